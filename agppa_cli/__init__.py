@@ -1,0 +1,1 @@
+"""A solver for large sparse linear programs."""

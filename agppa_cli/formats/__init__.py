@@ -1,0 +1,1 @@
+"""Files: models, solutions and checkpoints."""

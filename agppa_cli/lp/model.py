@@ -1,0 +1,82 @@
+"""The linear program, as the user stated it and as the solver sees it."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from agppa_cli.lp.names import Names
+from agppa_kernels.arrays import Vec
+
+Form = Literal["primal", "dual"]
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """min c'x + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
+
+    A has int32 indices, in any order within a column, and neither duplicate nor zero entries. A missing bound is
+    infinite. All arrays are contiguous and writable, as kernels need, but nothing writes to them.
+    """
+
+    A: csc_array
+    c: Vec
+    row_lower: Vec
+    row_upper: Vec
+    lower: Vec
+    upper: Vec
+    offset: float = 0.0
+
+
+class Point(NamedTuple):
+    """Column values and row duals of a Program: y_i > 0 at a row's lower bound, and reduced costs are c - A'y."""
+
+    x: Vec
+    y: Vec
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Minimise or maximise c'x + offset under the constraints of a Program, with names. c is as the user wrote it."""
+
+    A: csc_array
+    c: Vec
+    row_lower: Vec
+    row_upper: Vec
+    lower: Vec
+    upper: Vec
+    row_names: Names
+    column_names: Names
+    offset: float = 0.0
+    maximize: bool = False
+    name: str = ""
+
+    @property
+    def sense(self) -> float:
+        """The factor between this model's objective and duals and those of its minimisation."""
+        return -1.0 if self.maximize else 1.0
+
+    @property
+    def m_I(self) -> int:
+        """The number of rows that are not equalities."""
+        return int(np.count_nonzero(self.row_lower != self.row_upper))
+
+    @property
+    def m_E(self) -> int:
+        """The number of equalities."""
+        return self.row_lower.size - self.m_I
+
+    @property
+    def n_b(self) -> int:
+        """The number of columns with a finite bound."""
+        return int(np.count_nonzero(np.isfinite(self.lower) | np.isfinite(self.upper)))
+
+    @property
+    def natural_form(self) -> Form:
+        """The paper's choice: the form whose inner problem has the fewer bounds."""
+        return "primal" if self.m_I > self.n_b else "dual"
+
+    def minimization(self) -> Program:
+        c = -self.c if self.maximize else self.c
+        return Program(self.A, c, self.row_lower, self.row_upper, self.lower, self.upper, self.sense * self.offset)

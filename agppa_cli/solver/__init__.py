@@ -1,0 +1,1 @@
+"""The adaptive proximal point algorithm. It reports through callbacks and never prints."""

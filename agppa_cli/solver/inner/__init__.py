@@ -1,0 +1,1 @@
+"""The methods that compute one proximal step, a file each."""

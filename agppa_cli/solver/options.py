@@ -1,0 +1,52 @@
+"""What a caller can choose about a solve. This module imports nothing heavy."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Literal, get_args
+
+from agppa_cli.solver.parameters import Parameters, preset_parameters
+
+FormChoice = Literal["auto", "primal", "dual"]
+Preset = Literal["tuned", "paper"]
+Inner = Literal["auto", "approx", "katyusha", "adares", "newton", "interior", "pdhg"]
+Residual = Literal["e1", "e2", "e3"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of a solve. A bad value raises a ValueError that names it."""
+
+    tol: float = 1e-5
+    time_limit: float = math.inf  # seconds; reading the model and compiling kernels do not count
+    max_iter: int | None = None  # iterations of the inner solvers, added up
+    form: FormChoice = "auto"
+    preset: Preset = "tuned"
+    inner: Inner = "auto"
+    residual: Residual = "e2"  # the residual that must meet tol, besides E2
+    presolve: bool = True  # the paper preset never presolves
+    agppai: bool = False  # turn bounds into rows first, as the paper's AGPPAi does; for comparison only
+    seed: int = 0
+    memory_limit: int | None = None  # bytes; None is what the machine or its cgroup allows
+    parameters: Mapping[str, float] = field(default_factory=dict)  # of Algorithm 1, by name
+
+    def __post_init__(self) -> None:
+        _require("tol", self.tol, isinstance(self.tol, Real) and 0 < self.tol < math.inf, "a positive number")
+        _require("time_limit", self.time_limit, isinstance(self.time_limit, Real) and self.time_limit >= 0, "0 or more")
+        for name in ("max_iter", "seed", "memory_limit"):
+            value = getattr(self, name)
+            unset = value is None and name != "seed"
+            _require(name, value, unset or (isinstance(value, Integral) and value >= 0), "a whole number, 0 or more")
+        for name, choices in (("form", FormChoice), ("preset", Preset), ("inner", Inner), ("residual", Residual)):
+            value = getattr(self, name)
+            _require(name, value, value in get_args(choices), "one of " + ", ".join(get_args(choices)))
+        self.algorithm_parameters()
+
+    def algorithm_parameters(self) -> Parameters:
+        return preset_parameters(self.preset, self.parameters)
+
+
+def _require(name: str, value: object, holds: bool, wanted: str) -> None:
+    if not holds:
+        raise ValueError(f"{name} must be {wanted}, not {value!r}")

@@ -1,0 +1,70 @@
+"""What a solve reports, while it runs and when it ends."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from agppa_cli.lp.certificates import Certificate
+from agppa_cli.lp.model import Form
+from agppa_cli.lp.residuals import Residuals
+from agppa_kernels.arrays import Vec
+
+Status = Literal[
+    "optimal",
+    "time_limit",
+    "iteration_limit",
+    "stalled",
+    "interrupted",
+    "infeasible",
+    "unbounded",
+    "infeasible_or_unbounded",
+]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The latest measured point of a running solve. All numbers are finite."""
+
+    seconds: float
+    steps: int  # proximal steps finished
+    iterations: int  # of the inner solvers, added up
+    passes: float  # work, in units of one product with A and one with A'
+    inner: str  # the method at work
+    sigma: float
+    objective: float  # in the model's sense, constant included
+    residuals: Residuals
+
+    @property
+    def e2(self) -> float:
+        return self.residuals.e2
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A point of the user's model, measured on it. Duals have the signs of HiGHS: reduced_costs = c - A'duals."""
+
+    x: Vec
+    duals: Vec
+    reduced_costs: Vec
+    activities: Vec
+    objective: float  # in the model's sense, constant included
+    residuals: Residuals
+
+    @property
+    def e2(self) -> float:
+        return self.residuals.e2
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """How a solve ended. An infeasible or unbounded model has a certificate; any other has its best solution."""
+
+    status: Status
+    solution: Solution | None
+    certificate: Certificate | None
+    message: str  # one sentence on why the solve ended; it may hold names from the model
+    form: Form
+    inner: dict[str, float]  # seconds by method, in the order that they first ran
+    steps: int
+    iterations: int
+    passes: float
+    seconds: float  # without compiling and loading kernels

@@ -1,0 +1,1 @@
+"""The compiled loops of agppa: arrays in, arrays out."""

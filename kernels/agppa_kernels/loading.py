@@ -1,0 +1,47 @@
+"""An account of the time spent compiling and loading kernels, which belongs to start-up and not to a solve.
+
+This module imports nothing heavy.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_seconds = 0.0
+_compile_listeners: list[Callable[[], None]] = []
+
+
+def seconds() -> float:
+    """The time this process has spent loading so far."""
+    return _seconds
+
+
+def working_clock() -> float:
+    """A monotonic clock in seconds that stands still while code is loaded."""
+    return time.perf_counter() - _seconds
+
+
+@contextmanager
+def timed() -> Iterator[None]:
+    """Count the block as loading."""
+    global _seconds
+    before, start = _seconds, time.perf_counter()
+    try:
+        yield
+    finally:
+        _seconds = before + time.perf_counter() - start
+
+
+@contextmanager
+def on_compile(listener: Callable[[], None]) -> Iterator[None]:
+    """Within the block, call ``listener`` whenever a function starts to compile because no cached copy exists."""
+    _compile_listeners.append(listener)
+    try:
+        yield
+    finally:
+        _compile_listeners.remove(listener)
+
+
+def announce_compile() -> None:
+    for listener in _compile_listeners:
+        listener()
