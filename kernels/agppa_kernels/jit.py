@@ -24,6 +24,8 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 REORDER = {"reassoc", "contract", "nsz"}
 SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 
+_njit: Any = numba.njit  # its type stubs lack several of its options
+
 
 class Kernel(Generic[P, R]):
     """A function that is compiled, or loaded from the cache, when first called."""
@@ -31,7 +33,8 @@ class Kernel(Generic[P, R]):
     def __init__(self, function: Callable[P, R], **options: Any) -> None:
         self.function = function
         self.options = OPTIONS | options | {"nogil": True}
-        self.compiled: Callable[P, R] | None = None
+        self.cache = cache.KernelCache(function)  # hashes the source now, while it is what was imported
+        self.compiled: Callable[P, R] | None = function if cache.NUMBA_CONFIG.DISABLE_JIT else None
         self.__doc__ = function.__doc__
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -40,22 +43,17 @@ class Kernel(Generic[P, R]):
     def load(self) -> Callable[P, R]:
         if self.compiled is None:
             with loading.timed(), event.install_listener("numba:compile", _CompileNotice()):
-                try:
-                    self.compiled = self._compile(cached=True)
-                except numba.NumbaError:
-                    raise
-                except Exception:  # a damaged cache file or a full disk can raise nearly anything
-                    self.compiled = self._compile(cached=False)
+                if self.cache.is_stored():
+                    self.compiled = self._dispatcher()
+                else:
+                    loading.announce_compile()
+                    with self.cache.turn_to_compile():
+                        self.compiled = self._dispatcher()
         return self.compiled
 
-    def _compile(self, cached: bool) -> Callable[P, R]:
-        dispatcher = numba.njit(**self.options)(self.function)
-        if cached and (folder := cache.module_folder(self.function.__module__)):
-            callers_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                dispatcher.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = callers_folder
+    def _dispatcher(self) -> Callable[P, R]:
+        dispatcher = _njit(**self.options)(self.function)
+        dispatcher._cache = self.cache
         hints = typing.get_type_hints(self.function, include_extras=True)
         dispatcher.compile(tuple(_numba_type(hint) for name, hint in hints.items() if name != "return"))
         dispatcher.disable_compile()
@@ -97,9 +95,9 @@ def vector_kernel(function: Callable[P, R]) -> Kernel[P, R]:
 
 def helper(function: F) -> F:
     """A function for kernels to call, with exact IEEE arithmetic."""
-    return numba.njit(**OPTIONS, no_cpython_wrapper=True, fastmath=False)(function)
+    return _njit(**OPTIONS, no_cpython_wrapper=True, fastmath=False)(function)
 
 
 def inlined(function: F) -> F:
     """A small helper for hot loops, always inlined by LLVM."""
-    return numba.njit(**OPTIONS, no_cpython_wrapper=True, fastmath=False, forceinline=True)(function)
+    return _njit(**OPTIONS, no_cpython_wrapper=True, fastmath=False, forceinline=True)(function)

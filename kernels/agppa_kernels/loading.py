@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _seconds = 0.0
+_paused_at: float | None = None  # the working clock, while code is being loaded
 _compile_listeners: list[Callable[[], None]] = []
 
 
@@ -16,20 +17,30 @@ def seconds() -> float:
     return _seconds
 
 
+def under_way() -> bool:
+    """Whether code is being loaded right now, for a thread that watches the solve."""
+    return _paused_at is not None
+
+
 def working_clock() -> float:
     """A monotonic clock in seconds that stands still while code is loaded."""
-    return time.perf_counter() - _seconds
+    paused_at = _paused_at
+    return time.perf_counter() - _seconds if paused_at is None else paused_at
 
 
 @contextmanager
 def timed() -> Iterator[None]:
     """Count the block as loading."""
-    global _seconds
-    before, start = _seconds, time.perf_counter()
+    global _seconds, _paused_at
+    if under_way():
+        yield
+        return
+    _paused_at = start = working_clock()
     try:
         yield
     finally:
-        _seconds = before + time.perf_counter() - start
+        _seconds = time.perf_counter() - start
+        _paused_at = None
 
 
 @contextmanager
