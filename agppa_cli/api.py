@@ -1,0 +1,170 @@
+"""The Python API, which the commands use too. Nothing here prints, handles a signal or changes a caller's array."""
+
+import dataclasses
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from agppa_cli.blas_threads import one_blas_thread
+from agppa_cli.formats import solutions
+from agppa_cli.formats.atomic import atomic_file
+from agppa_cli.formats.reading import read_model_file
+from agppa_cli.formats.solutions.stored import StoredSolution
+from agppa_cli.lp.arguments import bound_vector, finite_vector, sparse_matrix, unique_names
+from agppa_cli.lp.model import Model, Point
+from agppa_cli.solver.driver import solve_model
+from agppa_cli.solver.hooks import Hooks
+from agppa_cli.solver.options import Options
+from agppa_cli.solver.result import Progress, Result, Solution
+
+WarmStart = Result | Solution | StoredSolution | ArrayLike | tuple[ArrayLike, ArrayLike | None]
+
+
+def read_model(
+    path: str | os.PathLike[str],
+    *,
+    maximize: bool | None = None,
+    reader: Literal["builtin", "pysmps"] = "builtin",
+    on_warning: Callable[[str], None] | None = None,
+    on_progress: Callable[[int, int | None], None] | None = None,
+) -> Model:
+    """Read an MPS or Netlib file, plain or compressed; "-" is standard input. Raises a FileError.
+
+    ``maximize`` overrides the file's sense. ``on_warning`` gets each doubt about the file, such as integer columns
+    that were relaxed; without it they are Python warnings. ``on_progress`` gets the bytes read and their total.
+    """
+    if reader not in ("builtin", "pysmps"):
+        raise ValueError(f"reader must be one of builtin, pysmps, not {reader!r}")
+    doubts: list[str] = []
+    model = read_model_file(
+        path, reader=reader, maximize=maximize, warn=on_warning or doubts.append, progress=on_progress
+    )
+    _warn_caller(doubts)
+    return model
+
+
+def build_model(
+    c: ArrayLike,
+    A: Any = None,
+    *,
+    row_lower: ArrayLike | None = None,
+    row_upper: ArrayLike | None = None,
+    lower: ArrayLike | None = 0.0,
+    upper: ArrayLike | None = None,
+    offset: float = 0.0,
+    maximize: bool = False,
+    row_names: Iterable[str] | None = None,
+    column_names: Iterable[str] | None = None,
+    name: str = "",
+) -> Model:
+    """Minimise or maximise c'x + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
+
+    A is dense or in any SciPy sparse format. A bound is a vector, one number for all, or None for no bound.
+    Everything is copied. A NaN or a shape that does not fit raises a ValueError that names the argument.
+    """
+    costs = finite_vector("c", c)
+    matrix = sparse_matrix("A", np.zeros((0, costs.size)) if A is None else A, costs.size)
+    rows, columns = matrix.shape
+    if not (isinstance(offset, Real) and math.isfinite(offset)):
+        raise ValueError(f"offset must be a finite number, not {offset!r}")
+    if not isinstance(maximize, bool | np.bool_):
+        raise ValueError(f"maximize must be True or False, not {maximize!r}")
+    return Model(
+        matrix,
+        costs,
+        bound_vector("row_lower", row_lower, rows, -math.inf),
+        bound_vector("row_upper", row_upper, rows, math.inf),
+        bound_vector("lower", lower, columns, -math.inf),
+        bound_vector("upper", upper, columns, math.inf),
+        unique_names("row_names", row_names, rows, "r"),
+        unique_names("column_names", column_names, columns, "x"),
+        float(offset),
+        bool(maximize),
+        name,
+    )
+
+
+def solve(
+    model: Model,
+    options: Options | None = None,
+    *,
+    callback: Callable[[Progress], bool | None] | None = None,
+    warm_start: WarmStart | None = None,
+    hooks: Hooks | None = None,
+    **option_values: Any,
+) -> Result:
+    """Solve ``model`` on one thread. Fields of Options given by keyword, such as ``tol=1e-8``, override ``options``.
+
+    ``callback`` gets every measured point, and ends the solve as "interrupted" by returning True.
+    ``warm_start`` is an earlier result, a solution, a vector x, or a pair (x, duals).
+    ``hooks`` is how the commands watch, save and resume a solve; it is not part of the stable API.
+    """
+    if not isinstance(model, Model):
+        raise TypeError(f"model must come from read_model or build_model, not be a {type(model).__name__}")
+    options = _options_with(options or Options(), option_values)
+    hooks = _with_callback(hooks or Hooks(), callback) if callback else hooks or Hooks()
+    start = None if warm_start is None else _starting_point(model, warm_start)
+    with one_blas_thread():
+        return solve_model(model, options, hooks, start)
+
+
+def write_solution(path: str | os.PathLike[str], model: Model, result: Result, *, format: str | None = None) -> None:
+    """Write ``result`` whole or not at all, in ``format`` or the one that the extension selects. Raises a FileError."""
+    format = solutions.format_for(path, format)
+    if not solutions.holds_result(format, result):
+        raise ValueError(f"result is {result.status} and has no point, so only the json format can hold it")
+    if result.solution and (result.solution.duals.size, result.solution.x.size) != model.A.shape:
+        raise ValueError("result belongs to a model of another size")
+    with atomic_file(path) as stream:
+        solutions.write_solution(stream, format, model, result, lambda: solutions.RunTimes(0.0, 0.0, result.seconds))
+
+
+def _warn_caller(doubts: list[str]) -> None:
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+
+
+def _options_with(options: Options, values: dict[str, Any]) -> Options:
+    if not isinstance(options, Options):
+        raise TypeError(f"options must be an Options, not a {type(options).__name__}")
+    known = [field.name for field in dataclasses.fields(Options)]
+    for name in values:
+        if name not in known:
+            raise ValueError(f"unknown option {name!r}: choose from {', '.join(known)}")
+    return dataclasses.replace(options, **values) if values else options
+
+
+def _with_callback(hooks: Hooks, callback: Callable[[Progress], bool | None]) -> Hooks:
+    stop = False
+
+    def progress(latest: Progress) -> None:
+        nonlocal stop
+        hooks.progress(latest)
+        answer = callback(latest)
+        stop = stop or answer is True or answer is np.True_  # not any true value: file.write returns a count
+
+    return dataclasses.replace(hooks, progress=progress, should_stop=lambda: stop or hooks.should_stop())
+
+
+def _starting_point(model: Model, start: Any) -> Point:
+    if isinstance(start, Result):
+        start = start.solution
+    if start is None or isinstance(start, Solution | StoredSolution):
+        x, duals = (start.x, start.duals) if start else (None, None)
+    elif isinstance(start, tuple) and len(start) == 2 and not np.isscalar(start[0]):
+        x, duals = start
+    else:
+        x, duals = start, None
+    if x is None:
+        raise ValueError("warm_start holds no point")
+    rows, columns = model.A.shape
+    return Point(
+        finite_vector("warm_start.x", x, columns),
+        np.zeros(rows) if duals is None else finite_vector("warm_start.duals", duals, rows),
+    )

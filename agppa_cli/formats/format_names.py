@@ -1,0 +1,35 @@
+"""The names and extensions of the solution formats. This module imports nothing heavy."""
+
+import os
+
+from agppa_cli.errors import FileError
+from agppa_cli.text import printable
+
+# Each format with the extension that selects it.
+EXTENSIONS = {
+    "text": ".txt",
+    "values": ".values",
+    "csv": ".csv",
+    "json": ".json",
+    "npz": ".npz",
+    "sol": ".sol",
+    "highs": ".highs",
+}
+FORMATS = tuple(EXTENSIONS)
+# Plain text under one of these would mislead whatever opens it next.
+FOREIGN_EXTENSIONS = {".gz", ".bz2", ".xz", ".zst", ".zip", ".npy", ".xls", ".xlsx", ".parquet", ".mps"}
+
+
+def format_for(path: str | os.PathLike[str] | None, chosen: str | None) -> str:
+    """The format ``chosen``, else the one that the extension of ``path`` selects, else text."""
+    if chosen is not None:
+        if chosen not in FORMATS:
+            raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {chosen!r}")
+        return chosen
+    name = "" if path is None else os.fspath(path)
+    extension = os.path.splitext(name)[1].lower()
+    if extension in FOREIGN_EXTENSIONS:
+        raise FileError(
+            f"{printable(name)}: cannot write a solution as {extension}: use one of {', '.join(EXTENSIONS.values())}"
+        )
+    return next((format for format, own in EXTENSIONS.items() if own == extension), "text")

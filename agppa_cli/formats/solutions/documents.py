@@ -1,0 +1,137 @@
+"""The formats with named fields: JSON and NumPy's npz."""
+
+import json
+import math
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from agppa_cli.formats.solutions.chunks import name_chunks, number_chunks
+from agppa_cli.formats.solutions.spelling import as_json_strings
+from agppa_cli.lp.model import Model
+from agppa_cli.lp.names import END, Names
+from agppa_cli.lp.residuals import Residuals
+from agppa_cli.solver.result import Result, Solution, Status
+from agppa_kernels.arrays import Vec
+
+FORMAT_VERSION = 1  # of both formats; new fields leave it as it is
+
+
+class RunTimes(NamedTuple):
+    """The three parts of a run's time."""
+
+    startup_seconds: float
+    read_seconds: float
+    solve_seconds: float
+
+
+def json_document(model: Model, result: Result, times: Callable[[], RunTimes]) -> Iterator[bytes]:
+    """The bytes of the JSON file. The times come last, so that they include the writing of the rest."""
+    solution, certificate = result.solution, result.certificate
+    yield b"{\n%b,\n" % _members(_summary(model, result))
+    yield b' "columns": {\n  "names": '
+    yield from _array(map(as_json_strings, name_chunks(model.column_names)))
+    yield from _vector(b"values", solution.x if solution else None)
+    yield from _vector(b"reduced_costs", solution.reduced_costs if solution else None)
+    yield b'\n },\n "rows": {\n  "names": '
+    yield from _array(map(as_json_strings, name_chunks(model.row_names)))
+    yield from _vector(b"activities", solution.activities if solution else None)
+    yield from _vector(b"duals", solution.duals if solution else None)
+    yield b'\n },\n "certificate": '
+    if certificate:
+        yield b'{\n  "kind": "%b"' % certificate.kind.encode()
+        yield from _vector(b"vector", certificate.vector)
+    yield b"\n }" if certificate else b"null"
+    yield b",\n%b\n}\n" % _members(times()._asdict())
+
+
+def _summary(model: Model, result: Result) -> dict[str, Any]:
+    solution = result.solution
+    residuals = solution.residuals if solution else Residuals(math.nan, math.nan, math.nan)
+    return {
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "message": result.message,
+        "sense": model_sense(model),
+        "objective": solution.objective if solution else None,
+        "e2": residuals.e2,
+        "residuals": residuals._asdict(),
+        "form": result.form,
+        "m_I": model.m_I,
+        "n_b": model.n_b,
+        "inner": result.inner,
+        "steps": result.steps,
+        "iterations": result.iterations,
+        "passes": result.passes,
+    }
+
+
+def model_sense(model: Model) -> str:
+    return "maximize" if model.maximize else "minimize"
+
+
+def strict(value: Any) -> Any:
+    """``value`` as strict JSON can hold it: plain Python numbers, and None for those that are not finite."""
+    if isinstance(value, dict):
+        return {key: strict(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [strict(entry) for entry in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _members(fields: dict[str, Any]) -> bytes:
+    return ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in strict(fields).items()).encode()
+
+
+def _vector(key: bytes, vector: Vec | None) -> Iterator[bytes]:
+    yield b',\n  "%b": ' % key
+    yield from [b"null"] if vector is None else _array(number_chunks(vector))
+
+
+def _array(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    yield b"["
+    for position, chunk in enumerate(chunks):
+        yield b"," + chunk if position else chunk
+    yield b"]"
+
+
+def write_npz(stream: BinaryIO, model: Model, solution: Solution, status: Status) -> None:
+    """An archive that ``numpy.load`` opens without pickle."""
+    arrays = {
+        "format_version": FORMAT_VERSION,
+        "status": status,
+        "sense": model_sense(model),
+        "objective": solution.objective,
+        "e2": solution.e2,
+        "x": solution.x,
+        "reduced_costs": solution.reduced_costs,
+        "activities": solution.activities,
+        "duals": solution.duals,
+    }
+    with zipfile.ZipFile(_ForwardOnly(stream), "w") as archive:  # type: ignore[call-overload]
+        for key, array in arrays.items():
+            with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
+        for key, names in (("column_names", model.column_names), ("row_names", model.row_names)):
+            with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+                _write_names(member, names)
+
+
+class _ForwardOnly:
+    """Keeps zipfile from seeking back to mend its headers, which would corrupt a stream opened by the shell's >>."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self.write, self.flush = stream.write, stream.flush
+
+
+def _write_names(member: IO[bytes], names: Names) -> None:
+    """An array of strings, in chunks, as it takes four bytes per character of the longest name for every name."""
+    ends = np.flatnonzero(np.frombuffer(names.packed, np.uint8) == ord(END))
+    dtype = f"<U{np.diff(ends, prepend=-1).max(initial=2) - 1}"
+    np.lib.format.write_array_header_1_0(member, {"descr": dtype, "fortran_order": False, "shape": (len(names),)})
+    for chunk in name_chunks(names):
+        member.write(np.array(Names(chunk).tolist(), dtype).tobytes())

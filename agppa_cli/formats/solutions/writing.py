@@ -1,0 +1,63 @@
+"""Write a result in any solution format."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import BinaryIO
+
+from agppa_cli.errors import FileError
+from agppa_cli.formats.solutions import tables
+from agppa_cli.formats.solutions.documents import RunTimes, json_document, write_npz
+from agppa_cli.formats.solutions.spelling import PRINTABLE_ASCII
+from agppa_cli.lp.model import Model
+from agppa_cli.lp.names import Names
+from agppa_cli.solver.result import Result
+from agppa_cli.text import printable
+
+TABLES = {"text": tables.text, "values": tables.values, "csv": tables.csv, "sol": tables.sol, "highs": tables.highs}
+COMMENT_LINE = re.compile(rb"^#.*", re.MULTILINE)
+
+
+def holds_result(format: str, result: Result) -> bool:
+    """Whether ``format`` writes anything for ``result``. Only JSON can hold a result without a point."""
+    return format == "json" or result.solution is not None
+
+
+def check_format(format: str, model: Model) -> None:
+    """Raise a FileError if ``format`` cannot hold the model's names. Call it before solving, so that no work is lost.
+
+    Other programs read the sol and highs formats, so names stand there as they are, and end at the first blank.
+    """
+    if format in ("sol", "highs"):
+        _require_words(format, "column", model.column_names)
+    if format == "highs":
+        _require_words(format, "row", model.row_names)
+    if format == "sol" and b"#" in (packed := model.column_names.packed) and (line := COMMENT_LINE.search(packed)):
+        raise _unfit(format, "column", line[0].decode(), "would start a comment")
+
+
+def write_solution(stream: BinaryIO, format: str, model: Model, result: Result, times: Callable[[], RunTimes]) -> None:
+    """Write ``result`` if the format holds it. Only JSON calls ``times``, once, when all the rest is written."""
+    chunks: Iterable[bytes] = ()
+    if format == "json":
+        chunks = json_document(model, result, times)
+    elif result.solution and format == "npz":
+        write_npz(stream, model, result.solution, result.status)
+    elif result.solution:
+        check_format(format, model)
+        chunks = TABLES[format](model, result.solution, result.status)
+    for chunk in chunks:
+        stream.write(chunk)
+
+
+def _require_words(format: str, kind: str, names: Names) -> None:
+    if b" " in names.packed or names.packed.translate(None, PRINTABLE_ASCII):
+        for name in names:
+            if " " in name or not name.isprintable():
+                raise _unfit(format, kind, name, "has a blank" if " " in name else "has an unprintable character")
+
+
+def _unfit(format: str, kind: str, name: str, cause: str) -> FileError:
+    return FileError(
+        f"the {format} format cannot hold the {kind} name '{printable(name)}', which {cause}: "
+        "write text, csv, json or npz instead"
+    )

@@ -1,0 +1,108 @@
+"""A caller's array-like arguments as checked copies. Every refusal is a ValueError that names the argument."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from agppa_cli.lp.names import Names
+from agppa_kernels.arrays import Vec
+
+INFINITE_BOUND = 1e20  # a bound of this size or more is no bound, as in MPS files
+MAX_INDEX = np.iinfo(np.int32).max
+
+
+def real_array(argument: str, value: Any) -> Vec:
+    """A copy of ``value`` as contiguous doubles, of any shape. None becomes NaN."""
+    try:
+        array = np.asarray(value.toarray() if sp.issparse(value) else value)
+        if array.dtype.kind not in "biufO" or np.ma.is_masked(value):
+            raise TypeError(f"it holds {'masked entries' if np.ma.is_masked(value) else array.dtype.name}")
+        return np.array(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{argument} must be an array of real numbers: {error}") from None
+
+
+def finite_vector(argument: str, value: ArrayLike, size: int | None = None) -> Vec:
+    vector = real_array(argument, value)
+    _require_shape(argument, vector, size)
+    _require(argument, vector, np.isfinite(vector), "finite numbers")
+    return vector
+
+
+def bound_vector(argument: str, value: ArrayLike | None, size: int, absent: float) -> Vec:
+    """``size`` bounds from a vector, from one number for all, or from None for ``absent``."""
+    vector = real_array(argument, absent if value is None else value)
+    if vector.ndim == 0:
+        vector = np.full(size, vector)
+    _require_shape(argument, vector, size)
+    _require(argument, vector, ~np.isnan(vector), f"numbers ({absent} for no bound)")
+    vector[np.abs(vector) >= INFINITE_BOUND] *= np.inf
+    return vector
+
+
+def sparse_matrix(argument: str, value: Any, columns: int) -> sp.csc_array:
+    """A dense or sparse matrix in the shape that a Model needs: duplicates summed, zeros dropped, 32-bit indices."""
+    source = value if sp.issparse(value) else real_array(argument, value)
+    if source.ndim != 2 or source.shape[1] != columns:
+        raise ValueError(f"{argument} must have shape (rows, {columns}), a column per cost, not {source.shape}")
+    if source.dtype.kind not in "biuf":
+        raise ValueError(f"{argument} must be an array of real numbers: it holds {source.dtype.name}")
+    matrix = _own_columns(argument, source) if sp.issparse(source) else sp.csc_array(source)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if max(matrix.nnz, *matrix.shape) > MAX_INDEX:
+        raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows, columns and nonzeros")
+    if not (finite := np.isfinite(matrix.data)).all():
+        entry = int(np.argmin(finite))
+        place = f"{matrix.indices[entry]}, {np.searchsorted(matrix.indptr, entry, side='right') - 1}"
+        raise ValueError(f"{argument} must hold finite numbers, but {argument}[{place}] is {matrix.data[entry]}")
+    matrix.indices = matrix.indices.astype(np.int32, copy=False)
+    matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
+    return matrix
+
+
+def _own_columns(argument: str, source: Any) -> sp.csc_array:
+    """Copy first: SciPy's conversions sort in place, and would add duplicates in the source's narrower type."""
+    copy = source.copy()
+    if copy.format in ("csc", "csr", "bsr"):
+        try:
+            copy.check_format(full_check=True)  # kernels trust the indices
+        except ValueError as error:
+            raise ValueError(f"{argument} is not a valid sparse matrix: {error}") from None
+    else:
+        copy = copy.tocoo(copy=False)
+    copy.data = copy.data.astype(np.float64, copy=False)
+    return sp.csc_array(copy)
+
+
+def unique_names(argument: str, value: Iterable[str] | None, size: int, prefix: str) -> Names:
+    """The names given, or ``prefix`` with a number from 0."""
+    if value is None:
+        return Names.numbered(prefix, size)
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise ValueError(f"{argument} must be a sequence of strings, not {value!r}")
+    names, seen = list(value), set()
+    if len(names) != size:
+        raise ValueError(f"{argument} must have {size} entries, not {len(names)}")
+    for name in names:
+        if not (isinstance(name, str) and name and name == name.strip() and "\n" not in name):
+            raise ValueError(f"{argument} must hold one-line strings with no blank at either end, not {name!r}")
+        if name in seen:
+            raise ValueError(f"{argument} holds {name!r} twice")
+        seen.add(name)
+    return Names.of(names)
+
+
+def _require_shape(argument: str, vector: Vec, size: int | None) -> None:
+    if vector.ndim != 1 or size not in (None, vector.size):
+        wanted = "one dimension" if size is None else f"shape ({size},)"
+        raise ValueError(f"{argument} must have {wanted}, not shape {vector.shape}")
+
+
+def _require(argument: str, vector: Vec, fits: np.ndarray, wanted: str) -> None:
+    if not fits.all():
+        index = int(np.argmin(fits))
+        raise ValueError(f"{argument} must hold {wanted}, but {argument}[{index}] is {vector[index]}")
