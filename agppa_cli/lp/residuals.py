@@ -33,8 +33,7 @@ class Measurement(NamedTuple):
     dual_norm: float  # ||reduced costs that no bound absorbs||
     primal_largest: float
     dual_largest: float
-    primal_worth: float  # sum |y_i| |violation of row i|
-    dual_worth: float  # sum |x_j| |unabsorbed reduced cost j|
+    worth: float  # an estimate of how far the objective is from the optimum
     residuals: Residuals
 
     def error(self, name: ResidualName = "e2") -> float:
@@ -68,31 +67,44 @@ def right_hand_side(program: Program) -> Vec:
     return np.maximum(np.abs(finite(program.row_lower)), np.abs(finite(program.row_upper)))
 
 
-class Gauge:
-    """Measures points of one program."""
+class Products(NamedTuple):
+    """Ax and A'y of a point."""
 
-    def __init__(self, program: Program) -> None:
+    activity: Vec
+    priced: Vec
+
+
+class Gauge:
+    """Measures points of one program. For a presolved one, it uses the norms and constant of its ``original``."""
+
+    def __init__(self, program: Program, original: Program | None = None) -> None:
+        original = original or program
         self.program = program
-        self.b_norm = float(np.linalg.norm(right_hand_side(program)))
-        self.c_norm = float(np.linalg.norm(program.c))
+        self.b_norm = float(np.linalg.norm(right_hand_side(original)))
+        self.c_norm = float(np.linalg.norm(original.c))
+        self._shift = program.offset - original.offset
+        self._transpose = program.A.T
+
+    def products(self, point: Point) -> Products:
+        return Products(self.program.A @ point.x, self._transpose @ point.y)
 
     def measure(self, point: Point) -> Measurement:
         """Measure the projection of ``point``, at the cost of one pass."""
-        lp = self.program
-        x, y = project(lp, point)
-        rows = row_sums(lp.A @ x, y, lp.row_lower, lp.row_upper)
-        columns = column_sums(lp.A.T @ y, x, lp.c, lp.lower, lp.upper)
-        return self.combine(rows, columns)
+        point = project(self.program, point)
+        return self.measure_from(point, self.products(point))
 
-    def combine(self, rows: tuple[float, ...], columns: tuple[float, ...]) -> Measurement:
-        """The measurement made of the results of ``row_sums`` and ``column_sums``."""
-        primal_square, primal_largest, primal_worth, row_value = rows
-        dual_square, dual_largest, dual_worth, bound_value, primal_value = columns
-        dual_value = row_value + bound_value
+    def measure_from(self, point: Point, products: Products) -> Measurement:
+        """Measure a point that is its own projection."""
+        lp = self.program
+        rows = row_sums(products.activity, point.y, lp.row_lower, lp.row_upper)
+        columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper)
+        primal_square, primal_largest, row_worth, row_value = rows
+        dual_square, dual_largest, column_worth, bound_value, cost = columns
+        primal_value, dual_value = cost + self._shift, row_value + bound_value + self._shift
         primal_norm, dual_norm = math.sqrt(primal_square), math.sqrt(dual_square)
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)
+        worth = max(row_worth, column_worth)
         return Measurement(
-            primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, primal_worth, dual_worth,
-            residuals,
-        )  # fmt: skip
+            primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, residuals
+        )

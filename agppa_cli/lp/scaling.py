@@ -1,0 +1,90 @@
+"""The diagonal preconditioner M, applied once by scaling the program's rows and columns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from agppa_cli.lp.matrices import stored_rows
+from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.residuals import Products, right_hand_side
+from agppa_kernels.arrays import Vec
+from agppa_kernels.sparse import scale_entries, scaled_norms
+
+RUIZ_ROUNDS = 10
+RUIZ_BALANCED = 2.0  # the rounds end once every row's and column's largest entry is within this factor of 1
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """A program whose point (x, y) is the original's (x_unit x, y_unit y)."""
+
+    program: Program
+    x_unit: Vec
+    y_unit: Vec
+    objective_unit: float
+
+    def restore(self, point: Point) -> Point:
+        return Point(point.x * self.x_unit, point.y * self.y_unit)
+
+    def reduce(self, point: Point) -> Point:
+        return Point(point.x / self.x_unit, point.y / self.y_unit)
+
+    def restore_products(self, products: Products) -> Products:
+        activity, priced = products.activity / self.y_unit, products.priced / self.x_unit
+        activity *= self.objective_unit
+        priced *= self.objective_unit
+        return Products(activity, priced)
+
+
+def unscaled(program: Program) -> Scaled:
+    """M = I."""
+    return Scaled(program, np.ones_like(program.c), np.ones_like(program.row_lower), 1.0)
+
+
+def equilibrate(program: Program, poll: Callable[[], None] = lambda: None) -> Scaled:
+    """Ruiz rounds, one Pock-Chambolle round (which leaves ||A|| <= 1), then b and c scaled to norm 1."""
+    A = program.A
+    rows, columns = _scale_factors(A, poll)
+    values = np.empty_like(A.data)
+    scale_entries(stored_rows(A), columns, rows, values)
+    b_norm = _norm_or_one(rows * right_hand_side(program))
+    c_norm = _norm_or_one(columns * program.c)
+    x_unit, row_factor = columns * b_norm, rows / b_norm
+    scaled = Program(
+        csc_array((values, A.indices, A.indptr), shape=A.shape),
+        program.c * (columns / c_norm),
+        program.row_lower * row_factor,
+        program.row_upper * row_factor,
+        program.lower / x_unit,
+        program.upper / x_unit,
+        program.offset / (b_norm * c_norm),
+    )
+    return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm)
+
+
+def _scale_factors(A: csc_array, poll: Callable[[], None]) -> tuple[Vec, Vec]:
+    rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
+    for _ in range(RUIZ_ROUNDS):
+        if _divide_by_root_norms(A, rows, columns, largest=True) <= RUIZ_BALANCED:
+            break
+        poll()
+    _divide_by_root_norms(A, rows, columns, largest=False)
+    return rows, columns
+
+
+def _divide_by_root_norms(A: csc_array, rows: Vec, columns: Vec, largest: bool) -> float:
+    """One round, in place. Returns the factor by which the worst norm missed 1 before it."""
+    row_norms, column_norms = np.empty_like(rows), np.empty_like(columns)
+    scaled_norms(stored_rows(A), columns, rows, largest, column_norms, row_norms)
+    imbalance = 1.0
+    for factors, norms in ((rows, row_norms), (columns, column_norms)):
+        norms[norms == 0] = 1.0
+        imbalance = max(imbalance, norms.max(initial=1.0), 1 / norms.min(initial=1.0))
+        factors /= np.sqrt(norms)
+    return imbalance
+
+
+def _norm_or_one(vector: Vec) -> float:
+    return float(np.linalg.norm(vector)) or 1.0

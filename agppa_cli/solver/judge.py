@@ -1,0 +1,64 @@
+"""Judges the solver's points, which belong to a reduced and scaled program, on the program as read."""
+
+from typing import Protocol
+
+from agppa_cli.lp.certificates import Certificate, farkas_from, ray_from
+from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.residuals import Gauge, Measurement, Products, project
+from agppa_cli.lp.scaling import Scaled
+
+
+class Reduction(Protocol):
+    """An equivalent program, with maps for points in both directions."""
+
+    @property
+    def program(self) -> Program: ...
+    def restore(self, point: Point) -> Point: ...
+    def restore_direction(self, point: Point) -> Point: ...
+    def reduce(self, point: Point) -> Point: ...
+
+
+class CertificateLost(Exception):
+    """The reduced program has a certificate that does not carry over to the original."""
+
+
+class Judge:
+    def __init__(self, original: Program, reduction: Reduction | None, scaled: Scaled) -> None:
+        self.original, self.program = original, scaled.program
+        self._reduction, self._scaled = reduction, scaled
+        self._gauge = Gauge(original)
+        self._reduced_gauge = Gauge(reduction.program, original) if reduction else self._gauge
+
+    def restore(self, point: Point) -> Point:
+        point = project(self._reduced_gauge.program, self._scaled.restore(point))
+        return project(self.original, self._reduction.restore(point)) if self._reduction else point
+
+    def reduce(self, point: Point) -> Point:
+        point = project(self.original, point)
+        return project(self.program, self._scaled.reduce(self._reduction.reduce(point) if self._reduction else point))
+
+    def measure(self, point: Point) -> Measurement:
+        """Measure from scratch on the program as read."""
+        return self._gauge.measure(self.restore(point))
+
+    def estimate(self, point: Point, products: Products | None) -> Measurement:
+        """Measure without postsolve, and without a pass if the products are known."""
+        point = self._scaled.restore(point)
+        if products is None:
+            return self._reduced_gauge.measure(point)
+        return self._reduced_gauge.measure_from(point, self._scaled.restore_products(products))
+
+    def certificate_from(self, direction: Point) -> Certificate | None:
+        """A certificate for the program as read, with direction.y tried as a Farkas vector and direction.x as a ray."""
+        direction = self._scaled.restore(direction)
+        found = _first_certificate(self._reduced_gauge.program, direction)
+        if found is None or self._reduction is None:
+            return found
+        x, y = (found.vector, 0 * direction.y) if found.kind == "ray" else (0 * direction.x, found.vector)
+        if restored := _first_certificate(self.original, self._reduction.restore_direction(Point(x, y))):
+            return restored
+        raise CertificateLost
+
+
+def _first_certificate(program: Program, direction: Point) -> Certificate | None:
+    return farkas_from(program, direction.y) or ray_from(program, direction.x)

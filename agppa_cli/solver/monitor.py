@@ -1,0 +1,107 @@
+"""What the methods report to: it keeps the best point and decides when a solve ends."""
+
+import math
+from collections.abc import Callable
+
+from agppa_cli.lp.model import Point
+from agppa_cli.lp.residuals import Measurement, Products
+from agppa_cli.solver.hooks import Hooks
+from agppa_cli.solver.judge import Judge
+from agppa_cli.solver.meter import Halt, Meter
+from agppa_cli.solver.options import Options
+from agppa_cli.solver.result import Progress
+
+# E2 divides by ||b|| and ||c||, so it can meet tol while the objective is far off. The tuned preset goes on until
+# the violations are worth at most this many tol in relative objective, or its effort has grown by the second factor.
+WORTH_IN_TOLS = 5.0
+POLISH_EFFORT = 3.0
+
+
+class Monitor:
+    def __init__(self, judge: Judge, meter: Meter, options: Options, hooks: Hooks, sense: float = 1.0) -> None:
+        self.judge, self.meter = judge, meter
+        self._options, self._hooks, self._sense = options, hooks, sense
+        self._trust_estimates = True
+        self._polish_until = math.inf
+        self._best_rank = (True, math.inf)
+        self._latest: tuple[Point | None, float] = None, math.inf
+        self.best: Point | None = None
+        self.best_error = math.inf
+        self.sigma = 0.0  # for display
+        self.on_charge: Callable[[], None] = lambda: None  # where the methods' states are whole; it may raise
+
+    @property
+    def solved(self) -> bool:
+        """Whether the best point meets the tolerance."""
+        return not self._best_rank[0]
+
+    def charge(self, work: float, iterations: int = 0) -> None:
+        """Count work done. Raises Halt at a limit."""
+        spent = iterations > 0 and self.meter.iterations_left <= 0
+        self.meter.add(work, 0 if spent else iterations)
+        if spent:
+            raise Halt("iteration_limit")
+        self.meter.poll()
+        if self.meter.effort > self._polish_until:
+            raise Halt("optimal")
+        self.on_charge()
+
+    def offer(self, point: Point, products: Products | None = None) -> float:
+        """Measure a point that no one will write to, and return its error. Raises Halt if it ends the solve."""
+        if point is not self._latest[0]:
+            self._latest = point, self._assess(point, products)
+        return self._latest[1]
+
+    def _assess(self, point: Point, products: Products | None) -> float:
+        tol = self._options.tol
+        measured = self.judge.estimate(point, products) if self._trust_estimates else None
+        if measured is None or self._error(measured) <= tol:
+            measured = self.judge.measure(point)
+            if self._trust_estimates and self._error(measured) > tol:
+                self._distrust_estimates()
+        error = self._error(measured)
+        if not math.isfinite(error):
+            return math.inf
+        self._report(measured)
+        if self._keep_if_best(point, measured) and error <= tol:
+            if self._best_rank[1] <= tol:
+                raise Halt("optimal")
+            self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
+        return error
+
+    def offer_direction(self, direction: Point) -> None:
+        """Raises Halt if direction.y proves that the program is infeasible, or direction.x that its dual is."""
+        if certificate := self.judge.certificate_from(direction):
+            raise Halt("infeasible_or_unbounded" if certificate.kind == "ray" else "infeasible", certificate)
+
+    def note(self, line: str) -> None:
+        self._hooks.note(line)
+
+    def _error(self, measured: Measurement) -> float:
+        return max(measured.error("e2"), measured.error(self._options.residual))
+
+    def _objective(self, measured: Measurement) -> float:
+        return self._sense * (measured.primal_value + self.judge.original.offset)
+
+    def _keep_if_best(self, point: Point, measured: Measurement) -> bool:
+        """Points that meet the tolerance come first; among those, the worth of the violations counts too."""
+        error = score = self._error(measured)
+        if error <= self._options.tol and self._options.preset == "tuned":
+            score = max(error, measured.worth / (1 + abs(self._objective(measured))) / WORTH_IN_TOLS)
+        rank = (error > self._options.tol, score)
+        if rank >= self._best_rank:
+            return False
+        self.best, self.best_error, self._best_rank = point, error, rank
+        return True
+
+    def _distrust_estimates(self) -> None:
+        """Postsolve has magnified an error, so from here on points are compared on the program as read."""
+        self._trust_estimates = False
+        if self.best is not None and not self.solved:
+            self.best_error = self._error(self.judge.measure(self.best))
+            self._best_rank = (True, self.best_error)
+
+    def _report(self, measured: Measurement) -> None:
+        meter = self.meter
+        counts = (meter.seconds, meter.steps, meter.iterations, meter.passes)
+        self._hooks.progress(Progress(*counts, meter.method, self.sigma, self._objective(measured), measured.residuals))

@@ -1,0 +1,100 @@
+"""Algorithm 1: proximal steps at one sigma for as long as they shrink at the rate rho, then a larger sigma."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import NoReturn
+
+import numpy as np
+
+from agppa_cli.lp.model import Point
+from agppa_cli.solver.hooks import State
+from agppa_cli.solver.monitor import Monitor
+from agppa_cli.solver.parameters import Parameters
+from agppa_cli.solver.state import pack, part
+from agppa_cli.solver.step import InnerSolver, Stalled, Step
+
+SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
+STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
+RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
+
+
+@dataclass
+class Position:
+    """Where Algorithm 1 stands. A stage is the run of steps at one sigma."""
+
+    z: Point
+    stage_start: Point
+    best: Point  # argmin of the error over the stage
+    best_error: float
+    sigma: float
+    eta: float
+    weight: float = 1.0
+    t: int = 0
+    length_bound: float = math.inf  # min over j < t of rho^(t - j) ||z_(j+1) - z_j||
+    last_length: float = 0.0
+
+
+class OuterLoop:
+    def __init__(self, solver: InnerSolver, parameters: Parameters, tuned: bool, monitor: Monitor, start: Point):
+        self.solver, self._parameters, self._tuned, self._monitor = solver, parameters, tuned, monitor
+        self._sigma0 = parameters.sigma0 or solver.first_sigma()
+        self._at = Position(start, start, start, math.inf, self._sigma0, parameters.eta0)
+
+    def run(self) -> NoReturn:
+        """Go on until the monitor ends the solve, or raise Stalled."""
+        p, at = self._parameters, self._at
+        while at.sigma <= SIGMA_RANGE * self._sigma0:
+            step = Step(at.z, at.sigma, at.weight, at.eta * (1 + at.t) ** -p.varsigma, p.delta)
+            length, error = self._take(step)
+            if length > p.C * at.length_bound:  # too slow, which proves sigma < alpha kappa
+                self._next_stage(error)
+            else:
+                at.t, at.length_bound = at.t + 1, p.rho * min(at.length_bound, length)
+        raise Stalled
+
+    def _take(self, step: Step) -> tuple[float, float]:
+        """z+ = gamma w + (1 - gamma) z for the inexact proximal point w. Returns ||z+ - z||_M and the error of w."""
+        at, monitor, gamma = self._at, self._monitor, self._parameters.gamma
+        monitor.sigma = step.sigma
+        w = self.solver.proximal_step(step)
+        monitor.meter.steps += 1
+        error = monitor.offer(w)
+        length = gamma * step.length(w)
+        if not 0 < length < math.inf:
+            raise Stalled
+        if length >= STEADY * at.last_length:
+            monitor.offer_direction(Point(w.x - at.z.x, w.y - at.z.y))
+        at.z = w if gamma == 1 else Point(*(gamma * new + (1 - gamma) * old for new, old in zip(w, at.z, strict=True)))
+        at.last_length = length
+        if error < at.best_error:
+            at.best, at.best_error = w, error
+        return length, error
+
+    def _next_stage(self, last_error: float) -> None:
+        p, at = self._parameters, self._at
+        if self._tuned:
+            at.weight = balanced_weight(at.weight, at.stage_start, at.z)
+        if not self._tuned or last_error > RESTART_SLACK * at.best_error:
+            at.z = at.best
+        else:
+            at.best, at.best_error = at.z, last_error
+        at.stage_start, at.t, at.length_bound, at.last_length = at.z, 0, math.inf, math.inf
+        at.sigma *= p.rho_sigma
+        at.eta *= p.rho_eta
+
+    def export_state(self) -> State:
+        return pack(**vars(self._at), solver=self.solver.export_state())
+
+    def restore_state(self, state: State) -> None:
+        for field in fields(Position):
+            value = Point(**part(state, field.name)) if field.type is Point else state[field.name].item()
+            setattr(self._at, field.name, value)
+        self.solver.restore_state(part(state, "solver"))
+
+
+def balanced_weight(weight: float, start: Point, end: Point) -> float:
+    """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
+    x_distance, y_distance = float(np.linalg.norm(end.x - start.x)), float(np.linalg.norm(end.y - start.y))
+    if x_distance == 0 or y_distance == 0:
+        return weight
+    return math.sqrt(weight * y_distance / x_distance)

@@ -1,0 +1,193 @@
+"""APPROX (Fercoq and Richtarik) on blocks of eight coordinates, one per SIMD lane.
+
+A run computes a correction d to a point u0, in float32. All that it stores is relative to u0 and v0 = Lambda(u0),
+so its rounding errors are relative to the correction and shrink with it.
+
+APPROX keeps d = z + theta^2 w. The record of row i is (sigma_v (Kz)_i + shift_i, sigma_v (Kw)_i, lower_i - v0_i,
+upper_i - v0_i), where v0 + shift is Lambda(u0) before its projection: one cache line gives Lambda_i(u0 + d) - v0_i.
+"""
+
+import math
+from typing import NamedTuple
+
+from numba import float32, int64, uint64
+
+from agppa_kernels.arrays import Idx, Int64, Vec, Vec32, Words
+from agppa_kernels.jit import helper, inlined, kernel
+from agppa_kernels.lanes import RECORD, WIDTH, clamp, gather, load, prefetch, scatter_add, splat, store
+from agppa_kernels.random import shuffle
+from agppa_kernels.saddle import Side, clip
+from agppa_kernels.sparse import Rows
+
+# Where a block's eight values of each kind lie in its part of ``coordinates``.
+Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
+BLOCK = 8 * WIDTH
+LINE = 16  # float32 numbers in a cache line
+
+
+class Blocks(NamedTuple):
+    """The columns of K, eight of about the same length to a block, their entries interleaved and padded with zeros."""
+
+    start: Int64  # of each block in ``offsets`` and ``values``
+    offsets: Idx  # of the entry's row in ``records``
+    values: Vec32
+    slot: Idx  # of each column: 8 block + lane
+    coordinates: Vec32
+    records: Vec32
+
+
+@inlined
+def _place(slot: int) -> int:
+    return int64(slot) // WIDTH * BLOCK + int64(slot) % WIDTH
+
+
+@kernel
+def assign_slots(K: Rows, lengths: Idx, order: Idx, first: Idx, slot: Idx, start: Int64, random: Words) -> None:
+    """Sort the columns by length, longest first, and overwrite ``slot`` and ``start``.
+
+    Ties fall at random, since neighbouring columns tend to share rows. ``lengths`` and ``first`` come in as zeros.
+    """
+    for j in K.columns:
+        lengths[j] += 1
+    for j in range(slot.size):
+        first[lengths[j]] += 1
+        order[j] = j
+    taken = 0
+    for length in range(first.size - 1, -1, -1):
+        first[length], taken = taken, taken + first[length]
+    shuffle(order, random)
+    start[0] = 0
+    for j in order:
+        slot[j] = first[lengths[j]]
+        first[lengths[j]] += 1
+        if slot[j] % WIDTH == 0:
+            start[slot[j] // WIDTH + 1] = WIDTH * lengths[j]
+    for block in range(start.size - 1):
+        start[block + 1] += start[block]
+
+
+@kernel
+def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64, row_sums: Vec32) -> None:
+    """Copy sign K into zeroed blocks, with curvature L_j = sum_i |k_ij| (sum of |k_il| over l in j's block).
+
+    That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row. ``row_sums`` comes in as zeros.
+    """
+    start, offsets, values, slot, coordinates, _ = blocks
+    for j in range(slot.size):
+        cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
+    for i in range(K.start.size - 1):
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            at = uint64(cursor[K.columns[k]])
+            cursor[K.columns[k]] += WIDTH
+            offsets[at], values[at] = RECORD * (i + 1), sign * K.value[k]  # record 0 belongs to the padding
+    for block in range(start.size - 1):
+        entries = range(uint64(start[block]), uint64(start[block + 1]))
+        for at in entries:
+            row_sums[offsets[at] >> uint64(2)] += abs(values[at])
+        curvatures = uint64(block * BLOCK + CURVATURE)
+        for at in entries:
+            coordinates[curvatures + at % uint64(WIDTH)] += abs(values[at]) * row_sums[offsets[at] >> uint64(2)]
+        for at in entries:
+            row_sums[offsets[at] >> uint64(2)] = 0
+
+
+@kernel
+def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> None:
+    """Set up a run from u, with d = 0. ``g`` has no kinks."""
+    coordinates, records = blocks.coordinates, blocks.records
+    for j in range(u.size):
+        at = _place(blocks.slot[j])
+        force = Ktv[j] + (u[j] - f.center[j]) / f.sigma
+        coordinates[at + Z] = coordinates[at + W] = 0
+        coordinates[at + SLOPE_BELOW] = force + f.h.slope_below[j]
+        coordinates[at + SLOPE_ABOVE] = force + f.h.slope_above[j]
+        coordinates[at + KINK] = -u[j]
+        coordinates[at + LOWER] = f.h.lower[j] - u[j]
+        coordinates[at + UPPER] = f.h.upper[j] - u[j]
+    for i in range(Ku.size):
+        unprojected = g.center[i] + g.sigma * (Ku[i] - g.h.slope_above[i])
+        v = clip(unprojected, g.h.lower[i], g.h.upper[i])
+        at = RECORD * (i + 1)
+        records[at], records[at + 1] = unprojected - v, 0
+        records[at + 2], records[at + 3] = g.h.lower[i] - v, g.h.upper[i] - v
+
+
+@helper
+def _epoch(blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: float, decay: float) -> float:
+    """Update the blocks in ``order``. ``theta`` is the paper's theta times the number of blocks.
+
+    Its recursion is replaced by 1 / theta+ = 1 / theta + decay, its limit for many blocks. Returns the last one used.
+    """
+    start, offsets, values, _, coordinates, records = blocks
+    inverse = 1 / theta
+    for position in range(order.size):
+        block, upcoming = int64(order[position]), int64(order[min(position + 1, order.size - 1)])
+        first, last, at = start[block], start[block + 1], block * BLOCK
+        ahead = start[upcoming] - first
+        for line in range(0, BLOCK, LINE):
+            prefetch(coordinates, upcoming * BLOCK + line)
+        inverse += decay
+        theta = 1 / inverse
+
+        gradient, theta_square = splat(0.0), splat(theta * theta)
+        for k in range(first, last, WIDTH):
+            prefetch(offsets, k + ahead)
+            prefetch(values, k + ahead)
+            of_z, of_w, lower, upper = gather(records, offsets, k)
+            gradient = gradient + load(values, k) * clamp(of_z + theta_square * of_w, lower, upper)
+
+        # z+ minimises f(s) + gradient s + s^2 / (2 sigma_u) + (theta L / 2) (s - z)^2
+        z = load(coordinates, at + Z)
+        stiffness = splat(theta * sigma_v) * load(coordinates, at + CURVATURE)
+        step, pull = splat(1.0) / (stiffness + splat(1 / sigma_u)), stiffness * z - gradient
+        if_above = (pull - load(coordinates, at + SLOPE_ABOVE)) * step
+        if_below = (pull - load(coordinates, at + SLOPE_BELOW)) * step
+        moved = clamp(load(coordinates, at + KINK), if_above, if_below)
+        moved = clamp(moved, load(coordinates, at + LOWER), load(coordinates, at + UPPER))
+        dz = moved - z
+        dw = dz * splat((theta - 1) * inverse * inverse)
+        store(coordinates, at + Z, moved)
+        store(coordinates, at + W, load(coordinates, at + W) + dw)
+
+        dz, dw = dz * splat(sigma_v), dw * splat(sigma_v)
+        for k in range(first, last, WIDTH):
+            scatter_add(records, offsets, values, k, dz, dw)
+    return theta
+
+
+@kernel
+def run_epochs(
+    blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: float, epochs: int, plain: bool, random: Words
+) -> float:
+    """Run epochs, each in a new random order, and return theta. ``plain`` is coordinate descent, for theta = 1."""
+    decay = 0.0 if plain else 0.5 / order.size
+    for _ in range(epochs):
+        shuffle(order, random)
+        theta = _epoch(blocks, order, sigma_u, sigma_v, theta, decay)
+    return theta
+
+
+@kernel
+def drop_momentum(blocks: Blocks, theta: float) -> None:
+    """z = z + theta^2 w and w = 0, which leaves d as it is."""
+    coordinates, records = blocks.coordinates, blocks.records
+    for at in range(0, coordinates.size, BLOCK):
+        store(coordinates, at + Z, load(coordinates, at + Z) + splat(theta * theta) * load(coordinates, at + W))
+        store(coordinates, at + W, splat(0.0))
+    for at in range(0, records.size, RECORD):
+        records[at] += float32(theta * theta) * records[at + 1]
+        records[at + 1] = 0
+
+
+@kernel
+def end_run(blocks: Blocks, f: Side, u: Vec, out: Vec) -> None:
+    """Overwrite ``out`` with u + z, exactly on a bound or kink where z is on it in float32."""
+    coordinates = blocks.coordinates
+    for j in range(u.size):
+        at = _place(blocks.slot[j])
+        z = coordinates[at + Z]
+        moved = u[j] + z if abs(z) < math.inf else u[j]
+        moved = 0.0 if z == coordinates[at + KINK] else moved
+        moved = f.h.lower[j] if z <= coordinates[at + LOWER] else moved
+        moved = f.h.upper[j] if z >= coordinates[at + UPPER] else moved
+        out[j] = clip(moved, f.h.lower[j], f.h.upper[j])

@@ -1,0 +1,20 @@
+"""A seeded generator whose whole state is one word, so that runs repeat and checkpoints can hold it."""
+
+from numba import uint64
+
+from agppa_kernels.arrays import Idx, Words
+from agppa_kernels.jit import helper, inlined
+
+
+@inlined
+def next_bits(state: Words) -> int:
+    """32 random bits: the high half of a linear congruential generator with Knuth's MMIX constants."""
+    state[0] = state[0] * uint64(6364136223846793005) + uint64(1442695040888963407)
+    return state[0] >> uint64(32)
+
+
+@helper
+def shuffle(items: Idx, state: Words) -> None:
+    for last in range(items.size - 1, 0, -1):
+        other = (next_bits(state) * uint64(last + 1)) >> uint64(32)
+        items[last], items[other] = items[other], items[last]
