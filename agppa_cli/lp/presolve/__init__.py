@@ -1,0 +1,6 @@
+"""Presolve: a smaller program with the same optimum, and the maps between the points of the two."""
+
+from agppa_cli.lp.presolve.presolved import Presolved
+from agppa_cli.lp.presolve.schedule import presolve
+
+__all__ = ["Presolved", "presolve"]

@@ -1,0 +1,61 @@
+"""A reduced program and the maps between its points and those of the original."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.residuals import project, supported
+from agppa_kernels.arrays import Int64, Vec
+from agppa_kernels.presolve.postsolve import redo_steps, undo_steps
+from agppa_kernels.presolve.records import Entries, Steps
+
+
+@dataclass(frozen=True, eq=False)
+class Presolved:
+    """``program`` has the optimal value of ``original``, offsets included, or lacks one for the same reason."""
+
+    original: Program
+    program: Program
+    rows: Int64  # the lines of the original that are left: row i is line i, column j is line m + j
+    columns: Int64
+    steps: Steps
+    saved: Entries
+
+    def restore(self, point: Point) -> Point:
+        """The point of the original, within its bounds and about as accurate as ``point`` is."""
+        return project(self.original, self._undo(self.steps, self.program.c, project(self.program, point)))
+
+    def restore_direction(self, direction: Point) -> Point:
+        """The same for a ray x and a Farkas vector y, which are points of the program without its constants."""
+        steps = self.steps.copy()
+        for constant in ("cost", "lower", "upper", "other_lower", "other_upper"):
+            steps[constant] = _cone(steps[constant])
+        no_cost = np.zeros_like(self.program.c)
+        return _project_direction(
+            self.original, self._undo(steps, no_cost, _project_direction(self.program, direction))
+        )
+
+    def reduce(self, point: Point) -> Point:
+        """The point of the reduced program, optimal if ``point`` is."""
+        m, n = self.original.A.shape
+        x, y = project(self.original, point)
+        x, y = np.concatenate((np.zeros(m), x)), np.concatenate((y, np.zeros(n)))
+        redo_steps(self.steps, self.saved, x, y)
+        return project(self.program, Point(x[self.columns], y[self.rows]))
+
+    def _undo(self, steps: Steps, c: Vec, point: Point) -> Point:
+        m, n = self.original.A.shape
+        x, dual = np.zeros(m + n), np.zeros(m + n)
+        x[self.columns], dual[self.rows], dual[self.columns] = point.x, point.y, c - self.program.A.T @ point.y
+        undo_steps(steps, self.saved, x, dual)
+        return Point(x[m:], dual[:m])
+
+
+def _cone(bound: Vec) -> Vec:
+    return np.where(np.isfinite(bound), 0.0, bound)
+
+
+def _project_direction(lp: Program, direction: Point) -> Point:
+    x = np.clip(direction.x, _cone(lp.lower), _cone(lp.upper))
+    return Point(x, supported(direction.y, lp.row_lower, lp.row_upper))

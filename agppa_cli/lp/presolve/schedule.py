@@ -1,0 +1,99 @@
+"""Which reductions run, in what order and for how long."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from agppa_cli.lp.model import Program
+from agppa_cli.lp.presolve.presolved import Presolved
+from agppa_cli.lp.presolve.screen import is_promising
+from agppa_cli.lp.presolve.workspace import MOST_ITEMS, allocate, extract, items
+from agppa_kernels.presolve.dominated import bound_duals, pin_dominated_columns
+from agppa_kernels.presolve.editing import load
+from agppa_kernels.presolve.parallel import join_parallel_lines
+from agppa_kernels.presolve.simple import apply_simple_rules
+from agppa_kernels.presolve.substitution import substitute_columns
+
+WORK_PER_CALL = 4_000_000  # entries visited between polls
+WORK_PER_ITEM = 150  # the budget of a whole presolve, beyond that of one call
+SLOW_PROGRESS = 0.005  # a round that removes a smaller share of the lines is not repeated
+MOST_ROUNDS = 12
+WORTH_A_COPY = 0.01  # the share of the rows, or of the whole program, that must have gone
+
+
+def presolve(program: Program, poll: Callable[[], None] = lambda: None) -> Presolved | None:
+    """Reduce a program whose bounds do not cross, or return None if it is best solved as it is.
+
+    No status is ever declared: a line that shows infeasibility or unboundedness stays, for the solver to prove it.
+    ``poll`` is called between short stretches of work, and may raise.
+    """
+    if not 0 < items(program) <= MOST_ITEMS or not is_promising(program, poll):
+        return None
+    reducer = Reducer(program, poll)
+    reducer.run()
+    if not reducer.removed:
+        return None
+    presolved = extract(program, reducer.workspace)
+    fewer_rows = presolved.rows.size < (1 - WORTH_A_COPY) * program.A.shape[0]
+    return presolved if fewer_rows or items(presolved.program) < (1 - WORTH_A_COPY) * items(program) else None
+
+
+class Reducer:
+    """Runs the reductions on a copy of a program. The copy is a valid reduction wherever the budget ends."""
+
+    def __init__(self, program: Program, poll: Callable[[], None]) -> None:
+        self.workspace = w = allocate(program)
+        self.poll = poll
+        self.tally = w.tally[0]
+        self.rows = program.A.shape[0]
+        self.budget = WORK_PER_ITEM * items(program) + WORK_PER_CALL
+        self._sweep(partial(load, w, program.A.indptr, program.A.indices, program.A.data), self.rows)
+
+    @property
+    def removed(self) -> int:
+        return int(self.tally["removed"])
+
+    def run(self) -> None:
+        self._simplify()
+        self._repeat(self._round)
+
+    def _repeat(self, reduce: Callable[[], None]) -> None:
+        for _ in range(MOST_ROUNDS):
+            before = self.removed
+            reduce()
+            if self.removed - before <= SLOW_PROGRESS * (self.workspace.lines.size - before):
+                return
+
+    def _round(self) -> None:
+        self._join_parallel()
+        self._pin_dominated()
+        self._repeat(partial(self._substitute, slacks=False))
+        # A slack turns its equality into an inequality, which can no longer determine a column. So slacks go last.
+        self._substitute(slacks=True)
+
+    def _simplify(self) -> None:
+        self._sweep(partial(apply_simple_rules, self.workspace), 0)
+
+    def _substitute(self, slacks: bool) -> None:
+        self._sweep(partial(substitute_columns, self.workspace, slacks), self.rows)
+        self._simplify()
+
+    def _join_parallel(self) -> None:
+        lines = self.workspace.lines.size
+        table = np.zeros(2 << (lines - self.removed).bit_length(), np.int64)
+        self._sweep(partial(join_parallel_lines, self.workspace, table, np.zeros(lines)), 0)
+        self._simplify()
+
+    def _pin_dominated(self) -> None:
+        duals = np.empty((self.rows, 2))
+        bound_duals(self.workspace, duals)
+        self._sweep(partial(pin_dominated_columns, self.workspace, duals), self.rows)
+        self._simplify()
+
+    def _sweep(self, visit: Callable[[int], int], line: int) -> None:
+        """Call a kernel that visits the lines from a given one until it is at their end."""
+        while line < self.workspace.lines.size and self.tally["work"] < self.budget:
+            self.poll()
+            self.tally["pause"] = self.tally["work"] + WORK_PER_CALL
+            line = visit(line)

@@ -1,0 +1,59 @@
+"""The copy of a program that the reductions edit, and the program that is left in it."""
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from agppa_cli.lp.model import Program
+from agppa_cli.lp.presolve.presolved import Presolved
+from agppa_kernels.presolve.editing import STEPS_AT_ONCE
+from agppa_kernels.presolve.records import ENTRY, LINE, STEP, TALLY, Workspace
+
+# Room that is never used is never touched, so it takes no memory. Reductions stop when it runs out.
+ENTRIES_PER_ITEM = 6  # an item is a nonzero, a row or a column
+SAVED_PER_ITEM = 4
+STEPS_PER_LINE = 4
+MOST_ITEMS = 2**31 // ENTRIES_PER_ITEM - 1  # positions are 32-bit
+
+
+def items(lp: Program) -> int:
+    """The size of a program: its nonzeros, rows and columns."""
+    return int(lp.A.nnz + sum(lp.A.shape))
+
+
+def allocate(lp: Program) -> Workspace:
+    """A workspace with the program's bounds and costs, and room for its matrix."""
+    m, n = lp.A.shape
+    lines = np.zeros(m + n, LINE)
+    lines["lower"], lines["upper"] = np.concatenate((lp.row_lower, lp.lower)), np.concatenate((lp.row_upper, lp.upper))
+    lines["cost"][m:] = lp.c
+    sizes = np.concatenate((np.bincount(lp.A.indices, minlength=m), np.diff(lp.A.indptr)))
+    lines["room"], lines["start"] = sizes, np.cumsum(sizes) - sizes
+    lines["alive"], lines["changes"], lines["stale"][:m] = True, 1, True
+    tally = np.zeros(1, TALLY)
+    tally["rows"], tally["entries"] = m, 2 * lp.A.nnz
+    return Workspace(
+        lines=lines,
+        entries=np.empty(ENTRIES_PER_ITEM * items(lp), ENTRY),
+        queue=np.empty(1 << (m + n).bit_length(), np.int32),
+        steps=np.empty(STEPS_PER_LINE * (m + n) + STEPS_AT_ONCE, STEP),
+        saved=np.empty(SAVED_PER_ITEM * items(lp), ENTRY),
+        tally=tally,
+    )
+
+
+def extract(lp: Program, w: Workspace) -> Presolved:
+    """The lines that are still alive, as a program with sorted columns."""
+    m, tally, lines = lp.A.shape[0], w.tally[0], w.lines
+    alive = lines["alive"].copy()
+    rows, columns = np.flatnonzero(alive[:m]), m + np.flatnonzero(alive[m:])
+    sizes = lines["size"][columns]
+    start = np.zeros(columns.size + 1, np.int32)
+    np.cumsum(sizes, out=start[1:])
+    positions = np.repeat(lines["start"][columns] - start[:-1], sizes) + np.arange(start[-1])
+    new_row = np.cumsum(alive[:m], dtype=np.int32) - np.int32(1)
+    matrix = (w.entries["value"][positions], new_row[w.entries["other"][positions]], start)
+    A = csc_array(matrix, shape=(rows.size, columns.size))
+    A.sort_indices()
+    lower, upper, offset = lines["lower"], lines["upper"], lp.offset + float(tally["offset"])
+    reduced = Program(A, lines["cost"][columns], lower[rows], upper[rows], lower[columns], upper[columns], offset)
+    return Presolved(lp, reduced, rows, columns, w.steps[: tally["steps"]].copy(), w.saved[: tally["saved"]].copy())

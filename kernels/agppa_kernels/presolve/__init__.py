@@ -1,0 +1,1 @@
+"""The reductions of presolve, and the way back from them."""

@@ -1,0 +1,58 @@
+"""The data of presolve.
+
+Rows and columns are both *lines*: row i is line i and column j is line m + j. Each nonzero is stored twice, once in its
+row and once in its column. Arrays of records keep a line in one place in memory, and a kernel's arguments few.
+"""
+
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from agppa_kernels.arrays import Int32
+
+
+def _record(floats: str = "", integers: str = "", flags: str = "", counters: str = "") -> np.dtype:
+    groups = ((floats, "f8"), (counters, "i8"), (integers, "i4"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
+
+
+# start, size, room   its entries are entries[start : start + size], and may grow to ``room`` in place
+# least, most         a row's range of activity, without the infinite terms, which are counted beside them
+# changes             edits since the simple rules last looked at it
+# stale               a row's activity is out of date; a column's bounds have moved and its rows do not know yet
+LINE = _record("lower upper cost least most", "start size room changes least_open most_open", "alive queued stale")
+# other: the line that crosses here; twin: where that line keeps the same nonzero
+ENTRY = _record("value", "other twin")
+# One reduction. It holds the bounds and cost of ``line``, the bounds of ``other``, and saved[start:stop].
+STEP = _record("factor side cost lower upper other_lower other_upper", "kind line other start stop")
+# rows: m; entries, steps, saved: how much of those arrays is used; work: entries visited; pause: when to return
+TALLY = _record("offset", counters="rows entries steps saved queue_head queued removed work pause")
+
+# The kinds of step. ``side`` is 1 for a lower bound and -1 for an upper bound.
+FIX = np.int64(0)  # column ``line`` was fixed at ``lower``; saved: the column
+TIGHTEN = np.int64(1)  # row ``other`` = factor * ``line`` gave it the bound on ``side``, or none if that is 0
+FORCE = np.int64(2)  # row ``line`` only just reaches its bound on ``side``; saved: the row
+REPAIR = np.int64(3)  # column ``other``, with coefficient ``factor``, will make row ``line`` hold; saved: the row
+PIVOT = np.int64(4)  # column ``line`` was eliminated on coefficient ``factor`` in row ``other``; saved: the column
+RELAX = np.int64(5)  # row ``other`` implies the bound on ``side`` of column ``line``; saved: the column
+LOOSEN = np.int64(6)  # row ``line`` cannot pass its bound on ``side``
+MERGE = np.int64(7)  # column ``other`` = factor * column ``line`` became part of it
+
+if TYPE_CHECKING:
+    Lines: TypeAlias = Any
+    Entries: TypeAlias = Any
+    Steps: TypeAlias = Any
+    Tally: TypeAlias = Any
+else:
+    Lines, Entries, Steps, Tally = (np.ndarray[Any, record] for record in (LINE, ENTRY, STEP, TALLY))
+
+
+class Workspace(NamedTuple):
+    """A program under reduction, and the trail of steps that led to it."""
+
+    lines: Lines
+    entries: Entries
+    queue: Int32  # a ring of the lines that the simple rules should look at
+    steps: Steps
+    saved: Entries  # copies of lines, for the steps
+    tally: Tally  # one record
