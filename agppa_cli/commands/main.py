@@ -1,0 +1,63 @@
+"""The agppa command. Each subcommand is imported only when named, and imports nothing heavy until it runs."""
+
+import gc
+import importlib
+import os
+import sys
+from contextlib import suppress
+
+import click
+
+from agppa_cli.commands import exit_codes, signals, startup
+from agppa_cli.display import streams
+from agppa_cli.errors import FileError
+from agppa_cli.version import __version__
+
+COMMANDS = ("solve", "batch", "info", "check", "generate", "warmup")
+
+EXAMPLES = """\b
+Examples:
+  agppa solve model.mps                     show the solution
+  agppa solve model.mps.gz > x.txt          write a name and a value per column
+  agppa solve model.mps --tol 1e-8 -o x.json
+  agppa check model.mps x.json              verify a solution
+  agppa batch models/*.mps --out results --jobs 4
+
+'agppa COMMAND --help' lists the options of a command."""
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return importlib.import_module(f"agppa_cli.commands.{name}").command if name in COMMANDS else None
+
+
+@click.group(cls=LazyGroup, epilog=EXAMPLES, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="agppa", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Solve large sparse linear programs by the adaptive proximal point algorithm."""
+
+
+def main() -> None:
+    startup.prepare_process()
+    signals.watch()
+    try:
+        _run_and_flush()
+    except (FileError, MemoryError, OSError) as error:
+        with suppress(OSError):  # or Python would try again to write what stdout has refused
+            os.dup2(os.open(os.devnull, os.O_WRONLY), streams.STDOUT)
+        if not isinstance(error.__cause__ or error, BrokenPipeError):
+            streams.tell(f"error: {exit_codes.describe_failure(error)}")
+        sys.exit(exit_codes.FAILED)
+    finally:
+        gc.freeze()  # collecting numba's objects at exit would take longer than solving a small model
+
+
+def _run_and_flush() -> None:
+    try:
+        cli(prog_name="agppa")
+    finally:
+        if sys.stdout:
+            sys.stdout.flush()

@@ -1,0 +1,146 @@
+"""One job from its files to its files: check, read, solve, write, report."""
+
+import os
+from contextlib import ExitStack, closing
+
+from agppa_cli import api
+from agppa_cli.commands import signals
+from agppa_cli.commands.checkpointing import Checkpointer
+from agppa_cli.commands.job import STANDARD_OUTPUT, Job
+from agppa_cli.commands.startup import RunClock
+from agppa_cli.display import summary
+from agppa_cli.display.history import History
+from agppa_cli.display.plain import Display
+from agppa_cli.errors import FileError
+from agppa_cli.formats import solutions
+from agppa_cli.formats.atomic import atomic_file, ensure_writable, is_stream
+from agppa_cli.formats.progress_log import ProgressLog
+from agppa_cli.formats.solutions.stored import StoredSolution
+from agppa_cli.lp.model import Model
+from agppa_cli.solver.hooks import Hooks
+from agppa_cli.solver.result import Progress, Result
+from agppa_kernels import loading
+
+
+def run_job(job: Job, display: Display, clock: RunClock) -> Result:
+    """Raises a FileError, before solving wherever that can be foreseen."""
+    signals.report_to(display.note, display.close)
+    with closing(display), loading.on_compile(display.compiling), ExitStack() as files:
+        _check_outputs(job)
+        log = files.enter_context(closing(ProgressLog(job.log, display.warn)))
+        return _Run(job, display, clock, log).run()
+
+
+def _check_outputs(job: Job) -> None:
+    if job.plot:
+        from agppa_cli.display.plot import require_plotting
+
+        require_plotting(job.plot)
+    for path in (job.output, job.checkpoint, job.log, job.plot):
+        if path:
+            ensure_writable(path)
+
+
+class _Run:
+    def __init__(self, job: Job, display: Display, clock: RunClock, log: ProgressLog) -> None:
+        self.job, self.display, self.clock, self.log = job, display, clock, log
+        self.history = History(log.progress)
+        self.solved = False
+
+    def run(self) -> Result:
+        job = self.job
+        model = self._read_model()
+        checkpointer = Checkpointer(job, model, self._warn)
+        resume = checkpointer.load()
+        start = self._read_warm_start(model) if job.warm_start and resume is None else None
+        self.log.start(job.model, model, job.options, resumed=resume is not None)
+        self._note(summary.form_line(model, job.options.form))
+        if resume is not None:
+            self._note(f"resuming from {job.checkpoint}" + (", not from the warm start" if job.warm_start else ""))
+        hooks = Hooks(
+            progress=self._progress,
+            note=self._note,
+            should_stop=lambda: signals.received() is not None,
+            save=checkpointer.save if job.checkpoint else None,
+            save_every=job.checkpoint_every,
+            resume=resume,
+        )
+        signals.defer(lambda: self.solved or self.history.latest is not None)
+        self.display.solving()
+        result = api.solve(model, job.options, warm_start=start, hooks=hooks)
+        self.solved = True
+        self._deliver(model, result)
+        checkpointer.require_saved(result)
+        return result
+
+    def _read_model(self) -> Model:
+        job = self.job
+        self.display.reading(job.label)
+        with self.clock.reading():
+            model = api.read_model(
+                job.model,
+                maximize=job.maximize,
+                reader=job.reader,
+                on_warning=self._warn,
+                on_progress=self.display.read_so_far,
+            )
+        self._note(summary.model_line(job.label, model))
+        solutions.check_format(job.format, model)
+        return model
+
+    def _read_warm_start(self, model: Model) -> StoredSolution:
+        path = str(self.job.warm_start)
+        start = solutions.read_solution(path, model, warn=self._warn, partial=True)
+        if start.x is None:
+            raise FileError(f"{path}: holds no point to start from")
+        self._note(f"starting from the values {'' if start.duals is None else 'and duals '}in {path}")
+        return start
+
+    def _deliver(self, model: Model, result: Result) -> None:
+        """The summary is shown even if the solution cannot be written."""
+        self.display.close()
+        whereabouts = None
+        try:
+            whereabouts = self._write_solution(model, result)
+        finally:
+            times = self._times()
+            self.history.finish()
+            self.log.finish(result, times)
+            self.display.conclude(result.status, summary.summary_rows(result, times, whereabouts))
+        if self.job.plot:
+            from agppa_cli.display.plot import write_plot
+
+            write_plot(self.job.plot, self.history.points, self.job.options.tol, os.path.basename(self.job.label))
+
+    def _write_solution(self, model: Model, result: Result) -> str | None:
+        """Returns what the summary should say about the output."""
+        job = self.job
+        if not solutions.holds_result(job.format, result):
+            if job.output and not is_stream(job.output) and os.path.exists(job.output):
+                self._warn(f"{job.output} is from an earlier run: this one has no point to write")
+            return "no point to write; -o FILE.json keeps the certificate"
+        try:
+            with atomic_file(job.output or STANDARD_OUTPUT) as stream:
+                if job.output:
+                    solutions.write_solution(stream, job.format, model, result, self._times)
+                elif result.solution:
+                    stream.write(summary.short_table(model, result.solution))
+        except FileError as error:
+            if not isinstance(error.__cause__, BrokenPipeError):  # a reader such as head has seen enough
+                raise
+        return None if job.output in (None, STANDARD_OUTPUT) else job.output
+
+    def _times(self) -> solutions.RunTimes:
+        return solutions.RunTimes(*self.clock.split())
+
+    def _progress(self, latest: Progress) -> None:
+        self.history.add(latest)
+        self.display.progress(latest)
+
+    def _note(self, text: str) -> None:
+        self.display.note(text)
+        self.log.message("note", text)
+
+    def _warn(self, text: str) -> None:
+        self.display.warn(text)
+        self.log.message("warning", text)

@@ -1,0 +1,95 @@
+"""agppa solve"""
+
+import os
+from typing import Any
+
+import click
+
+from agppa_cli.commands import exit_codes, flags, signals, startup
+from agppa_cli.commands.flags import FILE, flag
+from agppa_cli.commands.job import STANDARD_OUTPUT, Job
+from agppa_cli.display import streams
+from agppa_cli.formats.format_names import EXTENSIONS, FORMATS, format_for
+
+EPILOG = """\b
+Examples:
+  agppa solve model.mps > x.txt
+  agppa solve model.mps.gz --tol 1e-8 -o x.json
+  agppa solve big.mps --time-limit 3600 --checkpoint big.ckpt -o big.npz
+  agppa solve tomorrow.mps --warm-start today.json -o tomorrow.json
+
+\b
+Exit codes:
+  0 optimal   1 a file cannot be read or written   2 bad command line
+  3 limit reached or stalled   4 infeasible   5 unbounded   128+N signal N
+
+Options can also come from variables, such as AGPPA_TOL and AGPPA_TIME_LIMIT."""
+
+
+@click.command("solve", epilog=EPILOG, short_help="Solve a model.")
+@click.argument("model", type=FILE)
+@flag("-o", "--output", type=FILE, metavar="FILE", help="Write the solution here; the extension picks the format.")
+@flag("--format", type=click.Choice(FORMATS), help="The solution's format, whatever the extension.")
+@flags.limit_flags
+@flags.model_flags
+@flag("--warm-start", type=FILE, metavar="SOLUTION", help="Start from a solution file, matched by name.")
+@flag("--checkpoint", type=FILE, metavar="FILE", help="Save the solver's state here, and resume if it exists.")
+@flags.checkpoint_every_flag
+@flag("--log", type=FILE, metavar="FILE", help="Write progress as JSON Lines.")
+@flag("--plot", type=FILE, metavar="FILE", help="Draw the convergence as .png or .svg.")
+@flags.quiet_flag
+@flags.method_flags
+@click.pass_context
+def command(context: click.Context, /, **values: Any) -> None:
+    """Solve MODEL: an MPS or Netlib file, plain or compressed, or - for standard input.
+
+    Progress goes to stderr. The solution goes to stdout, as a name and a value per column, unless -o names a file.
+    At a limit or on a signal, the best point so far is written.
+    """
+    job = _job(context, values)
+    clock = startup.RunClock(startup.process_age())
+    with startup.importing():
+        from agppa_cli.commands.running import run_job
+        from agppa_cli.display.choice import solve_display
+
+        display = solve_display(clock.elapsed, job.options.tol, values["quiet"])
+    status = run_job(job, display, clock).status
+    if status == "interrupted":
+        context.exit(exit_codes.AFTER_SIGNAL + (signals.received() or 0))
+    context.exit(exit_codes.BY_STATUS[status])
+
+
+def _job(context: click.Context, values: dict[str, Any]) -> Job:
+    files = {name: values[name] for name in ("model", "checkpoint", "warm_start", "log", "plot")}
+    for name in (*files, "output"):
+        if values[name] == "":
+            raise click.UsageError(f"the file name given for the {name.replace('_', ' ')} is empty")
+    if files["log"] == "-":
+        files["log"] = STANDARD_OUTPUT
+    options, maximize = flags.chosen_options(values), flags.chosen_sense(values)
+    output, format = _destination(values["output"], values["format"], flags.from_environment(context, "format"))
+    job = Job(
+        output=output,
+        format=format,
+        options=options,
+        maximize=maximize,
+        reader=values["reader"],
+        checkpoint_every=values["checkpoint_every"],
+        **files,
+    )
+    if clash := job.clash():
+        raise click.UsageError(clash)
+    return job
+
+
+def _destination(output: str | None, chosen: str | None, chosen_by_variable: bool) -> tuple[str | None, str]:
+    """Where the solution goes, and in which format."""
+    if output not in (None, "-"):
+        extension_wins = chosen_by_variable and os.path.splitext(str(output))[1].lower() in EXTENSIONS.values()
+        return output, format_for(output, None if extension_wins else chosen)
+    if os.isatty(streams.STDOUT):
+        if output is None and (chosen is None or chosen_by_variable):
+            return None, "text"
+        if chosen == "npz":
+            raise click.UsageError("npz is binary and stdout is a terminal: name a file with -o")
+    return STANDARD_OUTPUT, format_for(None, chosen)

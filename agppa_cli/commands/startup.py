@@ -1,0 +1,75 @@
+"""Getting a process ready quickly, and the account of where its time went."""
+
+import gc
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from agppa_kernels import loading
+
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+# A process that has been idle for longer before agppa's first line was a script, which then called exec.
+LONGEST_IDLE_START = 1.0
+
+
+def prepare_process() -> None:
+    """Call before NumPy is imported, and before any file is opened."""
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    # The number of a closed standard stream would go to the next file opened, and with it whatever is printed.
+    # Held read-only, it refuses writes as a closed stream does.
+    while (descriptor := os.open(os.devnull, os.O_RDONLY)) <= 2:
+        pass
+    os.close(descriptor)
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Imports make many lasting objects and little garbage, so the collector need not visit them, now or later."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def process_age() -> float:
+    """The seconds since this process started: by Linux's record, else the processor time it has used."""
+    busy = time.process_time()
+    try:
+        with open("/proc/self/stat", "rb") as status:
+            started = int(status.read().rpartition(b")")[2].split()[19]) / os.sysconf("SC_CLK_TCK")
+        age = time.clock_gettime(time.CLOCK_BOOTTIME) - started
+    except (OSError, ValueError, IndexError, AttributeError):
+        return busy
+    return age if 0 <= age <= busy + LONGEST_IDLE_START else busy
+
+
+class RunClock:
+    """Splits a run into start-up, reading and the rest. Loading code is start-up whenever it happens."""
+
+    def __init__(self, age: float = 0.0) -> None:
+        self._start = time.perf_counter() - age
+        self._reading_began = self._reading_ended = loading.working_clock()
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Reading the model, with which start-up ends."""
+        self._reading_began = loading.working_clock()
+        yield
+        self._reading_ended = loading.working_clock()
+
+    def split(self) -> tuple[float, float, float]:
+        """The seconds of start-up, of reading and of all the rest, which add up to the time elapsed."""
+        read, solve = self._reading_ended - self._reading_began, loading.working_clock() - self._reading_ended
+        return self.elapsed() - read - solve, read, solve

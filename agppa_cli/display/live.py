@@ -1,0 +1,105 @@
+"""A solve on a terminal."""
+
+import math
+from collections.abc import Sequence
+
+from rich.console import Group, RenderableType
+from rich.progress_bar import ProgressBar
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from agppa_cli.display.plain import COMPILING, LABEL_WIDTH, Display
+from agppa_cli.display.terminal import Terminal, status_style
+from agppa_cli.display.units import bytes_read, duration
+from agppa_cli.solver.result import Progress
+from agppa_kernels import loading
+
+BAR_WIDTH = 48
+
+
+class LiveDisplay(Display):
+    """The solve only stores what it reports; the terminal's thread draws it."""
+
+    def __init__(self, tol: float) -> None:
+        self.tol = tol
+        self.activity = ""
+        self.read: tuple[int, int | None] | None = None
+        self.began: float | None = None
+        self.first: Progress | None = None
+        self.latest: Progress | None = None
+        self.has_compiled = False
+        self.spinner = Spinner("line", style="cyan")
+        self.terminal = Terminal(self._draw)
+
+    def warn(self, text: str) -> None:
+        self.terminal.say(("warning: ", "bold yellow"), (text, ""))
+
+    def note(self, text: str) -> None:
+        self.terminal.say((text, ""))
+
+    def compiling(self) -> None:
+        if not self.has_compiled:
+            self.has_compiled = True
+            self.note(COMPILING)
+
+    def reading(self, label: str) -> None:
+        self.activity = f"reading {label}"
+
+    def read_so_far(self, done: int, total: int | None) -> None:
+        self.read = done, total
+
+    def solving(self) -> None:
+        self.activity, self.read, self.began = "preparing", None, loading.working_clock()
+
+    def progress(self, latest: Progress) -> None:
+        self.first = self.first or latest
+        self.latest = latest
+
+    def close(self) -> None:
+        self.terminal.close()
+
+    def conclude(self, status: str, rows: Sequence[tuple[str, str]]) -> None:
+        for label, text in rows:
+            style = status_style(status) if label == "status" else ""
+            self.terminal.say((f"{label:<{LABEL_WIDTH}} ", "dim"), (text, style))
+
+    def _draw(self) -> RenderableType:
+        point, read = self.latest, self.read
+        activity = f"{point.inner}, step {point.steps + 1:,}, {point.passes:,.0f} passes" if point else self.activity
+        if self.has_compiled and loading.under_way():
+            activity = "compiling kernels"
+        if self.began is not None:
+            activity = f"{duration(loading.working_clock() - self.began)}  {activity}"
+        self.spinner.update(text=Text(activity, no_wrap=True, overflow="ellipsis"))
+        if point:
+            return Group(self.spinner, self._numbers(point), self._way_to_tolerance(point))
+        return Group(self.spinner, _bar(*read, bytes_read(*read))) if read else self.spinner
+
+    def _numbers(self, point: Progress) -> Table:
+        table = Table(box=None, header_style="dim", padding=(0, 0, 0, 2))
+        terms = {"E2": point.e2, **point.residuals._asdict()}
+        for heading in (*terms, "sigma", "objective"):
+            table.add_column(heading, no_wrap=True, min_width=8)
+        cells = (Text(f"{term:.2e}", "green" if term <= self.tol else "") for term in terms.values())
+        table.add_row(*cells, f"{point.sigma:.2e}", f"{point.objective:.10g}")
+        return table
+
+    def _way_to_tolerance(self, point: Progress) -> Table:
+        start = max((self.first or point).e2, 1.0)
+        return _bar(way_gone(start, point.e2, self.tol), 1.0, f"to {self.tol:g}, log scale")
+
+
+def way_gone(start: float, now: float, goal: float) -> float:
+    """The share of the way from ``start`` down to ``goal`` that ``now`` has come, in logs."""
+    if now <= goal:
+        return 1.0
+    return 0.0 if now >= start else math.log(start / now) / (math.log(start) - math.log(goal))
+
+
+def _bar(done: float, total: float | None, caption: str) -> Table:
+    row = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+    row.add_column(width=BAR_WIDTH)
+    row.add_column(no_wrap=True)
+    row.add_row(ProgressBar(total, done, complete_style="cyan", finished_style="green"), caption)
+    return row

@@ -1,0 +1,110 @@
+"""A solve as --quiet shows it, and as timed lines for a log file."""
+
+from collections.abc import Callable, Sequence
+
+from agppa_cli.display.streams import tell
+from agppa_cli.display.units import bytes_read
+from agppa_cli.solver.result import Progress
+from agppa_cli.text import printable
+
+COMPILING = "compiling kernels for this machine; later runs skip this"
+# Progress lines lie a tenth of the time so far apart, within these bounds in seconds.
+RELATIVE_GAP, SHORTEST_GAP, LONGEST_GAP = 0.1, 0.5, 300.0
+HEADING = f"{'E2':>7} {'primal':>7} {'dual':>7} {'gap':>7} {'objective':>15} {'sigma':>7}  inner"
+LABEL_WIDTH = 10
+
+
+class Display:
+    """What a display is told. This one shows only warnings. Any text may hold names from a file."""
+
+    def warn(self, text: str) -> None:
+        tell(f"warning: {printable(text)}")
+
+    def note(self, text: str) -> None:
+        pass
+
+    def compiling(self) -> None:
+        """Called for every function that has to be compiled."""
+
+    def reading(self, label: str) -> None:
+        pass
+
+    def read_so_far(self, done: int, total: int | None) -> None:
+        pass
+
+    def solving(self) -> None:
+        pass
+
+    def progress(self, latest: Progress) -> None:
+        """Called for every measured point, so it must be cheap."""
+
+    def close(self) -> None:
+        """End the display of progress. Messages and the summary can still follow."""
+
+    def conclude(self, status: str, rows: Sequence[tuple[str, str]]) -> None:
+        pass
+
+
+class PlainDisplay(Display):
+    """Lines without escape codes, each led by the seconds since the command started."""
+
+    def __init__(self, elapsed: Callable[[], float]) -> None:
+        self.elapsed = elapsed
+        self.label = ""
+        self.due = 0.0
+        self.unshown: Progress | None = None
+        self.heading_shown = self.compiling_shown = False
+
+    def warn(self, text: str) -> None:
+        self.note(f"warning: {text}")
+
+    def note(self, text: str) -> None:
+        tell(timed_line(self.elapsed(), text))
+
+    def compiling(self) -> None:
+        if not self.compiling_shown:
+            self.compiling_shown = True
+            self.note(COMPILING)
+
+    def reading(self, label: str) -> None:
+        self.label = label
+        self.due = self.elapsed() + 2 * SHORTEST_GAP
+
+    def read_so_far(self, done: int, total: int | None) -> None:
+        if self._is_due() and done != total:
+            self.note(f"reading {self.label}: {bytes_read(done, total)}")
+
+    def solving(self) -> None:
+        self.due = 0.0
+
+    def progress(self, latest: Progress) -> None:
+        self.unshown = latest
+        if self._is_due():
+            self._show_point()
+
+    def close(self) -> None:
+        self._show_point()
+
+    def conclude(self, status: str, rows: Sequence[tuple[str, str]]) -> None:
+        tell("\n".join(f"{label:<{LABEL_WIDTH}} {printable(text)}" for label, text in rows))
+
+    def _is_due(self) -> bool:
+        now = self.elapsed()
+        if now < self.due:
+            return False
+        self.due = now + min(max(RELATIVE_GAP * now, SHORTEST_GAP), LONGEST_GAP)
+        return True
+
+    def _show_point(self) -> None:
+        point, self.unshown = self.unshown, None
+        if point is None:
+            return
+        if not self.heading_shown:
+            self.heading_shown = True
+            tell(f"{'time':>10}  {HEADING}")
+        terms = " ".join(f"{term:7.1e}" for term in (point.e2, *point.residuals))
+        self.note(f"{terms} {point.objective:15.8e} {point.sigma:7.1e}  {point.inner}")
+
+
+def timed_line(seconds: float, text: str) -> str:
+    return f"{seconds:9.2f}s  {printable(text)}"

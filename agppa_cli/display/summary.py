@@ -1,0 +1,61 @@
+"""The words that open and close a solve, the same on a terminal and in a log."""
+
+import sys
+
+import numpy as np
+
+from agppa_cli.display.units import counted, duration
+from agppa_cli.formats.solutions import RunTimes
+from agppa_cli.lp.model import Model
+from agppa_cli.solver.result import Result, Solution
+from agppa_cli.text import printable
+
+TABLE_ROWS = 15  # with the summary, they fit a terminal of 24 lines
+NAME_WIDTH = 56
+
+
+def model_line(label: str, model: Model) -> str:
+    rows, columns = model.A.shape
+    sizes = ", ".join((counted(rows, "row"), counted(columns, "column"), counted(model.A.nnz, "nonzero")))
+    return f"{label}: {'maximise' if model.maximize else 'minimise'}, {sizes}"
+
+
+def form_line(model: Model, choice: str) -> str:
+    m_I, n_b = model.m_I, model.n_b
+    counts = f"m_I = {m_I} {'>' if m_I > n_b else '<='} n_b = {n_b}"
+    return f"{model.natural_form} form, as {counts}" if choice == "auto" else f"{choice} form, as asked ({counts})"
+
+
+def summary_rows(result: Result, times: RunTimes, output: str | None) -> list[tuple[str, str]]:
+    rows = [("status", str(result.status))]
+    if result.status != "optimal":
+        rows.append(("reason", result.message))
+    if solution := result.solution:
+        terms = ", ".join(f"{name} {term:.1e}" for name, term in solution.residuals._asdict().items())
+        rows += [("objective", f"{solution.objective + 0.0:.10g}"), ("E2", f"{solution.e2:.2e} ({terms})")]
+    if result.inner:
+        rows.append(("methods", ", ".join(f"{name} {duration(seconds)}" for name, seconds in result.inner.items())))
+    work = (counted(result.steps, "step"), counted(result.iterations, "iteration"), f"{result.passes:,.0f} passes")
+    rows.append(("work", ", ".join(work)))
+    startup, read, solve = map(duration, times)
+    rows.append(("time", f"{solve} solving, {read} reading, {startup} starting"))
+    return [*rows, ("output", output)] if output else rows
+
+
+def short_table(model: Model, solution: Solution) -> bytes:
+    """For a terminal: every column of a small model, else the first that are not zero."""
+    x = solution.x
+    candidates = np.arange(x.size) if x.size <= TABLE_ROWS else np.flatnonzero(x)
+    shown = candidates[:TABLE_ROWS].tolist()
+    names = [_shortened(printable(model.column_names[j])) for j in shown]
+    width = max(map(len, ["column", *names]))
+    lines = ["", f"{'column':<{width}}  {'value':>15}"]
+    lines += [f"{name:<{width}}  {x[j] + 0.0:>15.8g}" for name, j in zip(names, shown, strict=True)]
+    if len(shown) < x.size:
+        rest = f"{x.size - len(shown):,} more, {candidates.size - len(shown):,} of them nonzero"
+        lines.append(f"... and {rest}; -o FILE writes them all")
+    return "\n".join([*lines, "", ""]).encode(getattr(sys.stdout, "encoding", None) or "utf-8", "backslashreplace")
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= NAME_WIDTH else name[: NAME_WIDTH - 3] + "..."
