@@ -1,0 +1,1 @@
+"""MPS files: from bytes to blocks of lines, to a draft of the model, to the model."""

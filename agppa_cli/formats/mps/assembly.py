@@ -1,0 +1,99 @@
+"""From a complete draft to the model: pick the objective, apply ranges and default bounds."""
+
+import numpy as np
+
+from agppa_cli.formats.mps.draft import Draft
+from agppa_cli.formats.mps.refusal import quoted
+from agppa_cli.formats.mps.tables import drop_index, name_of, take_names
+from agppa_cli.lp.model import Model
+from agppa_kernels.arrays import Mask, Vec
+from agppa_kernels.mps.matrix import DROPPED, OBJECTIVE
+from agppa_kernels.mps.names import NameTable
+from agppa_kernels.mps.rows import EQUAL, FREE, GREATER, LESS, USER_CUT
+
+
+def assemble(draft: Draft, maximize: bool | None) -> tuple[Model, list[str]]:
+    """The model and the warnings about it. The draft's arrays are freed or become the model's, to keep the peak low."""
+    drop_index(draft.rows)
+    drop_index(draft.columns.names)
+    objective, kinds = draft.objective(), draft.kinds
+    _warn_of(draft, draft.rows, kinds == USER_CUT, "the user cut {} is dropped")
+    offset = _constant(draft, objective)
+    lower, upper = _column_bounds(draft)
+    column_names = take_names(draft.columns.names, draft.utf8)
+
+    kept = (kinds != FREE) & (kinds != USER_CUT)
+    row_names = take_names(draft.rows, draft.utf8, kept)
+    row_lower, row_upper = _row_bounds(draft, kept)
+    place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+    place[~kept] = DROPPED
+    if objective >= 0:
+        place[objective] = OBJECTIVE
+    A, c = draft.columns.take_matrix(place, row_lower.size)
+
+    maximize = _sense(draft) if maximize is None else maximize
+    title = draft.title.decode("utf-8" if draft.utf8 else "latin-1")
+    model = Model(A, c, row_lower, row_upper, lower, upper, row_names, column_names, offset, maximize, title)
+    return model, draft.warnings.messages()
+
+
+def _warn_of(draft: Draft, names: NameTable, concerned: Mask, text: str) -> None:
+    if concerned.any():
+        first = quoted(name_of(names, int(concerned.argmax())))
+        draft.warnings.add(text, text.format(first), int(np.count_nonzero(concerned)))
+
+
+def _sense(draft: Draft) -> bool:
+    if draft.maximize is None and draft.has_sense_comment:
+        text = (
+            "minimising despite the comment *SENSE:Maximize: that is right for a file from PuLP 4, which has negated "
+            "the costs, but a file from PuLP 3 needs --maximize"
+        )
+        draft.warnings.add("sense", text, 0)
+    return bool(draft.maximize)
+
+
+def _constant(draft: Draft, objective: int) -> float:
+    if objective < 0:
+        draft.warnings.add("objective", "there is no N row, so the objective is 0", 0)
+        return 0.0
+    given = float(np.nan_to_num(draft.row_values["RHS"].value[objective])) if "RHS" in draft.row_values else 0.0
+    if given and draft.from_glpk:
+        text = (
+            f"the RHS of the objective row {quoted(name_of(draft.rows, objective))} is read as the constant {-given!r}, "
+            f"but the file seems to come from GLPK, which means {given!r} by it"
+        )
+        draft.warnings.add("constant", text, 0)
+    return 0.0 - given
+
+
+def _column_bounds(draft: Draft) -> tuple[Vec, Vec]:
+    lower, upper, integer = draft.given_bounds()
+    integer, no_lower, no_upper = integer[: lower.size], np.isnan(lower), np.isnan(upper)
+    lower[no_lower], upper[no_upper] = 0.0, np.inf
+    upper[integer & no_lower & no_upper] = 1.0
+    freed = no_lower & (upper < 0)
+    lower[freed] = -np.inf
+    names = draft.columns.names
+    _warn_of(draft, names, freed, "column {} has a negative upper bound and no lower one, so its lower bound is -inf")
+    _warn_of(draft, names, integer, "the integer column {} is taken as continuous: this is the LP relaxation")
+    return lower, upper
+
+
+def _row_bounds(draft: Draft, kept: Mask) -> tuple[Vec, Vec]:
+    kinds = draft.kinds[kept]
+    lower = draft.row_values.pop("RHS").value[kept] if "RHS" in draft.row_values else np.zeros(kinds.size)
+    lower[np.isnan(lower)] = 0.0
+    upper = lower.copy()
+    lower[kinds == LESS], upper[kinds == GREATER] = -np.inf, np.inf
+    if "RANGES" in draft.row_values:
+        ranges = draft.row_values.pop("RANGES").value[kept]
+        down = ~np.isnan(ranges) & ((kinds == LESS) | ((kinds == EQUAL) & (ranges < 0)))
+        up = ~np.isnan(ranges) & ~down
+        np.abs(ranges, out=ranges)
+        with np.errstate(invalid="ignore"):
+            np.subtract(upper, ranges, out=lower, where=down)
+            np.add(lower, ranges, out=upper, where=up)
+        # An infinite range frees its side, also from an infinite right-hand side.
+        lower[np.isnan(lower)], upper[np.isnan(upper)] = -np.inf, np.inf
+    return lower, upper

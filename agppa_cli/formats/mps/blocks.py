@@ -1,0 +1,138 @@
+"""Text in blocks of whole lines, split into words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from agppa_cli.formats.mps.refusal import Refusal, Unreadable, quoted
+from agppa_kernels.arrays import Bytes, Int64
+from agppa_kernels.mps.bits import PADDING
+from agppa_kernels.mps.fixed import MAX_WORDS, blank_margin, cut_fields
+from agppa_kernels.mps.lines import BLANK, Lines, split_lines
+from agppa_kernels.mps.names import NameTable
+from agppa_kernels.mps.numbers import parse_numbers
+
+MAX_LINE_BYTES = 1 << 26
+FIXED_FIELDS = "2-3, 5-12, 15-22, 25-36, 40-47 and 50-61"
+
+
+def empty_lines(text: Bytes, lines: int, words: int) -> Lines:
+    """Room for so many lines and words. What is never written takes no memory."""
+    first, count = np.empty(lines + 1, np.uint32), np.empty(lines + 1, np.uint32)
+    return Lines(text, np.empty(2 * words + PADDING, np.uint32), first, count, np.empty(words))
+
+
+@dataclass
+class Run:
+    """Adjacent data lines of one section: lines[begin:end]."""
+
+    lines: Lines
+    begin: int
+    end: int
+    text_bytes: int  # at least the length of all its words
+    numbering: int | Int64  # the number in the file of line 0, or of each line
+
+    @property
+    def word_count(self) -> int:
+        last = self.end - 1
+        return int(self.lines.first[last] + self.lines.count[last] - self.lines.first[self.begin])
+
+    def word(self, word: int) -> bytes:
+        return self.lines.text[self.lines.edges[2 * word] : self.lines.edges[2 * word + 1]].tobytes()
+
+    def line_of(self, word: int) -> int:
+        return self.begin + int(np.searchsorted(self.lines.first[self.begin : self.end], word, "right")) - 1
+
+    def number(self, line: Any) -> Any:
+        """The number in the file of a line, or of an array of lines."""
+        return self.numbering + line if isinstance(self.numbering, int) else self.numbering[line]
+
+    def parse_numbers(self) -> None:
+        unsettled = np.empty(self.word_count, np.uint32)
+        for word in unsettled[: parse_numbers(self.lines, self.begin, self.end, unsettled)].tolist():
+            self.lines.value[word] = float(self.word(word).lower().replace(b"d", b"e"))
+
+
+class Block:
+    """The current block of a text. Its arrays are used again for the next."""
+
+    def __init__(self, fixed: bool) -> None:
+        self.fixed = fixed
+        self.utf8 = True  # the text so far is valid UTF-8
+        self.ascii = True  # this block is
+        self.unfinished = False  # this block is a last line without a line end
+        self.first_number = 1
+        self.size = self.line_count = 0
+        self.headers: list[int] = []  # lines that may start a section
+        self._allocate(0)
+
+    def _allocate(self, size: int) -> None:
+        self.lines = empty_lines(np.empty(size + PADDING, np.uint8), size, size // 2)
+        self.starts, self._headers = np.empty(size + 1, np.uint32), np.empty(size // 2, np.uint32)
+
+    def each(self, chunks: Iterator[bytes]) -> Iterator[None]:
+        """Move through the text."""
+        pieces: list[bytes] = []  # of the line that is not yet complete
+        for chunk in chunks:
+            # A CR at the very end may be the first half of a CRLF.
+            cut = chunk.rfind(b"\n") + 1
+            cut = chunk.rfind(b"\r", cut, -1) + 1 or cut
+            if cut:
+                self._load(b"".join([*pieces, memoryview(chunk)[:cut]]))
+                yield
+                pieces = []
+            pieces.append(chunk[cut:])
+            if sum(map(len, pieces)) > MAX_LINE_BYTES:
+                cause = f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB; is this an MPS file?"
+                raise Unreadable(self.first_number + self.line_count, cause)
+        if rest := b"".join(pieces):
+            self.unfinished = not rest.endswith(b"\r")
+            self._load(rest + b"\n")
+            yield
+
+    def _load(self, text: bytes) -> None:
+        self.first_number += self.line_count
+        self.size, self.ascii = len(text), text.isascii()
+        self.utf8 = self.utf8 and (self.ascii or is_utf8(text))
+        if self.size + PADDING > self.lines.text.size:
+            self._allocate(self.size + self.size // 8)
+        buffer, edges, first, count, _ = self.lines
+        buffer[: self.size] = np.frombuffer(text, np.uint8)
+        buffer[self.size : self.size + PADDING] = BLANK
+        if self.fixed:
+            blank_margin(buffer, self.size, self.utf8 and not self.ascii)
+        self.line_count, found = split_lines(buffer, self.size, edges, first, count, self.starts, self._headers)
+        self.headers = self._headers[:found].tolist()
+
+    def text(self, begin: int, end: int) -> bytes:
+        return self.lines.text[self.starts[begin] : self.starts[end]].tobytes()
+
+    def filled_lines(self, begin: int, end: int) -> Int64:
+        """Those that are neither blank nor comments."""
+        return begin + np.flatnonzero(self.lines.count[begin:end])
+
+    def runs(self, begin: int, end: int, layout: int, rows: NameTable) -> Iterator[Run]:
+        """These lines as words or as fixed fields: all of them, or those before one that is then refused."""
+        if not self.fixed:
+            yield Run(self.lines, begin, end, self.size, self.first_number)
+            return
+        fields = empty_lines(self.lines.text, end, MAX_WORDS * (end - begin))
+        multibyte = self.utf8 and not self.ascii
+        stop, position = cut_fields(self.lines, self.starts, begin, end, layout, multibyte, rows, fields)
+        if stop > begin:
+            yield Run(fields, begin, stop, self.size, self.first_number)
+        if stop < end:
+            text, offset = self.text(stop, stop + 1).replace(b"\t", b" "), position - int(self.starts[stop])
+            word = text[text.rfind(b" ", 0, offset) + 1 :].rstrip(b"\r\n").partition(b" ")[0]
+            cause = f"{quoted(word)} lies outside the fields of fixed form, columns {FIXED_FIELDS}"
+            raise Refusal(self.first_number + stop, cause)
+
+
+def is_utf8(text: bytes) -> bool:
+    try:
+        text.decode()
+    except UnicodeDecodeError:
+        return False
+    return True

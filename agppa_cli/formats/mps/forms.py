@@ -1,0 +1,48 @@
+"""Find the form of a model file by reading it."""
+
+import itertools
+from collections.abc import Iterator
+
+from agppa_cli.formats.mps.draft import Draft
+from agppa_cli.formats.mps.refusal import Refusal, Unreadable
+from agppa_cli.formats.mps.sections import read_text
+from agppa_cli.formats.mps.source import Source, peek
+
+SEARCHED_BYTES = 1 << 16  # for the start of Netlib's packing
+CHECKED_BYTES = 1 << 24  # of an archive past a fault in its text
+
+
+def read_draft(source: Source) -> Draft:
+    """Read as free form and, if that is refused, as fixed. Of two refusals the one that got further stands."""
+    head, rest = peek(source.chunks(), SEARCHED_BYTES)
+    chunks = itertools.chain([head], rest)
+    free = _attempt(source, chunks, fixed=False)
+    if isinstance(free, Draft):
+        return free
+    if source.spool_error:
+        cause = (
+            f"{free.cause}; it was not tried as fixed form, because the pipe could not be kept ({source.spool_error})"
+        )
+        raise Refusal(free.line, cause)
+    fixed = _attempt(source, source.chunks(), fixed=True)
+    if isinstance(fixed, Draft):
+        return fixed
+    raise fixed if fixed.reached > free.reached else free
+
+
+def _attempt(source: Source, chunks: Iterator[bytes], fixed: bool) -> Draft | Refusal:
+    try:
+        return read_text(chunks, fixed)
+    except Refusal as refusal:
+        if source.compressed and (fixed or isinstance(refusal, Unreadable)):
+            _read_on(chunks)
+        if isinstance(refusal, Unreadable):
+            raise
+        return Refusal(refusal.line, refusal.cause, refusal.reached)  # without the traceback, which holds the draft
+
+
+def _read_on(chunks: Iterator[bytes]) -> None:
+    """A corrupt archive gives garbled text before its checksum fails, and is then the better cause to name."""
+    for total in itertools.accumulate(map(len, chunks)):
+        if total > CHECKED_BYTES:
+            break

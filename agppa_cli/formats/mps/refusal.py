@@ -1,0 +1,30 @@
+"""Why a file is refused, before the file's name is put in front."""
+
+from agppa_cli.text import printable
+
+QUOTED_LENGTH = 100  # of a word from the file in a message
+
+
+class Refusal(Exception):
+    """A fault in the text. ``reached`` is how far the reading had got, if past the line to blame."""
+
+    def __init__(self, line: int | None, cause: str, reached: int = 0) -> None:
+        super().__init__(cause if line is None else f"line {line}: {cause}")
+        self.line, self.cause = line, cause
+        self.reached = max(reached, line or 0)
+
+
+class Unreadable(Refusal):
+    """A fault that reading the file in another form cannot mend."""
+
+
+def decode(text: bytes) -> str:
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
+
+
+def quoted(word: bytes) -> str:
+    shown = printable(decode(word)[:QUOTED_LENGTH]) + "..." * (len(decode(word)) > QUOTED_LENGTH)
+    return shown if shown.startswith("'") and shown.endswith("'") else f"'{shown}'"

@@ -1,0 +1,48 @@
+"""Read a model file of any supported kind."""
+
+import os
+from collections.abc import Callable
+from typing import Literal
+
+from agppa_cli.errors import FileError
+from agppa_cli.formats.mps.assembly import assemble
+from agppa_cli.formats.mps.forms import read_draft
+from agppa_cli.formats.mps.refusal import Refusal
+from agppa_cli.formats.mps.source import Progress, open_source
+from agppa_cli.lp.model import Model
+from agppa_cli.text import printable
+
+Reader = Literal["builtin", "pysmps"]
+
+
+def read_model_file(
+    path: str | os.PathLike[str],
+    *,
+    reader: Reader = "builtin",
+    maximize: bool | None = None,
+    warn: Callable[[str], None],
+    progress: Progress | None = None,
+) -> Model:
+    """Read the model at ``path``, or on standard input for "-". Raises FileError.
+
+    ``maximize`` overrides the file's sense. ``warn`` gets one line per kind of oddity, once the file is accepted.
+    ``progress`` gets the bytes read and their total, if known; it starts again when fixed form is tried.
+    """
+    if reader not in ("builtin", "pysmps"):
+        raise ValueError(f"reader must be 'builtin' or 'pysmps', not {reader!r}")
+    path = os.fspath(path)
+    name = "standard input" if path == "-" else printable(path)
+    try:
+        with open_source(path, progress) as source:
+            model, warnings = assemble(read_draft(source), maximize)
+    except Refusal as refusal:
+        raise FileError(f"{name}: {refusal}") from None
+    except IsADirectoryError:
+        raise FileError(f"{name}: this is a folder, not a model file") from None
+    except OSError as error:
+        raise FileError(f"{name}: cannot be read: {error.strerror or error}") from None
+    except MemoryError:
+        raise FileError(f"{name}: out of memory while reading the model") from None
+    for warning in warnings:
+        warn(f"{name}: {warning}")
+    return model

@@ -1,0 +1,71 @@
+"""Machine instructions that numba does not offer. LLVM emulates them on a CPU that lacks one."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+BYTE, WORD, WIDE = ir.IntType(8), ir.IntType(64), ir.IntType(128)
+GROUP = 64  # bytes that `positions_of` looks at
+PADDING = 2 * GROUP  # spare bytes that every text needs at its end, because loads run past the last word
+
+
+def _load(context: Any, builder: Any, signature: Any, arguments: Any, loaded: ir.Type, size: int) -> Any:
+    """Load ``size`` unaligned bytes from (text, position), with a check when numba checks bounds."""
+    text, position = context.make_array(signature.args[0])(context, builder, arguments[0]), arguments[1]
+    if context.enable_boundscheck:
+        for index in (position, builder.add(position, WORD(size - 1))):
+            cgutils.do_boundscheck(context, builder, index, text.nitems)
+    return builder.load(builder.bitcast(builder.gep(text.data, [position]), loaded.as_pointer()), align=1)
+
+
+@intrinsic
+def eight_bytes(_: Any, text: Any, position: Any) -> Any:
+    """text[position : position + 8] as an integer, with the first byte lowest on any CPU that numba supports."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _load(context, builder, signature, arguments, WORD, 8)
+
+    return types.uint64(text, types.int64), generate
+
+
+@intrinsic
+def positions_of(_: Any, text: Any, position: Any, byte: Any) -> Any:
+    """A mask whose bit k says whether text[position + k] == byte."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(BYTE, GROUP)
+        lanes = ir.Constant(ir.VectorType(ir.IntType(32), GROUP), None)
+        single = builder.insert_element(ir.Constant(vector, None), arguments[2], ir.IntType(32)(0))
+        group = _load(context, builder, signature, arguments, vector, GROUP)
+        return builder.bitcast(builder.icmp_unsigned("==", group, builder.shuffle_vector(single, single, lanes)), WORD)
+
+    return types.uint64(text, types.int64, types.uint8), generate
+
+
+@intrinsic
+def trailing_zeros(_: Any, bits: Any) -> Any:
+    """64 if no bit is set."""
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.cttz(arguments[0], cgutils.false_bit)
+
+
+@intrinsic
+def leading_zeros(_: Any, bits: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctlz(arguments[0], cgutils.false_bit)
+
+
+@intrinsic
+def bit_count(_: Any, bits: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+@intrinsic
+def high_product(_: Any, left: Any, right: Any) -> Any:
+    """The upper 64 bits of a 128-bit product."""
+
+    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        product = builder.mul(*(builder.zext(factor, WIDE) for factor in arguments))
+        return builder.trunc(builder.lshr(product, WIDE(64)), WORD)
+
+    return types.uint64(types.uint64, types.uint64), generate

@@ -1,0 +1,99 @@
+"""The lines of COLUMNS: column row value [row value]..., and integer markers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from agppa_kernels.arrays import Int32, Int64, Mask, Vec
+from agppa_kernels.jit import helper, inlined, kernel
+from agppa_kernels.mps.events import Event, record
+from agppa_kernels.mps.lines import Lines, code_of, folded, span
+from agppa_kernels.mps.names import NameTable, count_before_comment, find, find_or_add, is_named, key_of
+
+INFINITE = 1e20  # a number of this size or more stands for infinity
+MARKER, INTORG, INTEND, SOSORG = (code_of(f"'{word}'") for word in ("MARKER", "INTORG", "INTEND", "SOSORG"))
+STORED, COLUMN, MARKED = range(3)  # the fields of Entries.state
+
+
+class Entries(NamedTuple):
+    """Every pair in file order, zeros and those of N rows included."""
+
+    state: Int64  # how many are stored, the current column or -1, and whether an integer marker is open
+    row: Int32
+    value: Vec
+    sizes: Int32  # per column: its number of entries
+    integer: Mask  # per column
+    last_column: Int32  # per row: 1 + the column of its latest entry
+    origin: Int32  # the column and the line of each entry of the latest call, side by side
+
+
+@inlined
+def is_marker(lines: Lines, last: int) -> bool:
+    """Whether the line that ends with this word reads ... 'MARKER' type."""
+    start, stop = span(lines.edges, last - 1)
+    return folded(lines.text, start, stop) == MARKER
+
+
+@helper
+def _read_marker(lines: Lines, first: int, count: int, log: Int64, state: Int64) -> bool:
+    start, stop = span(lines.edges, first + count - 1)
+    kind = folded(lines.text, start, stop)
+    if kind != INTORG and kind != INTEND:
+        return record(log, Event.ORDERED_SET.value if kind == SOSORG else Event.MARKER_TYPE.value, first + count - 1)
+    state[MARKED] = kind == INTORG
+    return True
+
+
+@inlined
+def _column_of(lines: Lines, word: int, current: int, log: Int64, columns: NameTable) -> int:
+    """The column that this word names. An empty name repeats the current one."""
+    text, (start, stop) = lines.text, span(lines.edges, word)
+    if start == stop or (current >= 0 and is_named(columns, current, key_of(text, start, stop), text, start, stop)):
+        return current
+    column, new = find_or_add(columns, text, start, stop)
+    if not new:
+        record(log, Event.SPLIT_COLUMN.value, word)
+    return column
+
+
+@kernel
+def read_columns(
+    lines: Lines, begin: int, end: int, log: Int64, rows: NameTable, columns: NameTable, entries: Entries
+) -> bool:
+    """Append the entries of these lines. Returns False at a fault."""
+    state = entries.state
+    earlier = state[STORED]
+    for line in range(begin, end):
+        first, count = np.int64(lines.first[line]), np.int64(lines.count[line])
+        if count == 0:
+            continue
+        if count > 3:
+            count = count_before_comment(lines, first, count, 3, rows)
+        last = first + count - 1
+        if count >= 3 and math.isnan(lines.value[last]) and is_marker(lines, last):
+            if not _read_marker(lines, first, count, log, state):
+                return False
+            continue
+        if count < 3 or count % 2 == 0:
+            return record(log, Event.FIELD_COUNT.value, last)
+        column = state[COLUMN] = _column_of(lines, first, state[COLUMN], log, columns)
+        if column < 0:
+            return record(log, Event.NO_NAME.value, first + 1)
+        if state[MARKED]:
+            entries.integer[column] = True
+        for word in range(first + 1, last, 2):
+            row, value, stored = find(rows, lines, word), lines.value[word + 1], state[STORED]
+            if row < 0:
+                return record(log, Event.UNKNOWN_ROW.value, word)
+            if not abs(value) < INFINITE:
+                fault = Event.NOT_A_NUMBER.value if math.isnan(value) else Event.INFINITE_ENTRY.value
+                return record(log, fault, word + 1)
+            if entries.last_column[row] == column + 1:
+                return record(log, Event.ENTRY_TWICE.value, word)
+            entries.last_column[row] = column + 1
+            entries.row[stored], entries.value[stored] = row, value
+            entries.origin[2 * (stored - earlier)], entries.origin[2 * (stored - earlier) + 1] = column, line
+            entries.sizes[column] += 1
+            state[STORED] = stored + 1
+    return True

@@ -1,0 +1,38 @@
+"""What a kernel has to report about a word: a fault, which ends the reading, or an oddity, which is counted."""
+
+from enum import IntEnum, auto
+
+from agppa_kernels.arrays import Int64
+from agppa_kernels.jit import inlined
+
+
+class Event(IntEnum):
+    # Oddities
+    SPLIT_COLUMN = 0
+    IGNORED_SET = auto()
+    RANGE_ON_FREE_ROW = auto()
+    UNKNOWN_COLUMN = auto()
+    BOUND_SET_TWICE = auto()
+    # Faults
+    FIELD_COUNT = auto()
+    ROW_TYPE = auto()
+    ROW_TWICE = auto()
+    UNKNOWN_ROW = auto()
+    ENTRY_TWICE = auto()
+    NO_NAME = auto()
+    NOT_A_NUMBER = auto()
+    INFINITE_ENTRY = auto()
+    INFINITE_CONSTANT = auto()
+    MARKER_TYPE = auto()
+    ORDERED_SET = auto()
+    BOUND_TYPE = auto()
+    SEMI_CONTINUOUS = auto()
+
+
+@inlined
+def record(log: Int64, event: int, word: int) -> bool:
+    """Count the event in log[2 event], with its first word beside it. Returns False, for a fault to pass on."""
+    if log[2 * event] == 0:
+        log[2 * event + 1] = word
+    log[2 * event] += 1
+    return False

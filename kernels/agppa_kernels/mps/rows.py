@@ -1,0 +1,35 @@
+"""The lines of ROWS, LAZYCONS and USERCUTS: type row."""
+
+import numpy as np
+
+from agppa_kernels.arrays import Bytes, Int64
+from agppa_kernels.jit import kernel
+from agppa_kernels.mps.events import Event, record
+from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, span
+from agppa_kernels.mps.names import NameTable, count_before_comment, find_or_add
+
+FREE, EQUAL, LESS, GREATER, USER_CUT = range(5)
+ROW_TYPES = np.array([code_of(letter) for letter in "NELG"])
+
+
+@kernel
+def read_rows(lines: Lines, begin: int, end: int, log: Int64, rows: NameTable, kinds: Bytes) -> bool:
+    """Add the rows of these lines, and their kinds. Returns False at a fault."""
+    for line in range(begin, end):
+        first, count = np.int64(lines.first[line]), np.int64(lines.count[line])
+        if count == 0:
+            continue
+        start, stop = span(lines.edges, first)
+        kind = index_in(ROW_TYPES, folded(lines.text, start, stop))
+        if kind < 0:
+            return record(log, Event.ROW_TYPE.value, first)
+        if count != 2 and count_before_comment(lines, first, count, 2, rows) != 2:
+            return record(log, Event.FIELD_COUNT.value, first + min(count - 1, 2))
+        start, stop = span(lines.edges, first + 1)
+        if start == stop:
+            return record(log, Event.NO_NAME.value, first)
+        row, new = find_or_add(rows, lines.text, start, stop)
+        if not new:
+            return record(log, Event.ROW_TWICE.value, first + 1)
+        kinds[row] = kind
+    return True
