@@ -136,8 +136,9 @@ quiet_flag = flag("-q", "--quiet", is_flag=True, help="Show only warnings and er
 def chosen_options(values: dict[str, Any]) -> Options:
     """The Options that the limit and method flags among a command's ``values`` stand for."""
     fields = {field.name: values[field.name] for field in dataclasses.fields(Options)}
+    fields["parameters"] = dict(values["parameters"])
     try:
-        return Options(**fields | {"parameters": dict(values["parameters"])})
+        return Options(**fields)
     except ValueError as error:
         raise click.UsageError(str(error)) from None
 

@@ -1,7 +1,7 @@
 """One job from its files to its files: check, read, solve, write, report."""
 
 import os
-from contextlib import ExitStack, closing
+from contextlib import closing
 
 from agppa_cli import api
 from agppa_cli.commands import signals
@@ -21,14 +21,16 @@ from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.result import Progress, Result
 from agppa_kernels import loading
 
+CHEAP_SECONDS = 2.0  # of solving, which a signal gives up rather than wait for the compiler
+
 
 def run_job(job: Job, display: Display, clock: RunClock) -> Result:
     """Raises a FileError, before solving wherever that can be foreseen."""
     signals.report_to(display.note, display.close)
-    with closing(display), loading.on_compile(display.compiling), ExitStack() as files:
+    run = _Run(job, display, clock)
+    with closing(display), closing(run.log), loading.on_compile(run.compiling):
         _check_outputs(job)
-        log = files.enter_context(closing(ProgressLog(job.log, display.warn)))
-        return _Run(job, display, clock, log).run()
+        return run.run()
 
 
 def _check_outputs(job: Job) -> None:
@@ -42,10 +44,11 @@ def _check_outputs(job: Job) -> None:
 
 
 class _Run:
-    def __init__(self, job: Job, display: Display, clock: RunClock, log: ProgressLog) -> None:
-        self.job, self.display, self.clock, self.log = job, display, clock, log
-        self.history = History(log.progress)
-        self.solved = False
+    def __init__(self, job: Job, display: Display, clock: RunClock) -> None:
+        self.job, self.display, self.clock = job, display, clock
+        self.log = ProgressLog(job.log, display.warn)
+        self.history = History(self.log.progress)
+        self.solved = self.has_compiled = False
 
     def run(self) -> Result:
         job = self.job
@@ -65,13 +68,25 @@ class _Run:
             save_every=job.checkpoint_every,
             resume=resume,
         )
-        signals.defer(lambda: self.solved or self.history.latest is not None)
+        signals.defer(self._has_work)
         self.display.solving()
         result = api.solve(model, job.options, warm_start=start, hooks=hooks)
         self.solved = True
         self._deliver(model, result)
         checkpointer.require_saved(result)
         return result
+
+    def compiling(self) -> None:
+        if not self.has_compiled:
+            self.has_compiled = True
+            self.display.compiling()
+
+    def _has_work(self) -> bool:
+        """Whether a signal should wait for the solve. The compiler cannot be stopped half-way, except by quitting."""
+        latest = self.history.latest
+        if self.solved or latest is None:
+            return self.solved
+        return latest.seconds > CHEAP_SECONDS or not (self.has_compiled and loading.under_way())
 
     def _read_model(self) -> Model:
         job = self.job

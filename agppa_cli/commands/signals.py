@@ -18,6 +18,7 @@ from agppa_cli.display import streams
 ALWAYS = ("SIGINT", "SIGTERM", "SIGUSR1")  # even if ignored, as a script's "agppa ... &" leaves SIGINT
 UNLESS_IGNORED = ("SIGHUP", "SIGUSR2", "SIGXCPU")  # nohup ignores the first; some schedulers warn with the others
 GRACE_SECONDS = 1.0  # for a command that has nothing to save yet to get something
+POLL_SECONDS = 0.05
 ECHO_SECONDS = 0.05  # timeout(1) sends a signal to the process and again to its group, which is not a second Ctrl-C
 MESSAGE_SECONDS = 0.3  # the longest wait for a blocked stderr
 
@@ -49,7 +50,7 @@ def received() -> int | None:
 
 
 def defer(has_work: Callable[[], bool] | None) -> None:
-    """From now on the caller polls ``received`` and winds up, provided that it ``has_work`` to save. None undoes it."""
+    """From now on the caller polls ``received`` and winds up, as long as it ``has_work`` to save. None undoes it."""
     global _has_work
     _has_work = has_work
 
@@ -81,8 +82,9 @@ def _wind_up(number: int) -> None:
     again = "; press Ctrl-C again to quit at once" if number == signal.SIGINT else ""
     _briefly(lambda: _tell(f"stopping on {signal.Signals(number).name}{again}"))
     time.sleep(GRACE_SECONDS)
-    if not has_work():
-        _quit(number)
+    while has_work():
+        time.sleep(POLL_SECONDS)
+    _quit(number)
 
 
 def _quit(number: int) -> None:

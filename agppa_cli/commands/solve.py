@@ -9,6 +9,7 @@ from agppa_cli.commands import exit_codes, flags, signals, startup
 from agppa_cli.commands.flags import FILE, flag
 from agppa_cli.commands.job import STANDARD_OUTPUT, Job
 from agppa_cli.display import streams
+from agppa_cli.display.choice import solve_display
 from agppa_cli.formats.format_names import EXTENSIONS, FORMATS, format_for
 
 EPILOG = """\b
@@ -50,7 +51,6 @@ def command(context: click.Context, /, **values: Any) -> None:
     clock = startup.RunClock(startup.process_age())
     with startup.importing():
         from agppa_cli.commands.running import run_job
-        from agppa_cli.display.choice import solve_display
 
         display = solve_display(clock.elapsed, job.options.tol, values["quiet"])
     status = run_job(job, display, clock).status

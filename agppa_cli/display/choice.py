@@ -1,16 +1,28 @@
-"""Which display suits where stderr goes. rich is imported only for a terminal."""
+"""Which display suits where stderr goes. Each is imported only when chosen, so that a log file never waits for rich."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from agppa_cli.display.plain import Display, PlainDisplay
+from agppa_cli.display.batch import BatchDisplay, PlainBatchDisplay
 from agppa_cli.display.streams import stderr_can_redraw
 
+if TYPE_CHECKING:
+    from agppa_cli.display.plain import Display
 
-def solve_display(elapsed: Callable[[], float], tol: float, quiet: bool) -> Display:
-    if quiet:
-        return Display()
-    if stderr_can_redraw():
+
+def solve_display(elapsed: Callable[[], float], tol: float, quiet: bool) -> "Display":
+    if not quiet and stderr_can_redraw():
         from agppa_cli.display.live import LiveDisplay
 
         return LiveDisplay(tol)
-    return PlainDisplay(elapsed)
+    from agppa_cli.display.plain import Display, PlainDisplay
+
+    return Display() if quiet else PlainDisplay(elapsed)
+
+
+def batch_display(elapsed: Callable[[], float], total: int, quiet: bool) -> BatchDisplay:
+    if not quiet and stderr_can_redraw():
+        from agppa_cli.display.live_batch import LiveBatchDisplay
+
+        return LiveBatchDisplay(elapsed, total)
+    return (BatchDisplay if quiet else PlainBatchDisplay)(elapsed, total)

@@ -4,18 +4,15 @@ import math
 from collections.abc import Sequence
 
 from rich.console import Group, RenderableType
-from rich.progress_bar import ProgressBar
 from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from agppa_cli.display.plain import COMPILING, LABEL_WIDTH, Display
-from agppa_cli.display.terminal import Terminal, status_style
+from agppa_cli.display.plain import LABEL_WIDTH, Display
+from agppa_cli.display.terminal import Terminal, bar, status_style
 from agppa_cli.display.units import bytes_read, duration
 from agppa_cli.solver.result import Progress
 from agppa_kernels import loading
-
-BAR_WIDTH = 48
 
 
 class LiveDisplay(Display):
@@ -39,9 +36,8 @@ class LiveDisplay(Display):
         self.terminal.say((text, ""))
 
     def compiling(self) -> None:
-        if not self.has_compiled:
-            self.has_compiled = True
-            self.note(COMPILING)
+        self.has_compiled = True
+        super().compiling()
 
     def reading(self, label: str) -> None:
         self.activity = f"reading {label}"
@@ -66,15 +62,17 @@ class LiveDisplay(Display):
 
     def _draw(self) -> RenderableType:
         point, read = self.latest, self.read
-        activity = f"{point.inner}, step {point.steps + 1:,}, {point.passes:,.0f} passes" if point else self.activity
+        activity = self.activity
         if self.has_compiled and loading.under_way():
             activity = "compiling kernels"
+        elif point and point.inner:
+            activity = f"{point.inner}, step {point.steps + 1:,}, {point.passes:,.0f} passes"
         if self.began is not None:
             activity = f"{duration(loading.working_clock() - self.began)}  {activity}"
         self.spinner.update(text=Text(activity, no_wrap=True, overflow="ellipsis"))
         if point:
             return Group(self.spinner, self._numbers(point), self._way_to_tolerance(point))
-        return Group(self.spinner, _bar(*read, bytes_read(*read))) if read else self.spinner
+        return Group(self.spinner, bar(*read, bytes_read(*read))) if read else self.spinner
 
     def _numbers(self, point: Progress) -> Table:
         table = Table(box=None, header_style="dim", padding=(0, 0, 0, 2))
@@ -87,7 +85,7 @@ class LiveDisplay(Display):
 
     def _way_to_tolerance(self, point: Progress) -> Table:
         start = max((self.first or point).e2, 1.0)
-        return _bar(way_gone(start, point.e2, self.tol), 1.0, f"to {self.tol:g}, log scale")
+        return bar(way_gone(start, point.e2, self.tol), 1.0, f"to {self.tol:g}, log scale")
 
 
 def way_gone(start: float, now: float, goal: float) -> float:
@@ -95,11 +93,3 @@ def way_gone(start: float, now: float, goal: float) -> float:
     if now <= goal:
         return 1.0
     return 0.0 if now >= start else math.log(start / now) / (math.log(start) - math.log(goal))
-
-
-def _bar(done: float, total: float | None, caption: str) -> Table:
-    row = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
-    row.add_column(width=BAR_WIDTH)
-    row.add_column(no_wrap=True)
-    row.add_row(ProgressBar(total, done, complete_style="cyan", finished_style="green"), caption)
-    return row

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from agppa_cli.display.streams import tell
+from agppa_cli.display.streams import tell, timed_line
 from agppa_cli.display.units import bytes_read
 from agppa_cli.solver.result import Progress
 from agppa_cli.text import printable
 
-COMPILING = "compiling kernels for this machine; later runs skip this"
 # Progress lines lie a tenth of the time so far apart, within these bounds in seconds.
 RELATIVE_GAP, SHORTEST_GAP, LONGEST_GAP = 0.1, 0.5, 300.0
 HEADING = f"{'E2':>7} {'primal':>7} {'dual':>7} {'gap':>7} {'objective':>15} {'sigma':>7}  inner"
@@ -24,7 +23,7 @@ class Display:
         pass
 
     def compiling(self) -> None:
-        """Called for every function that has to be compiled."""
+        self.note("compiling kernels for this machine; later runs skip this")
 
     def reading(self, label: str) -> None:
         pass
@@ -53,18 +52,13 @@ class PlainDisplay(Display):
         self.label = ""
         self.due = 0.0
         self.unshown: Progress | None = None
-        self.heading_shown = self.compiling_shown = False
+        self.heading_shown = False
 
     def warn(self, text: str) -> None:
         self.note(f"warning: {text}")
 
     def note(self, text: str) -> None:
         tell(timed_line(self.elapsed(), text))
-
-    def compiling(self) -> None:
-        if not self.compiling_shown:
-            self.compiling_shown = True
-            self.note(COMPILING)
 
     def reading(self, label: str) -> None:
         self.label = label
@@ -103,8 +97,4 @@ class PlainDisplay(Display):
             self.heading_shown = True
             tell(f"{'time':>10}  {HEADING}")
         terms = " ".join(f"{term:7.1e}" for term in (point.e2, *point.residuals))
-        self.note(f"{terms} {point.objective:15.8e} {point.sigma:7.1e}  {point.inner}")
-
-
-def timed_line(seconds: float, text: str) -> str:
-    return f"{seconds:9.2f}s  {printable(text)}"
+        self.note(f"{terms} {point.objective:15.8e} {point.sigma:7.1e}  {point.inner or 'start'}")

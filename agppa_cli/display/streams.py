@@ -4,6 +4,8 @@ import os
 import sys
 from contextlib import suppress
 
+from agppa_cli.text import printable
+
 STDOUT, STDERR = 1, 2
 
 
@@ -28,6 +30,10 @@ class Stderr:
 
 def tell(text: str) -> None:
     Stderr().write(text + "\n")
+
+
+def timed_line(seconds: float, text: str) -> str:
+    return f"{seconds:9.2f}s  {printable(text)}"
 
 
 def stderr_can_redraw() -> bool:

@@ -6,12 +6,15 @@ from typing import IO, cast
 
 from rich.console import Console, RenderableType
 from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
 from rich.text import Text
 
 from agppa_cli.display.streams import Stderr
 from agppa_cli.text import printable
 
 FRAME_SECONDS = 0.15
+BAR_WIDTH = 48
 
 
 class Terminal:
@@ -49,3 +52,11 @@ class Terminal:
 
 def status_style(status: str) -> str:
     return {"optimal": "bold green", "failed": "bold red"}.get(status, "bold yellow")
+
+
+def bar(done: float, total: float | None, caption: str) -> Table:
+    row = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+    row.add_column(width=BAR_WIDTH)
+    row.add_column(no_wrap=True)
+    row.add_row(ProgressBar(total, done, complete_style="cyan", finished_style="green"), caption)
+    return row

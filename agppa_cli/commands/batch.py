@@ -1,0 +1,113 @@
+"""agppa batch"""
+
+import os
+import re
+from collections import Counter
+from contextlib import closing
+from typing import Any
+
+import click
+
+from agppa_cli.commands import exit_codes, flags, signals, startup
+from agppa_cli.commands.batching.campaign import solve_all
+from agppa_cli.commands.batching.folder import Folder, Task
+from agppa_cli.commands.batching.records import Record
+from agppa_cli.commands.batching.runners import DaskRunner, LocalRunner, usable_processors
+from agppa_cli.commands.batching.summary import write_summary
+from agppa_cli.commands.flags import FILE, flag
+from agppa_cli.commands.job import Job, file_identity
+from agppa_cli.display.batch import BatchDisplay
+from agppa_cli.display.choice import batch_display
+from agppa_cli.display.units import counted
+from agppa_cli.formats.format_names import FORMATS
+from agppa_cli.text import printable
+
+EPILOG = """\b
+Examples:
+  agppa batch models/*.mps.gz --out results --jobs 4 --time-limit 600
+  agppa batch models/*.mps --out results --shard $SLURM_ARRAY_TASK_ID/8
+  agppa batch models/*.mps --out results --scheduler tcp://127.0.0.1:8786
+
+The exit code is 0 if every model is optimal, else the lowest other code that agppa solve would give for one of them.
+Options can also come from variables, such as AGPPA_JOBS."""
+
+
+def _parse_shard(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d+)/(\d+)", text)
+    if not (match and 1 <= int(match[1]) <= int(match[2])):
+        raise ValueError(f"{text!r} is not I/N with I from 1 to N, such as 3/8")
+    return int(match[1]), int(match[2])
+
+
+@click.command("batch", epilog=EPILOG, short_help="Solve many models, here or on a Dask cluster.")
+@click.argument("models", nargs=-1, required=True, type=FILE, metavar="MODEL...")
+@flag("--out", type=FILE, required=True, metavar="DIR", help="The folder for solutions, logs and the summary.")
+@flag("--format", type=click.Choice(FORMATS), default="json", show_default=True, help="The solutions' format.")
+@flag("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Worker processes.  [default: one per usable CPU]")
+@flag("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+@flag("--shard", type=_parse_shard, default="1/1", metavar="I/N", help="Solve only the I-th of N parts, from 1.")
+@flags.limit_flags
+@flags.model_flags
+@flags.checkpoint_every_flag
+@flags.quiet_flag
+@flags.method_flags
+@click.pass_context
+def command(context: click.Context, /, **values: Any) -> None:
+    """Solve each MODEL, and write its solution and log and one summary into a folder.
+
+    Limits apply to each model. Run again, the command skips finished models and resumes unfinished ones.
+    """
+    clock = startup.RunClock(startup.process_age())
+    template = _template(context, values)
+    folder = Folder(values["out"])
+    tasks = folder.tasks(values["models"], template, values["shard"])
+    _refuse_overwriting(values["models"], tasks, folder)
+    earlier = [task.finished_record() for task in tasks]
+    records = [record for record in earlier if record]
+    open_tasks = [task for task, record in zip(tasks, earlier, strict=True) if record is None]
+    with closing(batch_display(clock.elapsed, len(open_tasks), values["quiet"])) as display:
+        signals.report_to(display.note, display.close)
+        if records:
+            display.note(f"skipping {counted(len(records), 'model')} that an earlier run finished")
+        try:
+            records += _solve(open_tasks, folder, display, values["scheduler"], values["jobs"])
+        finally:
+            write_summary(folder)
+    tally = ", ".join(f"{count} {status}" for status, count in Counter(r.status for r in records).most_common())
+    display.note(f"{tally or 'no models in this shard'}; see {os.path.join(values['out'], 'summary.csv')}")
+    context.exit(_exit_code(records))
+
+
+def _template(context: click.Context, values: dict[str, Any]) -> Job:
+    """The job of every model, but for its files."""
+    if "" in (values["out"], values["scheduler"], *values["models"]):
+        raise click.UsageError("a name on the command line is empty")
+    if "-" in values["models"]:
+        raise click.UsageError("a batch reads files, not standard input")
+    if values["scheduler"] and values["jobs"] and not flags.from_environment(context, "jobs"):
+        raise click.UsageError("--jobs is for local workers; a Dask cluster solves one model per worker thread")
+    options, maximize = flags.chosen_options(values), flags.chosen_sense(values)
+    return Job("", None, values["format"], options, maximize, values["reader"], values["checkpoint_every"])
+
+
+def _refuse_overwriting(models: tuple[str, ...], tasks: list[Task], folder: Folder) -> None:
+    sources = {file_identity(model) for model in models} - {None}
+    for path in (*folder.summary_paths, *(path for task in tasks for path in (str(task.job.output), task.log_path))):
+        if file_identity(path) in sources:
+            raise click.UsageError(f"{printable(path)} cannot be both a model and an output: choose another --out")
+
+
+def _solve(
+    tasks: list[Task], folder: Folder, display: BatchDisplay, scheduler: str | None, jobs: int | None
+) -> list[Record]:
+    if not tasks:
+        return []
+    runner = DaskRunner(scheduler) if scheduler else LocalRunner(min(jobs or usable_processors(), len(tasks)))
+    display.note(f"solving {counted(len(tasks), 'model')}, {runner.description}")
+    return solve_all(tasks, runner, folder, display)
+
+
+def _exit_code(records: list[Record]) -> int:
+    if number := signals.received():
+        return exit_codes.AFTER_SIGNAL + number
+    return min((record.exit_code for record in records if record.exit_code), default=0)

@@ -1,0 +1,1 @@
+"""The parts of agppa batch: its folder and records, and the processes that solve its models."""

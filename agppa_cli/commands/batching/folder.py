@@ -1,0 +1,132 @@
+"""The folder of a batch, which shards and later runs share.
+
+NAME.json, NAME.log          a model's solution and its log
+summary.csv, summary.jsonl   one row for every model that any run has put in this folder
+.agppa/                      records and checkpoints
+"""
+
+import dataclasses
+import hashlib
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from agppa_cli.commands.batching import records
+from agppa_cli.commands.batching.records import Record
+from agppa_cli.commands.job import Job
+from agppa_cli.formats.atomic import ensure_writable, write_errors
+from agppa_cli.formats.format_names import EXTENSIONS
+
+SUMMARY = "summary"
+MODEL_SUFFIX = re.compile(r"(\.mps)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+AWKWARD = re.compile(r"^[.-]|[^\w.+-]")  # in a file name that scripts will handle
+NAME_BYTES = 180  # which leaves room for the longest suffix within the usual 255
+LIMITS = ("time_limit", "max_iter", "memory_limit")  # a finished model stays finished when these change
+GOALS = ("tol", "residual", "format")  # a checkpoint is still taken up when these change
+
+
+@dataclass(frozen=True)
+class Task:
+    """One model of a batch. Its paths are absolute, so that it can run anywhere."""
+
+    job: Job
+    pending: Record
+    record_path: str
+    log_path: str
+
+    def finished_record(self) -> Record | None:
+        """The record of an earlier run that leaves nothing to do."""
+        record = records.read_record(self.record_path)
+        if record is None or record.status not in records.FINISHED or record.settings != self.pending.settings:
+            return None
+        intact = record.solution is None or os.path.isfile(str(self.job.output))
+        return record if intact and records.is_unchanged(self.job.model, record.source) else None
+
+    def begin(self) -> None:
+        """Mark the model as pending, as its files are about to change. Another method starts from the beginning."""
+        earlier = records.read_record(self.record_path)
+        if earlier and any(self.pending.settings.get(n) != v for n, v in earlier.settings.items() if n not in GOALS):
+            with suppress(OSError):
+                os.unlink(str(self.job.checkpoint))
+        records.write_record(self.record_path, self.pending)
+
+
+class Folder:
+    def __init__(self, path: str) -> None:
+        self.path = os.path.realpath(path)
+        self.state = os.path.join(self.path, ".agppa")
+        self.summary_paths = [os.path.join(self.path, SUMMARY + extension) for extension in (".csv", ".jsonl")]
+        with write_errors(path):
+            os.makedirs(self.state, exist_ok=True)
+        for summary in self.summary_paths:
+            ensure_writable(summary)
+
+    def tasks(self, models: Iterable[str], template: Job, shard: tuple[int, int]) -> list[Task]:
+        """Every ``count``-th model from the ``index``-th, in an order on which all shards agree."""
+        by_key = {self._key(model): model for model in models}
+        stems = Counter(_stem(key).casefold() for key in by_key)
+        index, count = shard
+        chosen = sorted(by_key)[index - 1 :: count]
+        return [self._task(self._claim(by_key[key], key, stems), template) for key in chosen]
+
+    def all_records(self) -> list[Record]:
+        names = (name for name in os.listdir(self.state) if name.endswith(".record"))
+        found = (records.read_record(os.path.join(self.state, name)) for name in names)
+        return sorted(filter(None, found), key=lambda record: record.key)
+
+    def _key(self, model: str) -> str:
+        folder, name = os.path.split(model)
+        return os.path.relpath(os.path.join(os.path.realpath(folder), name), self.path)
+
+    def _record_path(self, name: str) -> str:
+        return os.path.join(self.state, f"{name}.record")
+
+    def _claim(self, model: str, key: str, stems: Counter[str]) -> Record:
+        """A model keeps the name it has. A new one gets its file's stem unless another has or wants that too."""
+        stem = _stem(key)
+        plain, marked = Record(stem, model, key), Record(f"{stem}-{_digest(key)}", model, key)
+        if os.path.exists(self._record_path(marked.name)):
+            return marked
+        if stems[stem.casefold()] == 1 and stem.casefold() != SUMMARY:
+            self._create(plain)
+        holder = records.read_record(self._record_path(stem))
+        if holder and holder.key == key:
+            return plain
+        self._create(marked)
+        return marked
+
+    def _create(self, record: Record) -> None:
+        """Of several runs that try at once, the file system lets one succeed."""
+        path = self._record_path(record.name)
+        with write_errors(path), suppress(FileExistsError), open(path, "xb") as stream:
+            stream.write(record.encode())
+
+    def _task(self, record: Record, template: Job) -> Task:
+        job = dataclasses.replace(
+            template,
+            model=os.path.normpath(os.path.join(self.path, record.key)),
+            output=os.path.join(self.path, record.name + EXTENSIONS[template.format]),
+            checkpoint=os.path.join(self.state, f"{record.name}.checkpoint"),
+            replace_checkpoint=True,
+        )
+        log_path = os.path.join(self.path, f"{record.name}.log")
+        pending = dataclasses.replace(record, settings=_settings(template))
+        return Task(job, pending, self._record_path(record.name), log_path)
+
+
+def _settings(job: Job) -> dict[str, Any]:
+    options = {name: value for name, value in dataclasses.asdict(job.options).items() if name not in LIMITS}
+    return options | {"maximize": job.maximize, "reader": job.reader, "format": job.format}
+
+
+def _stem(path: str) -> str:
+    stem = AWKWARD.sub("_", MODEL_SUFFIX.sub("", os.path.basename(path)))
+    return stem.encode()[:NAME_BYTES].decode(errors="ignore") or "model"
+
+
+def _digest(key: str) -> str:
+    return hashlib.sha256(os.fsencode(key)).hexdigest()[:10]

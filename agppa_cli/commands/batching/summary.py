@@ -1,0 +1,44 @@
+"""The summary of a batch's folder, as CSV and as JSON Lines."""
+
+import csv
+import dataclasses
+import io
+import json
+import re
+from typing import Any
+
+from agppa_cli.commands.batching.folder import Folder
+from agppa_cli.commands.batching.records import BOOKKEEPING, FORMAT_VERSION, Record
+from agppa_cli.formats.atomic import atomic_file
+from agppa_cli.text import printable
+
+COLUMNS = [field.name for field in dataclasses.fields(Record) if field.name not in BOOKKEEPING]
+# A spreadsheet starts a formula at = + - or @, also in a cell that it has split off at a semicolon.
+BEFORE_FORMULA = re.compile(r"""(?:^|(?<=;))(?=[ "]*[=+\-@])""")
+
+
+def write_summary(folder: Folder) -> None:
+    """Shards need no lock for this: after writing, each makes sure that no record has changed meanwhile."""
+    written = None
+    while (current := folder.all_records()) != written:
+        rows = [{column: getattr(record, column) for column in COLUMNS} for record in current]
+        for path, text in zip(folder.summary_paths, (_as_csv(rows), _as_json_lines(rows)), strict=True):
+            with atomic_file(path) as stream:
+                stream.write(text.encode())
+        written = current
+
+
+def _as_json_lines(rows: list[dict[str, Any]]) -> str:
+    return "".join(json.dumps({"format_version": FORMAT_VERSION} | row) + "\n" for row in rows)
+
+
+def _as_csv(rows: list[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([COLUMNS, *(map(_cell, row.values()) for row in rows)])
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, dict):
+        value = " ".join(value)
+    return BEFORE_FORMULA.sub("'", printable(value)) if isinstance(value, str) else value
