@@ -47,6 +47,7 @@ class Reducer:
         self.poll = poll
         self.tally = w.tally[0]
         self.rows = program.A.shape[0]
+        self.hashes = np.zeros(1 << (3 * w.lines.size // 2).bit_length(), np.int64)
         self.budget = WORK_PER_ITEM * items(program) + WORK_PER_CALL
         self._sweep(partial(load, w, program.A.indptr, program.A.indices, program.A.data), self.rows)
 
@@ -80,9 +81,7 @@ class Reducer:
         self._simplify()
 
     def _join_parallel(self) -> None:
-        lines = self.workspace.lines.size
-        table = np.zeros(2 << (lines - self.removed).bit_length(), np.int64)
-        self._sweep(partial(join_parallel_lines, self.workspace, table, np.zeros(lines)), 0)
+        self._sweep(partial(join_parallel_lines, self.workspace, self.hashes, np.zeros(self.workspace.lines.size)), 0)
         self._simplify()
 
     def _pin_dominated(self) -> None:

@@ -40,4 +40,4 @@ def _survey(lp: Program, poll: Callable[[], None]) -> tuple[np.ndarray, int, int
         poll()
         c, lower, upper = (vector[first:stop] for vector in (lp.c, lp.lower, lp.upper))
         found += survey_columns(start[first:], row, lp.A.data, c, lower, upper, sides, rows)
-    return rows.T, *found
+    return rows.T, int(found[0]), int(found[1])

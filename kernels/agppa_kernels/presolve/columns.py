@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from agppa_kernels.jit import helper
 from agppa_kernels.presolve.editing import HUGE, SPENT, bound, difference, record, remove, touch
-from agppa_kernels.presolve.records import FIX, REPAIR, Workspace
+from agppa_kernels.presolve.records import FIX, REPAIR, Workspace, wide
 
 
 @helper
@@ -36,7 +34,7 @@ def pin(w: Workspace, j: int, value: float) -> None:
 def _fix(w: Workspace, j: int, value: float) -> None:
     column = w.lines[j]
     column.lower = column.upper = value
-    record(w, FIX, j, j, 0.0, 0.0, np.int64(column.size))
+    record(w, FIX, j, j, 0.0, 0.0, wide(column.size))
     for k in range(column.start, column.start + column.size):
         row, term = w.lines[w.entries[k].other], w.entries[k].value * value
         row.lower, row.upper = difference(row.lower, term), difference(row.upper, term)
@@ -50,8 +48,8 @@ def _drop_rows(w: Workspace, j: int) -> None:
     column = w.lines[j]
     while column.size and w.tally[0].work < SPENT:
         entry = w.entries[column.start]
-        i = np.int64(entry.other)
-        record(w, REPAIR, i, j, entry.value, 0.0, np.int64(w.lines[i].size))
+        i = wide(entry.other)
+        record(w, REPAIR, i, j, entry.value, 0.0, wide(w.lines[i].size))
         remove(w, i)
 
 
@@ -77,4 +75,4 @@ def reduce_column(w: Workspace, j: int) -> None:
     elif column.stale:
         column.stale = False
         for k in range(column.start, column.start + column.size):
-            touch(w, np.int64(w.entries[k].other))
+            touch(w, wide(w.entries[k].other))

@@ -6,7 +6,7 @@ import numpy as np
 
 from agppa_kernels.arrays import Int32, Vec
 from agppa_kernels.jit import helper, kernel
-from agppa_kernels.presolve.records import Workspace
+from agppa_kernels.presolve.records import Workspace, wide
 
 ROUNDING = 1e-12  # relative differences below this are taken for rounding errors
 FEASIBILITY = 1e-9  # bounds that cross by less, relatively, meet; a larger conflict is left for the solver to prove
@@ -89,7 +89,7 @@ def remove(w: Workspace, index: int) -> None:
     """Delete a line from the matrix."""
     line = w.lines[index]
     for k in range(line.start, line.start + line.size):
-        cut(w, np.int64(w.entries[k].other), np.int64(w.entries[k].twin))
+        cut(w, wide(w.entries[k].other), wide(w.entries[k].twin))
     w.tally[0].work += line.size
     w.tally[0].removed += 1
     line.size = 0
@@ -97,7 +97,7 @@ def remove(w: Workspace, index: int) -> None:
 
 
 @helper
-def record(w: Workspace, kind: np.int64, index: int, other: int, factor: float, side: float, count: int) -> None:
+def record(w: Workspace, kind: int, index: int, other: int, factor: float, side: float, count: int) -> None:
     """Add a step to the trail, with the first ``count`` entries of line ``index``."""
     tally, line = w.tally[0], w.lines[index]
     step = w.steps[tally.steps]

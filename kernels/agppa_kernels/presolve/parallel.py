@@ -2,17 +2,16 @@
 
 import math
 
-import numpy as np
-
 from agppa_kernels.arrays import Int64, Vec
 from agppa_kernels.jit import helper, kernel
 from agppa_kernels.presolve.columns import pin
 from agppa_kernels.presolve.editing import HUGE, bound, difference, record, remove, scaled_range, touch
-from agppa_kernels.presolve.records import MERGE, Workspace
+from agppa_kernels.presolve.records import MERGE, Workspace, wide
 from agppa_kernels.presolve.rows import fold_row
 
 MIXER = 0x2545F4914F6CDD1D  # a large odd number with well spread bits
 RESOLUTION = 1048573.7  # ratios are hashed to about six decimals, with steps that round numbers do not fall on
+PROBES = 16  # slots tried before one is overwritten
 LINE_BITS = 2**31 - 1  # a slot of the table holds a line, plus 1, in these bits and its hash in the others
 
 
@@ -57,7 +56,7 @@ def _join_columns(w: Workspace, kept: int, other: int, ratio: float) -> None:
         low, high = scaled_range(ratio, copy.lower, copy.upper)
         if HUGE <= abs(low) < math.inf or HUGE <= abs(high) < math.inf:
             return
-        record(w, MERGE, kept, other, ratio, 0.0, np.int64(0))
+        record(w, MERGE, kept, other, ratio, 0.0, wide(0))
         column.lower, column.upper = column.lower + low, column.upper + high
         remove(w, other)
         touch(w, kept)
@@ -70,23 +69,25 @@ def _join_columns(w: Workspace, kept: int, other: int, ratio: float) -> None:
 
 @kernel
 def join_parallel_lines(w: Workspace, table: Int64, spread: Vec, first: int) -> int:
-    """Compare each line from ``first`` on with the earlier one of the same hash. Return where a pause fell.
+    """Compare each changed line from ``first`` on with the last one of the same hash. Return where a pause fell.
 
-    ``table`` starts as zeros, with a power of two above the number of living lines as its size.
+    ``table`` starts as zeros and lasts from sweep to sweep. Its size is a power of two.
     """
     tally = w.tally[0]
     for index in range(first, w.lines.size):
         if tally.work > tally.pause:
             return index
         line = w.lines[index]
-        if line.size == 0 or (index >= tally.rows and line.lower == line.upper):
+        if line.hashed or line.size == 0 or (index >= tally.rows and line.lower == line.upper):
             continue
         key = _fingerprint(w, index)
-        slot = key & (table.size - 1)
-        while table[slot] and (table[slot] ^ key) & ~LINE_BITS:
-            slot = (slot + 1) & (table.size - 1)
+        line.hashed = True
+        for probe in range(PROBES):
+            slot = (key + probe) & (table.size - 1)
+            if table[slot] == 0 or (table[slot] ^ key) & ~LINE_BITS == 0:
+                break
         earlier = (table[slot] & LINE_BITS) - 1
-        ratio = _ratio(w, earlier, index, spread) if earlier >= 0 else 0.0
+        ratio = _ratio(w, earlier, index, spread) if 0 <= earlier != index else 0.0
         if ratio != 0:
             # The larger of the two stays, so that the error of the other is the smaller.
             kept, other, ratio = (earlier, index, ratio) if abs(ratio) <= 1 else (index, earlier, 1 / ratio)

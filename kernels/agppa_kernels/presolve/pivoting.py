@@ -4,7 +4,7 @@ import numpy as np
 
 from agppa_kernels.jit import helper
 from agppa_kernels.presolve.editing import cut, difference, record, remove, scaled_range, touch
-from agppa_kernels.presolve.records import PIVOT, REPAIR, Workspace
+from agppa_kernels.presolve.records import PIVOT, REPAIR, Workspace, wide
 
 SPARE = 4  # a line that outgrows its room moves to one of twice its size and this much more
 
@@ -54,7 +54,7 @@ def _subtract(w: Workspace, i: int, j: int, amount: float) -> None:
         here, there = _append(w, i, j, -amount), _append(w, j, i, -amount)
         w.entries[here].twin, w.entries[there].twin = there, here
     else:
-        there = np.int64(w.entries[here].twin)  # type: ignore[assignment]
+        there = wide(w.entries[here].twin)
         value = difference(w.entries[here].value, amount)
         w.entries[here].value = w.entries[there].value = value
         if value == 0:
@@ -69,20 +69,20 @@ def eliminate(w: Workspace, i: int, j: int, pivot: float) -> None:
     Row i must be an equality, unless x_j has no cost and no other row.
     """
     row, column = w.lines[i], w.lines[j]
-    record(w, REPAIR, i, j, pivot, 0.0, np.int64(row.size))
-    record(w, PIVOT, j, i, pivot, 0.0, np.int64(column.size))
+    record(w, REPAIR, i, j, pivot, 0.0, wide(row.size))
+    record(w, PIVOT, j, i, pivot, 0.0, wide(column.size))
     step = w.steps[w.tally[0].steps - 1]
     remove(w, j)
     for s in range(step.start, step.stop):
-        target, multiple = np.int64(w.saved[s].other), w.saved[s].value / pivot
+        target, multiple = wide(w.saved[s].other), w.saved[s].value / pivot
         if target != i:
             line, shift = w.lines[target], multiple * row.lower
             line.lower, line.upper = difference(line.lower, shift), difference(line.upper, shift)
             for k in range(row.start, row.start + row.size):
-                _subtract(w, target, np.int64(w.entries[k].other), multiple * w.entries[k].value)
+                _subtract(w, target, wide(w.entries[k].other), multiple * w.entries[k].value)
     price = column.cost / pivot
     for k in range(row.start, row.start + row.size):
-        other = np.int64(w.entries[k].other)
+        other = wide(w.entries[k].other)
         w.lines[other].cost = difference(w.lines[other].cost, price * w.entries[k].value)
         touch(w, other)
     if price != 0:

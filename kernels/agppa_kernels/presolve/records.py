@@ -4,11 +4,15 @@ Rows and columns are both *lines*: row i is line i and column j is line m + j. E
 row and once in its column. Arrays of records keep a line in one place in memory, and a kernel's arguments few.
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from agppa_kernels.arrays import Int32
+
+# numba compiles a helper again for each integer type, and each integer literal, that it is called with.
+wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def _record(floats: str = "", integers: str = "", flags: str = "", counters: str = "") -> np.dtype:
@@ -20,7 +24,10 @@ def _record(floats: str = "", integers: str = "", flags: str = "", counters: str
 # least, most         a row's range of activity, without the infinite terms, which are counted beside them
 # changes             edits since the simple rules last looked at it
 # stale               a row's activity is out of date; a column's bounds have moved and its rows do not know yet
-LINE = _record("lower upper cost least most", "start size room changes least_open most_open", "alive queued stale")
+# hashed, tried       it is as the search for parallel lines, or for substitutions, last saw it
+LINE = _record(
+    "lower upper cost least most", "start size room changes least_open most_open", "alive queued stale hashed tried"
+)
 # other: the line that crosses here; twin: where that line keeps the same nonzero
 ENTRY = _record("value", "other twin")
 # One reduction. It holds the bounds and cost of ``line``, the bounds of ``other``, and saved[start:stop].
@@ -29,14 +36,14 @@ STEP = _record("factor side cost lower upper other_lower other_upper", "kind lin
 TALLY = _record("offset", counters="rows entries steps saved queue_head queued removed work pause")
 
 # The kinds of step. ``side`` is 1 for a lower bound and -1 for an upper bound.
-FIX = np.int64(0)  # column ``line`` was fixed at ``lower``; saved: the column
-TIGHTEN = np.int64(1)  # row ``other`` = factor * ``line`` gave it the bound on ``side``, or none if that is 0
-FORCE = np.int64(2)  # row ``line`` only just reaches its bound on ``side``; saved: the row
-REPAIR = np.int64(3)  # column ``other``, with coefficient ``factor``, will make row ``line`` hold; saved: the row
-PIVOT = np.int64(4)  # column ``line`` was eliminated on coefficient ``factor`` in row ``other``; saved: the column
-RELAX = np.int64(5)  # row ``other`` implies the bound on ``side`` of column ``line``; saved: the column
-LOOSEN = np.int64(6)  # row ``line`` cannot pass its bound on ``side``
-MERGE = np.int64(7)  # column ``other`` = factor * column ``line`` became part of it
+FIX = wide(0)  # column ``line`` was fixed at ``lower``; saved: the column
+TIGHTEN = wide(1)  # row ``other`` = factor * ``line`` gave it the bound on ``side``, or none if that is 0
+FORCE = wide(2)  # row ``line`` only just reaches its bound on ``side``; saved: the row
+REPAIR = wide(3)  # column ``other``, with coefficient ``factor``, will make row ``line`` hold; saved: the row
+PIVOT = wide(4)  # column ``line`` was eliminated on coefficient ``factor`` in row ``other``; saved: the column
+RELAX = wide(5)  # row ``other`` implies the bound on ``side`` of column ``line``; saved: the column
+LOOSEN = wide(6)  # row ``line`` cannot pass its bound on ``side``
+MERGE = wide(7)  # column ``other`` = factor * column ``line`` became part of it
 
 if TYPE_CHECKING:
     Lines: TypeAlias = Any

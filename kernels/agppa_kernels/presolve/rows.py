@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from agppa_kernels.jit import helper
 from agppa_kernels.presolve.editing import (
     FEASIBILITY,
@@ -16,17 +14,18 @@ from agppa_kernels.presolve.editing import (
     scaled_range,
     touch,
 )
-from agppa_kernels.presolve.records import FORCE, LOOSEN, TIGHTEN, Workspace
+from agppa_kernels.presolve.records import FORCE, LOOSEN, TIGHTEN, Workspace, wide
 
 
 @helper
 def measure(w: Workspace, i: int) -> None:
-    """Work out the range of a row's activity over the bounds of its columns."""
+    """Work out the range of a row's activity over the bounds of its columns, which are then worth another try."""
     row = w.lines[i]
     least = most = 0.0
     least_open = most_open = 0
     for k in range(row.start, row.start + row.size):
         column = w.lines[w.entries[k].other]
+        column.tried = False
         low, high = scaled_range(w.entries[k].value, column.lower, column.upper)
         least += low if abs(low) < HUGE else 0.0
         most += high if abs(high) < HUGE else 0.0
@@ -48,7 +47,7 @@ def fold_row(w: Workspace, i: int, target: int, factor: float) -> bool:
         return False
     if line.lower - upper > margin + ROUNDING * abs(line.lower) or upper == -math.inf:
         return False
-    nothing = np.int64(0)
+    nothing = wide(0)
     record(w, TIGHTEN, target, i, factor, 1.0 if lower > line.lower else 0.0, nothing)
     if upper < line.upper:
         record(w, TIGHTEN, target, i, factor, -1.0, nothing)
@@ -66,7 +65,7 @@ def fold_row(w: Workspace, i: int, target: int, factor: float) -> bool:
 def _force(w: Workspace, i: int, side: float) -> None:
     """Pin each column of row i at the bound that the row's own bound on ``side`` asks for."""
     row = w.lines[i]
-    record(w, FORCE, i, i, 0.0, side, np.int64(row.size))
+    record(w, FORCE, i, i, 0.0, side, wide(row.size))
     for k in range(row.start, row.start + row.size):
         column = w.lines[w.entries[k].other]
         column.lower = column.upper = bound(column, -side * w.entries[k].value)
@@ -78,7 +77,7 @@ def _force(w: Workspace, i: int, side: float) -> None:
 def reduce_row(w: Workspace, i: int) -> None:
     row = w.lines[i]
     if row.size == 1:
-        fold_row(w, i, np.int64(w.entries[row.start].other), w.entries[row.start].value)
+        fold_row(w, i, wide(w.entries[row.start].other), w.entries[row.start].value)
         return
     measure(w, i)
     least = -math.inf if row.least_open else row.least
@@ -93,7 +92,7 @@ def reduce_row(w: Workspace, i: int) -> None:
             _force(w, i, side)
             row.lower, row.upper = -math.inf, math.inf
         elif worst >= -ROUNDING * abs(limit) and row.lower < row.upper:
-            record(w, LOOSEN, i, i, 0.0, side, np.int64(0))
+            record(w, LOOSEN, i, i, 0.0, side, wide(0))
             open_side(row, side)
     if row.lower == -math.inf and row.upper == math.inf:
         remove(w, i)

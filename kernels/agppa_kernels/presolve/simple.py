@@ -1,10 +1,8 @@
 """The rules that look at one line, applied until none has anything left to do."""
 
-import numpy as np
-
 from agppa_kernels.jit import kernel
 from agppa_kernels.presolve.columns import reduce_column
-from agppa_kernels.presolve.records import Workspace
+from agppa_kernels.presolve.records import Workspace, wide
 from agppa_kernels.presolve.rows import reduce_row
 
 
@@ -19,13 +17,13 @@ def apply_simple_rules(w: Workspace, first: int) -> int:
             index = first
             first += 1
         else:
-            index = np.int64(w.queue[tally.queue_head])  # type: ignore[assignment]
+            index = wide(w.queue[tally.queue_head])
             tally.queue_head = (tally.queue_head + 1) & (w.queue.size - 1)
             tally.queued -= 1
             w.lines[index].queued = False
         line = w.lines[index]
         if line.alive and line.changes:
-            line.changes = 0
+            line.changes, line.hashed, line.tried = 0, False, False
             tally.work += 1
             if index < tally.rows:
                 reduce_row(w, index)

@@ -8,7 +8,7 @@ from agppa_kernels.jit import helper, kernel
 from agppa_kernels.presolve.columns import count_locks
 from agppa_kernels.presolve.editing import HUGE, ROUNDING, bound, open_side, record, remove, scaled_range
 from agppa_kernels.presolve.pivoting import eliminate, find, room_to_grow
-from agppa_kernels.presolve.records import RELAX, Workspace
+from agppa_kernels.presolve.records import RELAX, Workspace, wide
 from agppa_kernels.presolve.rows import fold_row, measure
 
 SMALL_PIVOT = 0.01  # of the largest entry of its column, or failing that of its row
@@ -36,7 +36,7 @@ def _implying_entry(w: Workspace, j: int, side: float, smallest: float) -> int:
     if column.stale or abs(bound(column, side)) == math.inf:
         return NONE
     for k in range(column.start, column.start + column.size):
-        i, value = np.int64(w.entries[k].other), w.entries[k].value
+        i, value = wide(w.entries[k].other), w.entries[k].value
         row = w.lines[i]
         limit = bound(row, side * value)
         if abs(value) < smallest or abs(limit) >= HUGE or (row.stale and row.size > SHORT_ROW):
@@ -62,8 +62,8 @@ def _fill_is_small(w: Workspace, i: int, j: int) -> bool:
         block = 0
         for k in range(column.start, column.start + column.size):
             for s in range(row.start, row.start + row.size):
-                block += find(w, np.int64(w.entries[k].other), np.int64(w.entries[s].other)) < 0
-    room = room_to_grow(w, i, np.int64(column.size)) + room_to_grow(w, j, np.int64(row.size))
+                block += find(w, wide(w.entries[k].other), wide(w.entries[s].other)) < 0
+    room = room_to_grow(w, i, wide(column.size)) + room_to_grow(w, j, wide(row.size))
     return block <= allowed and (column.size == 1 or w.tally[0].entries + room <= w.entries.size)
 
 
@@ -77,7 +77,7 @@ def _choose_pivot(w: Workspace, j: int, free: bool, side: float, smallest: float
     column = w.lines[j]
     best, best_size = NONE, w.lines.size
     for k in range(column.start, column.start + column.size):
-        i, value = np.int64(w.entries[k].other), w.entries[k].value
+        i, value = wide(w.entries[k].other), w.entries[k].value
         row = w.lines[i]
         tight = row.lower == row.upper or (side != 0 and abs(bound(row, side * value)) < HUGE)
         if not tight or row.size >= best_size or not (free or row.size == 2):
@@ -122,16 +122,16 @@ def _substitute(w: Workspace, j: int, slacks: bool) -> None:
     side = -1.0 if free_above and up == 1 and column.cost <= 0 else side
     position = _choose_pivot(w, j, free_below and free_above, side, smallest)
     if position == NONE:
-        if not (slacks and column.size == 1 and _is_slack(w, j, side)):
+        if not (slacks and _is_slack(w, j, side)):
             return
         position, side = column.start, side if column.cost != 0 else 0.0
-    i, pivot = np.int64(w.entries[position].other), w.entries[position].value
+    i, pivot = wide(w.entries[position].other), w.entries[position].value
     if not _fill_is_small(w, i, j):
         return
     for source, end in ((below, 1.0), (above, -1.0)):
         if source != NONE:
             entry = w.entries[source]
-            record(w, RELAX, j, np.int64(entry.other), entry.value, end, np.int64(column.size))
+            record(w, RELAX, j, wide(entry.other), entry.value, end, wide(column.size))
             open_side(column, end)
     row = w.lines[i]
     if side != 0:
@@ -140,17 +140,18 @@ def _substitute(w: Workspace, j: int, slacks: bool) -> None:
     if row.lower == -math.inf and row.upper == math.inf:
         remove(w, i)
     elif row.size == 1:
-        fold_row(w, i, np.int64(w.entries[row.start].other), w.entries[row.start].value)
+        fold_row(w, i, wide(w.entries[row.start].other), w.entries[row.start].value)
 
 
 @kernel
 def substitute_columns(w: Workspace, slacks: bool, first: int) -> int:
-    """Try to eliminate each column from line ``first`` on, slacks only if asked. Return where a pause fell."""
+    """Try to eliminate the untried columns, or else the slacks, from line ``first`` on. Return where a pause fell."""
     tally = w.tally[0]
     for j in range(first, w.lines.size):
         if tally.work > tally.pause:
             return j
         column = w.lines[j]
-        if column.size and column.lower < column.upper:
+        if (column.size == 1 if slacks else column.size > 0 and not column.tried) and column.lower < column.upper:
             _substitute(w, j, slacks)
+            column.tried = True
     return w.lines.size
