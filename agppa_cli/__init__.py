@@ -1,1 +1,56 @@
-"""A solver for large sparse linear programs."""
+"""A solver for large sparse linear programs. Each name is imported when first used, so importing this is instant."""
+
+TYPE_CHECKING = False  # type checkers know this name, and it saves the command line from importing typing
+
+if TYPE_CHECKING:
+    from agppa_cli.adapters.scipy import linprog
+    from agppa_cli.api import build_model, read_model, read_solution, solve, write_solution
+    from agppa_cli.errors import FileError
+    from agppa_cli.formats.solutions.stored import StoredSolution
+    from agppa_cli.lp.certificates import Certificate
+    from agppa_cli.lp.model import Model
+    from agppa_cli.solver.options import Options
+    from agppa_cli.solver.result import Progress, Result, Solution
+    from agppa_cli.version import __version__
+else:
+    _HOMES = {
+        "adapters.scipy": ("linprog",),
+        "api": ("build_model", "read_model", "read_solution", "solve", "write_solution"),
+        "errors": ("FileError",),
+        "formats.solutions.stored": ("StoredSolution",),
+        "lp.certificates": ("Certificate",),
+        "lp.model": ("Model",),
+        "solver.options": ("Options",),
+        "solver.result": ("Progress", "Result", "Solution"),
+        "version": ("__version__",),
+    }
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)
+
+
+__all__ = [
+    "Certificate",
+    "FileError",
+    "Model",
+    "Options",
+    "Progress",
+    "Result",
+    "Solution",
+    "StoredSolution",
+    "__version__",
+    "build_model",
+    "linprog",
+    "read_model",
+    "read_solution",
+    "solve",
+    "write_solution",
+]

@@ -39,8 +39,6 @@ def read_model(
     ``maximize`` overrides the file's sense. ``on_warning`` gets each doubt about the file, such as integer columns
     that were relaxed; without it they are Python warnings. ``on_progress`` gets the bytes read and their total.
     """
-    if reader not in ("builtin", "pysmps"):
-        raise ValueError(f"reader must be one of builtin, pysmps, not {reader!r}")
     doubts: list[str] = []
     model = read_model_file(
         path, reader=reader, maximize=maximize, warn=on_warning or doubts.append, progress=on_progress
@@ -123,6 +121,23 @@ def write_solution(path: str | os.PathLike[str], model: Model, result: Result, *
         raise ValueError("result belongs to a model of another size")
     with atomic_file(path) as stream:
         solutions.write_solution(stream, format, model, result, lambda: solutions.RunTimes(0.0, 0.0, result.seconds))
+
+
+def read_solution(
+    path: str | os.PathLike[str],
+    model: Model,
+    *,
+    partial: bool = False,
+    on_warning: Callable[[str], None] | None = None,
+) -> StoredSolution:
+    """Read a solution of ``model`` in any format, matched by name. Raises a FileError.
+
+    ``partial`` suits a warm start of a changed model: unknown names are skipped and missing ones are 0, with a warning.
+    """
+    doubts: list[str] = []
+    stored = solutions.read_solution(path, model, warn=on_warning or doubts.append, partial=partial)
+    _warn_caller(doubts)
+    return stored
 
 
 def _warn_caller(doubts: list[str]) -> None:

@@ -1,0 +1,1 @@
+"""agppa behind the interfaces of SciPy, CVXPY and PuLP."""

@@ -1,0 +1,143 @@
+"""``linprog`` with the arguments, status codes and result fields of ``scipy.optimize.linprog``."""
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
+
+from agppa_cli.api import build_model, solve
+from agppa_cli.lp.arguments import finite_vector, real_array, sparse_matrix
+from agppa_cli.lp.model import Model
+from agppa_cli.lp.residuals import supported
+from agppa_cli.solver.options import Options
+from agppa_cli.solver.result import Progress, Result, Solution, Status
+from agppa_kernels.arrays import Vec
+
+STATUS_CODES: dict[Status, int] = {
+    "optimal": 0,
+    "time_limit": 1,
+    "iteration_limit": 1,
+    "interrupted": 1,
+    "infeasible": 2,
+    "unbounded": 3,
+    "infeasible_or_unbounded": 4,
+    "stalled": 4,
+}
+CONSTRAINT_FIELDS = ("ineqlin", "eqlin", "lower", "upper")
+
+
+def linprog(
+    c: ArrayLike,
+    A_ub: Any = None,
+    b_ub: ArrayLike | None = None,
+    A_eq: Any = None,
+    b_eq: ArrayLike | None = None,
+    bounds: Any = (0, None),
+    method: str | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
+) -> OptimizeResult:
+    """Minimise c'x subject to A_ub x <= b_ub, A_eq x = b_eq and the bounds.
+
+    ``options`` takes the fields of Options, and SciPy's ``maxiter``. ``x0`` is a warm start, and ``callback`` is that
+    of ``solve``. ``method`` and the option ``disp`` are accepted and ignored, so that existing calls run unchanged.
+    """
+    if integrality is not None and np.any(integrality):
+        raise ValueError("integrality must be all 0: agppa has no integer variables")
+    costs = _squeezed("c", c)
+    inequalities, upper_sides = _rows("A_ub", A_ub, "b_ub", b_ub, costs.size)
+    equalities, equal_sides = _rows("A_eq", A_eq, "b_eq", b_eq, costs.size)
+    lower, upper = _bounds(bounds, costs.size)
+    sides = np.concatenate([upper_sides, equal_sides])
+    model = build_model(
+        costs,
+        sp.vstack([inequalities, equalities], format="csc"),
+        row_lower=np.concatenate([np.full(upper_sides.size, -np.inf), equal_sides]),
+        row_upper=sides,
+        lower=lower,
+        upper=upper,
+    )
+    start = None if x0 is None else _squeezed("x0", x0, costs.size)
+    result = solve(model, _options(options or {}), callback=callback, warm_start=start)
+    return _optimize_result(model, result, sides, upper_sides.size)
+
+
+def _squeezed(argument: str, value: ArrayLike, size: int | None = None) -> Vec:
+    """SciPy takes a number, a row or a column for a vector."""
+    return finite_vector(argument, np.atleast_1d(real_array(argument, value).squeeze()), size)
+
+
+def _rows(matrix_name: str, A: Any, side_name: str, b: ArrayLike | None, columns: int) -> tuple[sp.csc_array, Vec]:
+    matrix = sparse_matrix(matrix_name, np.zeros((0, columns)) if A is None else A, columns)
+    sides = _squeezed(side_name, [] if b is None else b)
+    if sides.size != matrix.shape[0]:
+        raise ValueError(
+            f"{side_name} must have an entry per row of {matrix_name}: {matrix.shape[0]}, not {sides.size}"
+        )
+    return matrix, sides
+
+
+def _bounds(bounds: Any, columns: int) -> tuple[Vec, Vec]:
+    """One pair (lower, upper) for all columns or a pair for each, with None for no bound."""
+    if isinstance(bounds, Bounds):
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    pairs = real_array("bounds", () if bounds is None else bounds)
+    if pairs.size == 0:
+        return np.zeros(columns), np.full(columns, np.inf)
+    absent = np.isnan(pairs)
+    if absent.any() and any(entry is not None for entry in np.array(bounds, dtype=object)[absent]):
+        raise ValueError("bounds must not hold NaN: write None for no bound")
+    if pairs.shape not in ((2,), (1, 2), (2, 1), (columns, 2)):
+        raise ValueError(f"bounds must be one pair or have shape ({columns}, 2), not shape {pairs.shape}")
+    pairs = np.where(absent.reshape(-1, 2), (-np.inf, np.inf), pairs.reshape(-1, 2))
+    lower, upper = np.broadcast_to(pairs, (columns, 2)).T
+    return lower, upper
+
+
+def _options(given: Mapping[str, Any]) -> Options:
+    """Unknown options get a warning, as in SciPy."""
+    values = {"max_iter" if name == "maxiter" else name: value for name, value in given.items() if value is not None}
+    known = {field.name for field in dataclasses.fields(Options)}
+    if unknown := sorted(values.keys() - known - {"disp"}):
+        warnings.warn(f"agppa ignores the unknown options {', '.join(unknown)}", OptimizeWarning, stacklevel=3)
+    return Options(**{name: value for name, value in values.items() if name in known})
+
+
+def _optimize_result(model: Model, result: Result, sides: Vec, inequalities: int) -> OptimizeResult:
+    solution = result.solution
+    parts = _parts(model, solution, sides, inequalities) if solution else [(None, None)] * len(CONSTRAINT_FIELDS)
+    constraints = {
+        name: OptimizeResult(residual=residual, marginals=marginals)
+        for name, (residual, marginals) in zip(CONSTRAINT_FIELDS, parts, strict=True)
+    }
+    return OptimizeResult(
+        x=solution.x if solution else None,
+        fun=solution.objective if solution else None,
+        slack=constraints["ineqlin"].residual,
+        con=constraints["eqlin"].residual,
+        success=result.status == "optimal",
+        status=STATUS_CODES[result.status],
+        message=result.message,
+        nit=result.iterations,
+        crossover_nit=0,
+        **constraints,
+    )
+
+
+def _parts(model: Model, solution: Solution, sides: Vec, inequalities: int) -> list[tuple[Any, Any]]:
+    """The residuals and marginals of CONSTRAINT_FIELDS."""
+    slack, duals = sides - solution.activities, solution.duals
+    bound_duals = supported(solution.reduced_costs, model.lower, model.upper)
+    return [
+        (slack[:inequalities], duals[:inequalities]),
+        (slack[inequalities:], duals[inequalities:]),
+        (solution.x - model.lower, np.maximum(bound_duals, 0.0)),
+        (model.upper - solution.x, np.minimum(bound_duals, 0.0)),
+    ]

@@ -1,0 +1,130 @@
+"""agppa check"""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from agppa_cli.commands import exit_codes, flags, reports
+
+if TYPE_CHECKING:
+    from agppa_cli.formats.solutions.stored import StoredSolution
+    from agppa_cli.lp.model import Model
+
+EPILOG = """\b
+Examples:
+  agppa check model.mps x.json
+  agppa check model.mps other-solver.sol --tol 1e-8
+  agppa solve model.mps | agppa check model.mps -
+
+\b
+Exit codes:
+  0 passed   1 a file cannot be read   2 bad command line   3 failed"""
+
+# For each error: what it measures, what its worst entries are, and what their value is called.
+ERROR_WORDS = {
+    "primal": ("rows outside their bounds", "worst rows", "activity"),
+    "bounds": ("columns outside their bounds", "worst columns", "value"),
+    "dual": ("reduced costs of the wrong sign", "worst costs", "reduced cost"),
+    "signs": ("duals of the wrong sign", "worst duals", "dual"),
+    "gap": ("primal against dual objective", "", ""),
+    "objective": ("stated against computed objective", "", ""),
+}
+
+
+def _positive(_: click.Context, __: click.Parameter, value: float) -> float:
+    if not 0 < value < math.inf:
+        raise click.BadParameter(f"must be a positive number, not {value}")
+    return value
+
+
+@click.command("check", epilog=EPILOG, short_help="Verify a solution or a certificate.")
+@click.argument("model", type=flags.FILE)
+@click.argument("solution", type=flags.FILE)
+@flags.flag(
+    "--tol",
+    default=flags.DEFAULTS.tol,
+    callback=_positive,
+    metavar="NUMBER",
+    show_default=True,
+    help="The largest relative error that passes.",
+)
+@flags.model_flags
+@reports.json_flag
+@click.pass_context
+def command(context: click.Context, /, solution: str, tol: float, as_json: bool, **values: Any) -> None:
+    """Verify SOLUTION against MODEL: feasibility, the objective and, given duals, optimality; or a certificate.
+
+    SOLUTION is in any format that solve writes, or from HiGHS, Gurobi or MIPLIB. One of the two files may be -.
+    """
+    if solution == values["model"] == "-":
+        raise click.UsageError("only one of MODEL and SOLUTION can be standard input")
+    model = reports.load_model(values)
+    from agppa_cli.api import read_solution
+
+    stored = read_solution(solution, model, on_warning=reports.warn)
+    if stored.maximize not in (None, model.maximize):
+        reports.warn(f"{solution} was solved in the other sense: add --{'maximize' if stored.maximize else 'minimize'}")
+    report = _report(model, stored, tol)
+    reports.show(report, _rows(report), as_json)
+    context.exit(0 if report["passed"] else exit_codes.UNFINISHED)
+
+
+def _report(model: "Model", stored: "StoredSolution", tol: float) -> dict[str, Any]:
+    from agppa_cli.lp.audit import audit_certificate, audit_point
+
+    point = None if stored.x is None else audit_point(model, stored.x, stored.duals, stored.objective)
+    proof = None if stored.certificate is None else audit_certificate(model, stored.certificate, stored.status)
+    failures = (point.failures(tol) if point else []) + (["certificate"] if proof and not proof.holds else [])
+    worst = point.worst if point else {}
+    return {
+        "passed": not failures,
+        "failures": failures,
+        "tol": tol,
+        "format": stored.format,
+        "stated_status": stored.status,
+        "stated_objective": stored.objective,
+        "objective": point.objective if point else None,
+        "e2": point.e2 if point else None,
+        "errors": {name: point.errors.get(name) if point else None for name in ERROR_WORDS},
+        "worst": {
+            name: [entry._asdict() for entry in worst.get(name, ())] for name, words in ERROR_WORDS.items() if words[1]
+        },
+        "certificate": proof._asdict() if proof else None,
+    }
+
+
+def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "format", report["format"] + (f", stated {report['stated_status']}" if report["stated_status"] else "")
+    if report["objective"] is not None:
+        yield from _point_rows(report)
+    if proof := report["certificate"]:
+        yield "certificate", f"{proof['kind']}: {proof['reason']}"
+    yield "verdict", _verdict(report)
+
+
+def _point_rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    stated = f", stated {report['stated_objective']:.12g}" if report["stated_objective"] is not None else ""
+    yield "objective", f"{report['objective'] + 0.0:.12g}{stated}"
+    yield "E2", "unknown without duals" if report["e2"] is None else f"{report['e2']:.2e}"
+    errors = [(name, error) for name, error in report["errors"].items() if error is not None]
+    for position, (name, error) in enumerate(errors):
+        mark = ": above the tolerance" if name in report["failures"] else ""
+        yield "" if position else "errors", f"{name:<9}  {error:.2e}  {ERROR_WORDS[name][0]}{mark}"
+    for name, entries in report["worst"].items():
+        _, label, noun = ERROR_WORDS[name]
+        for position, entry in enumerate(entries if name == "primal" or name in report["failures"] else ()):
+            breach = f"{entry['violation']:.3g} {'above' if entry['value'] > entry['limit'] else 'below'}"
+            yield "" if position else label, f"{entry['name']}: {noun} is {breach} {entry['limit']:.10g}"
+
+
+def _verdict(report: dict[str, Any]) -> str:
+    if not report["passed"]:
+        return f"FAILED: {', '.join(report['failures'])}"
+    if proof := report["certificate"]:
+        finding = "unbounded, unless it is infeasible" if proof["kind"] == "ray" else "infeasible"
+        return f"passed: the model is {finding}"
+    if report["e2"] is None:
+        return f"passed: feasible to {report['tol']:g}; optimality is not checked"
+    return f"passed: optimal to {report['tol']:g}"

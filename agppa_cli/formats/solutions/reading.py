@@ -1,0 +1,75 @@
+"""Read a solution file of any format, which is told by its content."""
+
+import io
+import os
+import re
+from collections.abc import Callable
+
+from agppa_cli.formats.mps.refusal import Refusal, decode
+from agppa_cli.formats.mps.source import open_source
+from agppa_cli.formats.solutions.matching import Matcher
+from agppa_cli.formats.solutions.parse_csv import find_header, parse_csv
+from agppa_cli.formats.solutions.parse_documents import parse_json, parse_npz
+from agppa_cli.formats.solutions.parse_highs import is_highs, parse_highs
+from agppa_cli.formats.solutions.parse_lists import parse_list
+from agppa_cli.formats.solutions.stored import StoredSolution
+from agppa_cli.lp.model import Model
+from agppa_cli.text import printable
+
+ZIP_MARK = b"PK\x03\x04"
+HEAD_LENGTH = 65536  # characters by which a format is told
+JSON_START = re.compile(r'\s*\{\s*("\w+"\s*:|\}\s*$|$)')
+# Files that users mistake for a solution, by a line of their head.
+MISTAKES = {
+    r"^ROWS[ \t]*\n[ \t]*[NLGE]\s": "this is a model, not a solution",
+    r"^ *Index\s+Status\s+Lower\s+Upper": "this is HiGHS's pretty style: write style 0, the raw one, instead",
+    r"\0": "this is not a solution in any format that agppa reads",
+}
+
+
+def read_solution(
+    path: str | os.PathLike[str], model: Model, *, warn: Callable[[str], None], partial: bool = False
+) -> StoredSolution:
+    """Read a point or a certificate of ``model`` from ``path``, or from standard input for "-". Raises a FileError.
+
+    ``partial`` asks for a point to start from: unknown names are skipped and missing ones are 0, with a warning.
+    """
+    name = os.fspath(path)
+    matcher = Matcher("standard input" if name == "-" else printable(name), model, warn, partial)
+    data = _content(name, matcher)
+    if data.startswith(ZIP_MARK):
+        return parse_npz(data, matcher)
+    return _parse_text(decode(data).replace("\r\n", "\n").replace("\r", "\n"), matcher)
+
+
+def _content(name: str, matcher: Matcher) -> bytes:
+    """A zip archive as it is, and anything else unpacked and in UTF-8 or Latin-1, as a model would be."""
+    try:
+        with open_source(name, None) as source:
+            if isinstance(source.file, io.BufferedReader) and source.file.peek().startswith(ZIP_MARK):
+                return source.file.read()
+            return b"".join(source.chunks())
+    except Refusal as refusal:
+        cause = refusal.cause.replace("an MPS file", "a solution").replace("the model", "the solution")
+        raise matcher.refusal(cause) from None
+    except IsADirectoryError:
+        raise matcher.refusal("this is a folder, not a solution file") from None
+    except OSError as error:
+        raise matcher.refusal(f"cannot be read: {error.strerror or error}") from None
+
+
+def _parse_text(text: str, matcher: Matcher) -> StoredSolution:
+    head = text[:HEAD_LENGTH]
+    if not text.strip() and matcher.model.column_names:
+        raise matcher.refusal("the file is empty")
+    if JSON_START.match(head):
+        return parse_json(text, matcher)
+    for pattern, cause in MISTAKES.items():
+        if re.search(pattern, head, re.MULTILINE):
+            raise matcher.refusal(cause)
+    lines = text.split("\n")
+    if is_highs(lines):
+        return parse_highs(lines, matcher)
+    if header := find_header(lines):
+        return parse_csv(lines, header, matcher)
+    return parse_list(lines, matcher)

@@ -1,0 +1,5 @@
+# Objective value = 0.0
+# Status = optimal
+x 3.0
+y 1.0
+z 0.0
