@@ -10,9 +10,10 @@ from agppa_kernels.presolve.records import ENTRY, LINE, STEP, TALLY, Workspace
 
 # Room that is never used is never touched, so it takes no memory. Reductions stop when it runs out.
 ENTRIES_PER_ITEM = 6  # an item is a nonzero, a row or a column
+SPARE_ENTRIES = 10_000  # for small programs, where the bound on the growth of a line is loose
 SAVED_PER_ITEM = 4
 STEPS_PER_LINE = 4
-MOST_ITEMS = 2**31 // ENTRIES_PER_ITEM - 1  # positions are 32-bit
+MOST_ITEMS = (2**31 - 1 - SPARE_ENTRIES) // ENTRIES_PER_ITEM  # positions are 32-bit
 
 
 def items(lp: Program) -> int:
@@ -33,7 +34,7 @@ def allocate(lp: Program) -> Workspace:
     tally["rows"], tally["entries"] = m, 2 * lp.A.nnz
     return Workspace(
         lines=lines,
-        entries=np.empty(ENTRIES_PER_ITEM * items(lp), ENTRY),
+        entries=np.empty(ENTRIES_PER_ITEM * items(lp) + SPARE_ENTRIES, ENTRY),
         queue=np.empty(1 << (m + n).bit_length(), np.int32),
         steps=np.empty(STEPS_PER_LINE * (m + n) + STEPS_AT_ONCE, STEP),
         saved=np.empty(SAVED_PER_ITEM * items(lp), ENTRY),
