@@ -105,7 +105,7 @@ def solve(
     """
     if not isinstance(model, Model):
         raise TypeError(f"model must come from read_model or build_model, not be a {type(model).__name__}")
-    options = _options_with(options or Options(), option_values)
+    options = options_with(options or Options(), option_values)
     hooks = _with_callback(hooks or Hooks(), callback) if callback else hooks or Hooks()
     start = None if warm_start is None else _starting_point(model, warm_start)
     with one_blas_thread():
@@ -117,7 +117,7 @@ def write_solution(path: str | os.PathLike[str], model: Model, result: Result, *
     format = solutions.format_for(path, format)
     if not solutions.holds_result(format, result):
         raise ValueError(f"result is {result.status} and has no point, so only the json format can hold it")
-    if result.solution and (result.solution.duals.size, result.solution.x.size) != model.A.shape:
+    if not _fits(result, model):
         raise ValueError("result belongs to a model of another size")
     with atomic_file(path) as stream:
         solutions.write_solution(stream, format, model, result, lambda: solutions.RunTimes(0.0, 0.0, result.seconds))
@@ -140,12 +140,19 @@ def read_solution(
     return stored
 
 
+def _fits(result: Result, model: Model) -> bool:
+    if result.certificate:
+        return result.certificate.vector.size in model.A.shape
+    return result.solution is None or (result.solution.duals.size, result.solution.x.size) == model.A.shape
+
+
 def _warn_caller(doubts: list[str]) -> None:
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=3)
 
 
-def _options_with(options: Options, values: dict[str, Any]) -> Options:
+def options_with(options: Options, values: dict[str, Any]) -> Options:
+    """``options`` with some fields replaced. Raises a ValueError for an unknown name or a bad value."""
     if not isinstance(options, Options):
         raise TypeError(f"options must be an Options, not a {type(options).__name__}")
     known = [field.name for field in dataclasses.fields(Options)]

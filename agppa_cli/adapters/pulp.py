@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from agppa_cli.api import build_model, solve
+from agppa_cli.api import build_model, options_with, solve
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result, Solution, Status
@@ -69,7 +69,7 @@ class Agppa(pulp.LpSolver):
 
     def _options(self) -> Options:
         values = {name: value for name, value in self.optionsDict.items() if name != "warmStart"}
-        return Options(**(values if self.timeLimit is None else values | {"time_limit": self.timeLimit}))
+        return options_with(Options(), values if self.timeLimit is None else values | {"time_limit": self.timeLimit})
 
 
 def _clocks() -> Any:
@@ -112,7 +112,7 @@ def _bound(value: float | None, absent: float) -> float:
 
 
 def _assign(variables: list[Any], constraints: list[Any], solution: Solution | None) -> None:
-    """Store values, duals and slacks as PuLP's interface to HiGHS does. Without a solution, clear the old ones."""
+    """Store values, duals and slacks as PuLP 4 does for HiGHS. Without a solution, clear the old ones."""
     for j, variable in enumerate(variables):
         variable.varValue = float(solution.x[j]) if solution else None
         variable.dj = float(solution.reduced_costs[j]) if solution else None

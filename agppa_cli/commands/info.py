@@ -67,5 +67,5 @@ def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "nonzeros", f"{report['nonzeros']:,}"
     yield "form", f"{report['form']}, as m_I {'>' if m_I > n_b else '<='} n_b"
     for part, sizes in report["ranges"].items():
-        yield RANGE_WORDS[part], f"{sizes['smallest']:.3g} to {sizes['largest']:.3g} in size" if sizes else "none"
+        yield RANGE_WORDS[part], f"{sizes['smallest']:.4g} to {sizes['largest']:.4g} in size" if sizes else "none"
     yield "memory", f"about {report['memory_bytes'] / 2**20:,.0f} MiB, and more for a factorisation"

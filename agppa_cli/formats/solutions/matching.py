@@ -49,7 +49,8 @@ class Matcher:
     def number(self, word: str, line: int) -> float:
         value = parse_number(word)
         if value is None or not math.isfinite(value):
-            hint = ": write a decimal point and no separators" if parse_number(word.replace(",", "")) else ""
+            with_commas = value is None and parse_number(word.replace(",", "")) is not None
+            hint = ": write a decimal point and no separators" if with_commas else ""
             raise self.refusal(f"{quoted(word)} is not a finite number{hint}", line)
         return value
 

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from agppa_cli.formats.solutions.matching import Entries, Matcher, quoted
+from agppa_cli.formats.solutions.matching import Entries, Matcher, parse_number, quoted
 from agppa_cli.formats.solutions.stored import StoredSolution
 
 SEPARATORS = ",;\t|"
@@ -28,18 +28,29 @@ def find_header(lines: list[str]) -> Header | None:
     return None
 
 
+def implied_header(lines: list[str], matcher: Matcher) -> Header | None:
+    """The header that the text format lacks, once a spreadsheet has given it other separators or quotes."""
+    first = next(filter(None, map(str.strip, lines)), "")[:MAX_HEADER_LENGTH]
+    if not first or matcher.is_column(first.rsplit(None, 1)[0]):
+        return None
+    for separator in SEPARATORS:
+        cells = next(csv.reader([first], delimiter=separator))
+        if len(cells) == 2 and matcher.is_column(cells[0]) and parse_number(cells[1].replace(",", ".")) is not None:
+            return Header(0, separator, ["name", "value"])
+    return None
+
+
 def _is_entry(fields: list[str]) -> bool:
     """A line of another format, whose name happens to hold both words, ends in a digit."""
     return fields[-1][-1:].isdigit()
 
 
 def parse_csv(lines: list[str], header: Header, matcher: Matcher) -> StoredSolution:
-    records = list(_records(lines, header, matcher))
     decimal_comma = header.separator == ";" and not any(
-        "." in record["value"] + record.get("dual", "") for _, record in records
+        "." in record["value"] + record.get("dual", "") for _, record in _records(lines, header, matcher)
     )
     columns, rows = Entries(), Entries()
-    for line, record in records:
+    for line, record in _records(lines, header, matcher):
         kind = record.get("kind", "column").lower()
         if kind not in ("column", "row"):
             raise matcher.refusal(f"the kind must be column or row, not {quoted(kind)}", line)
@@ -60,7 +71,7 @@ def _records(lines: list[str], header: Header, matcher: Matcher) -> Iterator[tup
             if not any(cells):
                 continue
             if len(cells) < width or any(cells[len(header.fields) :]):
-                raise matcher.refusal(f"it has {len(cells)} fields where the header has {width}", line)
+                raise matcher.refusal(f"it has {len(cells)} fields instead of {width}", line)
             yield line, dict(zip(header.fields, cells, strict=False))
     except csv.Error as error:
         raise matcher.refusal(f"not valid CSV: {error}", header.line + reader.line_num) from None

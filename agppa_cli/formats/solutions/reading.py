@@ -8,7 +8,7 @@ from collections.abc import Callable
 from agppa_cli.formats.mps.refusal import Refusal, decode
 from agppa_cli.formats.mps.source import open_source
 from agppa_cli.formats.solutions.matching import Matcher
-from agppa_cli.formats.solutions.parse_csv import find_header, parse_csv
+from agppa_cli.formats.solutions.parse_csv import find_header, implied_header, parse_csv
 from agppa_cli.formats.solutions.parse_documents import parse_json, parse_npz
 from agppa_cli.formats.solutions.parse_highs import is_highs, parse_highs
 from agppa_cli.formats.solutions.parse_lists import parse_list
@@ -62,7 +62,7 @@ def _parse_text(text: str, matcher: Matcher) -> StoredSolution:
     head = text[:HEAD_LENGTH]
     if not text.strip() and matcher.model.column_names:
         raise matcher.refusal("the file is empty")
-    if JSON_START.match(head):
+    if JSON_START.match(head) or '"format_version":' in head:
         return parse_json(text, matcher)
     for pattern, cause in MISTAKES.items():
         if re.search(pattern, head, re.MULTILINE):
@@ -70,6 +70,6 @@ def _parse_text(text: str, matcher: Matcher) -> StoredSolution:
     lines = text.split("\n")
     if is_highs(lines):
         return parse_highs(lines, matcher)
-    if header := find_header(lines):
+    if header := find_header(lines) or implied_header(lines, matcher):
         return parse_csv(lines, header, matcher)
     return parse_list(lines, matcher)

@@ -1,0 +1,63 @@
+import doctest
+import os
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import highspy
+import pytest
+
+from agppa_cli import read_model, solve
+from support.command import PATIENCE, environment
+from support.reference import solve_with_highs
+from support.results import EXAMPLES
+
+
+def run_script(name, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [name])
+    return runpy.run_path(str(EXAMPLES / name))
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.mps")), ids=lambda path: path.stem)
+def test_the_models_end_as_they_do_in_highs(path):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.run()
+    result = solve(read_model(path, on_warning=pytest.fail))
+    assert result.status == highs.modelStatusToString(highs.getModelStatus()).lower()
+    if result.solution:
+        assert result.solution.objective == pytest.approx(highs.getObjectiveValue(), rel=1e-4)
+
+
+def test_transport(monkeypatch, capsys):
+    script = run_script("transport.py", monkeypatch)
+    assert f"tomorrow: optimal, {solve_with_highs(script['with_roadworks']).objective:.1f}" in capsys.readouterr().out
+
+
+def test_shadow_prices(monkeypatch, capsys):
+    run_script("shadow_prices.py", monkeypatch)
+    assert capsys.readouterr().out.splitlines() == [
+        "objective 1196.33",
+        "one more unit of butter changes it by +18.67",
+        "one more unit of oven_hours changes it by +61.33",
+    ]
+
+
+def test_pipeline():
+    variables = environment(PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    run = subprocess.run([EXAMPLES / "pipeline.sh"], env=variables, capture_output=True, text=True, timeout=PATIENCE)
+    assert run.returncode == 0, run.stderr
+    assert sum(float(line.split()[0]) for line in run.stdout.splitlines() if " kg " in line) == pytest.approx(100, 1e-3)
+    assert "passed: optimal" in run.stdout
+    assert run.stdout.endswith("The rota cannot be filled.\n")
+
+
+def test_the_python_manual_runs_and_prints_what_it_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    manual = (EXAMPLES.parent / "docs" / "python.md").read_text()
+    assert manual.count("```python") == manual.count("```python\n>>> ") > 0
+    blocks = doctest.DocTestParser().get_doctest(manual.replace("```", ""), {}, "python.md", None, 0)
+    assert doctest.DocTestRunner().run(blocks).failed == 0
