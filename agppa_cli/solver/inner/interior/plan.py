@@ -1,0 +1,36 @@
+"""What the interior method would cost, known before any of a factor's memory is taken."""
+
+from dataclasses import dataclass
+
+from agppa_cli.lp.model import Program
+from agppa_cli.solver.linalg.analysis import Analysis, analyse, expected_work
+from agppa_cli.solver.linalg.schur import Poll
+
+VARIABLE_BYTES = 8 * 64  # the vectors of an iteration and its refinement, per row or column
+VARIABLE_WORK = 100.0  # their arithmetic
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    analysis: Analysis
+    bytes: int
+    work_per_iteration: float
+
+
+def analysis_work(program: Program) -> float:
+    """About what ``plan_interior`` will cost, at the price of a few passes."""
+    return expected_work(program.A)
+
+
+def plan_interior(program: Program, poll: Poll, memory_limit: int) -> Plan | None:
+    """None if the method cannot run in ``memory_limit`` bytes. ``poll`` is called often, and may raise."""
+    vector_bytes = VARIABLE_BYTES * sum(program.A.shape)
+    analysis = analyse(program.A, poll, memory_limit - vector_bytes)
+    if analysis is None:
+        return None
+    return Plan(analysis, analysis.bytes + vector_bytes, analysis.work + vector_work(program))
+
+
+def vector_work(program: Program) -> float:
+    """Of one iteration, outside the linear algebra."""
+    return VARIABLE_WORK * sum(program.A.shape) + 4 * program.A.nnz

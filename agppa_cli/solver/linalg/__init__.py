@@ -1,0 +1,1 @@
+"""Direct solution of sparse quasi-definite systems."""

@@ -1,0 +1,95 @@
+"""The matrix K = [[., A'], [A, .]] and the ways to reduce it to normal equations. Its nodes are columns, then rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from agppa_cli.solver.linalg.symbolic import starts
+from agppa_kernels.arrays import Int32, Int64
+from agppa_kernels.factor.graph import schur_neighbours
+from agppa_kernels.factor.layout import Graph, Symmetric
+
+Poll = Callable[[], None]
+
+SLICE_WORK = 50_000_000  # between polls
+LONG_IN_MEDIANS = 4  # a second reduction keeps all nodes this many times as long as most
+CHUNK = 1 << 22  # neighbours written between checks of the memory taken
+
+
+def bipartite_matrix(A: csc_array) -> Symmetric:
+    by_rows = A.tocsr()
+    start = np.concatenate((A.indptr, by_rows.indptr[1:].astype(np.int64) + A.nnz), dtype=np.int64)
+    index = np.concatenate((A.indices + A.shape[1], by_rows.indices), dtype=np.uint32, casting="unsafe")
+    return Symmetric(start, index, np.concatenate((A.data, by_rows.data)))
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """A choice of nodes to eliminate, all columns or all rows, and what can be said of it at a glance."""
+
+    kept: Int32
+    eliminates_rows: bool
+    products: float  # multiplications to form the lower triangle of S
+    edges: float  # a bound on the entries of S below its diagonal
+
+
+def reductions(A: csc_array, handicap: float) -> list[Reduction]:
+    """The reductions worth trying, the most promising first. Costs count ``handicap`` times if rows are eliminated."""
+    m, n = A.shape
+    sides = []
+    for by_rows, lengths, others in ((False, np.diff(A.indptr), m), (True, np.bincount(A.indices, minlength=m), n)):
+        longest, entries = _longest_sparse(lengths, others)
+        sides.append((entries * (handicap if by_rows else 1.0), by_rows, lengths, longest))
+    sides.sort(key=lambda side: side[:2])
+    chosen = [_reduction(A, *side[1:]) for side in sides]
+    _, by_rows, lengths, longest = sides[0]
+    cautious = _reduction(A, by_rows, lengths, min(longest, LONG_IN_MEDIANS * _median(lengths)))
+    return [chosen[0], cautious, chosen[1]] if cautious.kept.size > chosen[0].kept.size else chosen
+
+
+def _longest_sparse(lengths: Int64, others: int) -> tuple[int, float]:
+    """The length above which a node should be kept, and a guess at the entries of the factor then.
+
+    An eliminated node joins all its neighbours to each other; a kept one adds a row to the factor, full at worst.
+    """
+    tally = np.bincount(lengths, minlength=1).astype(float)
+    length = np.arange(tally.size)
+    dense = lengths.size - np.cumsum(tally)
+    entries = np.minimum(np.cumsum(tally * length * (length + 1) / 2), others**2 / 2) + dense * (others + dense / 2)
+    return int(np.argmin(entries)), float(entries.min())
+
+
+def _median(lengths: Int64) -> int:
+    """Of the lengths above 1, as shorter nodes join nothing."""
+    joining = lengths[lengths > 1]
+    return int(np.median(joining)) if joining.size else 1
+
+
+def _reduction(A: csc_array, by_rows: bool, lengths: Int64, longest: int) -> Reduction:
+    dense = lengths > longest
+    others = np.ones(sum(A.shape) - lengths.size, bool)
+    kept = np.flatnonzero(np.concatenate((others, dense) if by_rows else (dense, others))).astype(np.int32)
+    short = lengths[~dense].astype(float)
+    products = float(short @ (short + 1) / 2)
+    return Reduction(kept, by_rows, products, min(products, others.size**2 / 2) + float(lengths[dense].sum()))
+
+
+def schur_graph(matrix: Symmetric, reduction: Reduction, most_entries: float, poll: Poll) -> Graph | None:
+    """The graph of S, or None if it has more than ``most_entries`` entries in both triangles."""
+    kept = reduction.kept
+    label, seen = np.full((2, matrix.start.size - 1), -1, np.int32)
+    label[kept] = np.arange(kept.size)
+    degree = np.empty(kept.size, np.int64)
+    chunks = [np.empty(0, np.uint32)]
+    buffer = np.empty(int(min(CHUNK, most_entries, 2 * reduction.edges)) + kept.size + 1, np.uint32)
+    node = entries = 0
+    while node < kept.size:
+        poll()
+        node, written = schur_neighbours(matrix, kept, label, node, SLICE_WORK, seen, degree, buffer)
+        entries += written
+        if entries > most_entries:
+            return None
+        chunks.append(buffer[:written].copy())
+    return Graph(starts(degree), np.concatenate(chunks))

@@ -1,0 +1,102 @@
+"""The shape and cost of a factor, found without computing or storing it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from agppa_kernels.arrays import Int32, Int64
+from agppa_kernels.factor.graph import panel_rows
+from agppa_kernels.factor.layout import Graph, Panels
+from agppa_kernels.factor.tree import column_counts, elimination_tree, group_columns, postorder
+
+WIDEST = 192  # columns in a panel: enough for BLAS to run near its peak
+
+# Costs in units of work (one nonzero visited by a sparse product).
+MULTIPLICATION_WORK = 0.025  # in BLAS
+UPDATE_ENTRY_WORK = 0.35  # adding one entry of an update to its panel
+ENTRY_WORK = 2.0  # assembling and scaling one entry of a panel
+SUBSTITUTION_WORK = 0.5  # one entry of a panel, forwards and backwards
+ROW_WORK = 3.0  # one row of a panel, in a factorisation or a substitution
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """The panels of L when the nodes of a graph are eliminated in ``order``."""
+
+    order: Int32
+    parent: Int32  # of each column in the elimination tree
+    first: Int64  # the first column of each panel, and the number of columns
+    heights: Int64
+
+    @cached_property
+    def widths(self) -> Int64:
+        return np.diff(self.first)
+
+    @cached_property
+    def entries(self) -> int:
+        return int(self.widths @ self.heights)
+
+    @property
+    def update_entries(self) -> int:
+        """A bound on the size of one update."""
+        return int(self.widths.max(initial=0)) * int(self.heights.max(initial=0))
+
+    @property
+    def bytes(self) -> int:
+        return 8 * (self.entries + self.update_entries + WIDEST**2) + 4 * int(self.heights.sum())
+
+    @cached_property
+    def factor_work(self) -> float:
+        below = (self.heights - self.widths).astype(float)
+        multiplications = self.widths @ (below * self.heights / 2 + self.widths**2 / 3)
+        dense = MULTIPLICATION_WORK * multiplications + UPDATE_ENTRY_WORK * (below @ below) / 2
+        return float(dense + ENTRY_WORK * self.entries + ROW_WORK * self.heights.sum())
+
+    @cached_property
+    def solve_work(self) -> float:
+        return float(SUBSTITUTION_WORK * self.entries + ROW_WORK * self.heights.sum())
+
+    def panels(self, graph: Graph) -> Panels:
+        count = self.heights.size
+        owner = np.repeat(np.arange(count + 1, dtype=np.uint32), np.append(self.widths, 1))
+        parent = owner[self.parent[self.first[1:] - 1]].view(np.int32)
+        row_start = starts(self.heights)
+        rows = np.empty(row_start[-1], np.uint32)
+        seen = np.full(count, -1, np.int32)
+        panel_rows(graph, self.order, inverse(self.order), owner, parent, seen, row_start.copy(), rows)
+        return Panels(self.first, row_start, starts(self.widths * self.heights), rows, owner[:-1])
+
+
+def factor_shape(graph: Graph, order: Int32) -> Shape:
+    """The shape under an order with the same fill as ``order``, in which subtrees are contiguous."""
+    order, parent = _postordered_tree(graph, order)
+    size = order.size
+    count, height = np.zeros(size + 1, np.int64), np.empty(size, np.int64)
+    last_seen, link = np.full(size, -1, np.int32), np.arange(size + 1, dtype=np.int32)
+    column_counts(graph, order, inverse(order), parent, last_seen, link, count)
+    group_columns(parent, count, WIDEST, height)
+    first = np.flatnonzero(height)
+    return Shape(order, parent, np.append(first, size), height[first])
+
+
+def _postordered_tree(graph: Graph, order: Int32) -> tuple[Int32, Int32]:
+    size = order.size
+    parent, scratch, rank = np.empty(size, np.int32), np.empty(size + 1, np.int32), np.empty(size + 1, np.int32)
+    elimination_tree(graph, order, inverse(order), scratch, parent)
+    postorder(parent, np.ones(size + 1, np.int32), scratch, rank)
+    ranked = inverse(rank[:size])
+    return order[ranked], rank[parent[ranked]]
+
+
+def inverse(permutation: Int32) -> Int32:
+    position = np.empty_like(permutation)
+    position[permutation] = np.arange(permutation.size, dtype=np.int32)
+    return position
+
+
+def starts(lengths: Int64) -> Int64:
+    """Where each of these runs begins when they are laid end to end, and where the last one ends."""
+    out = np.zeros(lengths.size + 1, np.int64)
+    np.cumsum(lengths, out=out[1:])
+    return out

@@ -1,0 +1,126 @@
+"""Solving K u = r for K = [[-D, A'], [A, E]] with positive diagonal D and E."""
+
+import functools
+import math
+import os
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from agppa_cli.solver.linalg.analysis import PRODUCT_WORK, Analysis
+from agppa_cli.solver.linalg.schur import SLICE_WORK, bipartite_matrix
+from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, inverse, starts
+from agppa_kernels import loading
+from agppa_kernels.arrays import Int32, Vec
+from agppa_kernels.factor.graph import renumber
+from agppa_kernels.factor.layout import Symmetric
+from agppa_kernels.factor.numeric import Numbers, Scratch, assemble, factorise
+from agppa_kernels.factor.solve import substitute, subtract_product
+
+Charge = Callable[[float], None]
+T = lambda k, v: float(os.environ.get(k, v))
+
+PIVOT_NOISE = T("NOISE", 1e-15)  # a pivot below this fraction of the terms that made it is rounding error ...
+PIVOT_BOOST = T("BOOST", 1e-8)  # ... and is replaced by this fraction of them
+REFINEMENTS = int(T("REF", 8))  # at most, for one right-hand side
+USEFUL = T("USEFUL", 0.9)  # refinement ends when it leaves more than this share of the residual
+
+
+class QuasiDefiniteSystem:
+    """Vectors have one entry per column of A, then one per row. Long calls charge their work in slices."""
+
+    def __init__(self, A: csc_array, analysis: Analysis, charge: Charge) -> None:
+        self._analysis, self._charge = analysis, charge
+        shape = analysis.shape
+        self._kept, self._size = shape.order.size, sum(A.shape)
+        self._order = _kept_first(analysis.reduction.kept[shape.order], self._size)
+        self._position = inverse(self._order)
+        self._matrix = _renumbered(bipartite_matrix(A), self._order, self._position)
+        self._panels = shape.panels(analysis.graph)
+        self._numbers = Numbers(np.empty(shape.entries), np.empty(self._kept), np.empty(self._kept))
+        place, targets = np.empty((2, self._kept), np.uint32)
+        waiting, behind, used = np.empty((3, shape.heights.size), np.int64)
+        scaled, update = np.empty(WIDEST**2), np.empty(shape.update_entries)
+        self._scratch = Scratch(place, targets, waiting, behind, used, scaled, update)
+        self._sums, self._local = np.zeros((2, self._kept))
+        self._diagonal = np.empty(self._size)
+        self.solves = 0
+
+    def factorise(self, diagonal: Vec, shift: float = T("SHIFT", 1e-15)) -> None:
+        """``diagonal`` is that of K: negative for the columns and positive for the rows."""
+        self._diagonal = diagonal.take(self._order)
+        column = panel = 0
+        while column < self._kept:
+            self._charge(0.0)
+            column = assemble(self._matrix, self._diagonal, self._panels, self._numbers, self._sums, column, SLICE_WORK)
+        self._scratch.waiting.fill(-1)
+        budget = int(SLICE_WORK / MULTIPLICATION_WORK)
+        while panel < self._scratch.waiting.size:
+            self._charge(0.0)
+            panel = factorise(self._panels, self._numbers, self._scratch, _dgemm(), shift, PIVOT_BOOST, panel, budget)
+        self._charge(self._analysis.factor_work)
+
+    def solve(self, rhs: Vec, tolerance: float) -> tuple[Vec, float]:
+        """A solution and the norm of its residual, refined until that meets ``tolerance`` or stops falling.
+
+        The refinement is by conjugate residuals, which undoes k replaced pivots in about k rounds.
+        """
+        rhs = rhs.take(self._order)
+        solution, image = self._solve_once(rhs)
+        residual = rhs[: self._kept] - image
+        error = math.sqrt(residual @ residual)
+        earlier: list[tuple[Vec, Vec]] = []
+        while error > tolerance and len(earlier) < REFINEMENTS:
+            rhs[: self._kept], rhs[self._kept :] = residual, 0.0
+            change, image = self._solve_once(rhs)
+            for old_change, old_image in earlier:
+                overlap = (image @ old_image) / (old_image @ old_image)
+                change -= overlap * old_change
+                image -= overlap * old_image
+            length = (image @ residual) / (image @ image)
+            residual -= length * image
+            before, error = error, math.sqrt(residual @ residual)
+            if not error <= USEFUL * before:
+                error = before
+                break
+            solution += length * change
+            earlier.append((change, image))
+        return solution.take(self._position), error
+
+    def _solve_once(self, rhs: Vec) -> tuple[Vec, Vec]:
+        """u from the factor, and the kept part of K u. The other part matches ``rhs`` by construction."""
+        kept, size, matrix, diagonal = self._kept, self._size, self._matrix, self._diagonal
+        solution, other = np.empty(size), rhs / diagonal
+        other[:kept] = 0.0
+        subtract_product(matrix, 0, kept, other, rhs, solution)
+        substitute(self._panels, self._numbers.entries, self._numbers.pivots, self._local, solution)
+        subtract_product(matrix, kept, size, solution, rhs, solution)
+        solution[kept:] /= diagonal[kept:]
+        image = -diagonal[:kept] * solution[:kept]
+        subtract_product(matrix, 0, kept, solution, image, image)
+        self.solves += 1
+        self._charge(self._analysis.solve_work)
+        return solution, -image
+
+
+def _kept_first(kept: Int32, size: int) -> Int32:
+    eliminated = np.ones(size, bool)
+    eliminated[kept] = False
+    return np.concatenate((kept, np.flatnonzero(eliminated)), dtype=np.int32)
+
+
+def _renumbered(matrix: Symmetric, order: Int32, position: Int32) -> Symmetric:
+    start = starts(np.diff(matrix.start)[order])
+    out = Symmetric(start, np.empty_like(matrix.index), np.empty_like(matrix.value))
+    renumber(matrix, order, position, start.copy(), out)
+    return out
+
+
+@functools.cache
+def _dgemm() -> int:
+    """The address of SciPy's dgemm."""
+    with loading.timed():
+        from numba.extending import get_cython_function_address
+
+        return get_cython_function_address("scipy.linalg.cython_blas", "dgemm")

@@ -1,0 +1,1 @@
+"""Sparse LDL' factorisation of quasi-definite matrices."""

@@ -1,0 +1,42 @@
+"""A call to BLAS by an address that is known only at run time, which leaves the calling kernel cacheable."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+
+def _gemm(_: Any, dgemm: Any, shape: Any, alpha: Any, a: Any, b: Any, beta: Any, c: Any) -> Any:
+    """C = alpha A B' + beta C, with shape = (m, n, k), C m by n, A m by k and B n by k.
+
+    A matrix is (array, position of its first entry, distance between its columns).
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def by_reference(value: Any) -> Any:
+            return cgutils.alloca_once_value(builder, value)
+
+        def matrix(position: int) -> list[Any]:
+            array, first, stride = cgutils.unpack_tuple(builder, arguments[position])
+            data = context.make_array(signature.args[position][0])(context, builder, array).data
+            return [builder.gep(data, [first]), integer(stride)]
+
+        def integer(value: Any) -> Any:
+            return by_reference(builder.trunc(value, ir.IntType(32)))
+
+        plain, transposed = (by_reference(ir.IntType(8)(ord(letter))) for letter in "NT")
+        sizes = map(integer, cgutils.unpack_tuple(builder, arguments[1]))
+        scale, keep = by_reference(arguments[2]), by_reference(arguments[5])
+        pointers = [plain, transposed, *sizes, scale, *matrix(3), *matrix(4), keep, *matrix(6)]
+        function = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), pointers)
+        return context.get_dummy_value()
+
+    block = types.Tuple((types.float64[::1], types.int64, types.int64))
+    sizes = types.UniTuple(types.int64, 3)
+    return types.void(types.int64, sizes, types.float64, block, block, types.float64, block), generate
+
+
+gemm: Callable[..., None] = intrinsic(_gemm)

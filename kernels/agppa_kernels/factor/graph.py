@@ -1,0 +1,64 @@
+"""The graph of the Schur complement, and the renumbering of a symmetric matrix."""
+
+from agppa_kernels.arrays import Idx, Int32, Int64
+from agppa_kernels.factor.layout import Graph, Symmetric
+from agppa_kernels.jit import kernel
+
+
+@kernel
+def schur_neighbours(
+    matrix: Symmetric, kept: Int32, label: Int32, node: int, budget: int, seen: Int32, degree: Int64, out: Idx
+) -> tuple[int, int]:
+    """Write the neighbours in S of the kept nodes from ``node`` on, until ``out`` or the budget may run out.
+
+    ``label`` is a node's position in ``kept``, or -1. Returns the next node and the number of neighbours written.
+    """
+    start, index, _ = matrix
+    written = 0
+    while node < kept.size and written + kept.size < out.size and budget > 0:
+        before, own = written, kept[node]
+        seen[own] = node
+        for entry in range(start[own], start[own + 1]):
+            other = index[entry]
+            low, high = (entry, entry + 1) if label[other] >= 0 else (start[other], start[other + 1])
+            budget -= high - low
+            for reached in index[low:high]:
+                out[written] = label[reached]
+                written += seen[reached] != node
+                seen[reached] = node
+        degree[node] = written - before
+        node += 1
+    return node, written
+
+
+@kernel
+def renumber(matrix: Symmetric, order: Int32, position: Int32, cursor: Int64, out: Symmetric) -> None:
+    """Fill ``out`` with the matrix whose node k is order[k], with sorted rows. ``cursor`` starts as ``out.start``."""
+    start, index, value = matrix
+    for new in range(order.size):
+        for entry in range(start[order[new]], start[order[new] + 1]):
+            row = position[index[entry]]
+            out.index[cursor[row]] = new
+            out.value[cursor[row]] = value[entry]
+            cursor[row] += 1
+
+
+@kernel
+def panel_rows(
+    graph: Graph, order: Int32, position: Int32, owner: Idx, parent: Int32, seen: Int32, cursor: Int64, rows: Idx
+) -> None:
+    """List each panel's rows from ``cursor`` on: row i lies in the panels on the paths from its neighbours up to i."""
+    start, index = graph
+    for row in range(order.size):
+        own = owner[row]
+        rows[cursor[own]] = row
+        cursor[own] += 1
+        seen[own] = row
+        for neighbour in index[start[order[row]] : start[order[row] + 1]]:
+            if position[neighbour] < row:
+                panel = int(owner[position[neighbour]])
+                while seen[panel] != row:
+                    seen[panel] = row
+                    rows[cursor[panel]] = row
+                    cursor[panel] += 1
+                    panel = parent[panel]
