@@ -71,6 +71,8 @@ class Agppa(ConicSolver):
 
     def invert(self, solution: dict[str, Any], inverse_data: Any) -> Solution:
         inverted, result = super().invert(solution, inverse_data), solution["result"]
+        if inverted.status in settings.SOLUTION_PRESENT:  # CVXPY 1.6 would leave out the constant
+            inverted.opt_val = solution["value"] + inverse_data[settings.OFFSET]
         inverted.attr = {
             settings.SOLVE_TIME: result.seconds,
             settings.NUM_ITERS: result.iterations,
@@ -80,15 +82,15 @@ class Agppa(ConicSolver):
 
 
 def _model(data: dict[str, Any]) -> Model:
-    """CVXPY's rows are Ax = b, then Ax <= b."""
-    b = data[settings.B]
+    """CVXPY's rows are Ax = b, then Ax <= b. CVXPY 1.6 leaves the bounds out of ``data``."""
+    b, problem = data[settings.B], data[settings.PARAM_PROB]
     return build_model(
         data[settings.C],
         data[settings.A],
         row_lower=np.where(np.arange(b.size) < data[ConicSolver.DIMS].zero, b, -np.inf),
         row_upper=b,
-        lower=data.get(settings.LOWER_BOUNDS),
-        upper=data.get(settings.UPPER_BOUNDS),
+        lower=data.get(settings.LOWER_BOUNDS, problem.lower_bounds),
+        upper=data.get(settings.UPPER_BOUNDS, problem.upper_bounds),
     )
 
 

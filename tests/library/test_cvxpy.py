@@ -54,3 +54,9 @@ def test_what_is_not_a_linear_program_is_refused():
     for objective in (cp.sum_squares(cp.Variable(2) - 1), cp.abs(cp.Variable(integer=True) - 0.5)):
         with pytest.raises(cp.SolverError):
             cp.Problem(cp.Minimize(objective)).solve(solver=Agppa())
+
+
+def test_the_bounds_of_variables_hold():
+    x, y = cp.Variable(2, bounds=[-1, 2]), cp.Variable(nonneg=True)
+    problem = cp.Problem(cp.Minimize(x[0] - x[1] + y), [x <= 9, x >= -9, y >= -9])
+    assert problem.solve(solver=Agppa(), tol=1e-9) == pytest.approx(-3)
