@@ -22,14 +22,6 @@ class Saddle:
     f: Separable
     g: Separable
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.g.lower.size, self.f.lower.size
-
-    @property
-    def nonzeros(self) -> int:
-        return self.rows.value.size
-
 
 def saddle_of(program: Program, form: Form) -> Saddle:
     of_x, of_y = Separable(program.lower, program.upper, program.c, program.c), _row_function(program)

@@ -6,7 +6,9 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from agppa_cli.lp.certificates import Certificate
+from agppa_cli.lp.lifting import Lifted
 from agppa_cli.lp.model import Form, Point, Program
+from agppa_cli.lp.presolve import presolve
 from agppa_cli.lp.residuals import project
 from agppa_cli.lp.scaling import equilibrate, unscaled
 from agppa_cli.solver.hooks import Hooks, State
@@ -73,7 +75,15 @@ class Attempt:
         self._monitor.on_charge = self._on_charge
 
     def _reduce(self) -> Reduction | None:
-        return None
+        options = self._options
+        if options.agppai:
+            return Lifted(self._program, self._setting.form)
+        if not options.presolve or options.preset == "paper":
+            return None
+        if presolved := presolve(self._program, self._setting.meter.poll):
+            A = presolved.program.A
+            self._hooks.note(f"presolve leaves {A.shape[0]:,} rows, {A.shape[1]:,} columns, {A.nnz:,} nonzeros")
+        return presolved
 
     def _iterate(self) -> NoReturn:
         saved, monitor = self._hooks.resume or {}, self._monitor

@@ -13,6 +13,7 @@ from agppa_cli.solver.parameters import Parameters
 from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import InnerSolver, Stalled, Step
 
+WEIGHT_GAIN = 0.7
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
@@ -26,8 +27,10 @@ class Position:
     stage_start: Point
     best: Point  # argmin of the error over the stage
     best_error: float
+    start_error: float
     sigma: float
     eta: float
+    looseness: float  # the factor on delta
     weight: float = 1.0
     t: int = 0
     length_bound: float = math.inf  # min over j < t of rho^(t - j) ||z_(j+1) - z_j||
@@ -38,13 +41,15 @@ class OuterLoop:
     def __init__(self, solver: InnerSolver, parameters: Parameters, tuned: bool, monitor: Monitor, start: Point):
         self.solver, self._parameters, self._tuned, self._monitor = solver, parameters, tuned, monitor
         self._sigma0 = parameters.sigma0 or solver.first_sigma()
-        self._at = Position(start, start, start, math.inf, self._sigma0, parameters.eta0)
+        self._at = Position(
+            start, start, start, math.inf, math.inf, self._sigma0, parameters.eta0, parameters.looseness
+        )
 
     def run(self) -> NoReturn:
         """Go on until the monitor ends the solve, or raise Stalled."""
         p, at = self._parameters, self._at
         while at.sigma <= SIGMA_RANGE * self._sigma0:
-            step = Step(at.z, at.sigma, at.weight, at.eta * (1 + at.t) ** -p.varsigma, p.delta)
+            step = Step(at.z, at.sigma, at.weight, at.eta * (1 + at.t) ** -p.varsigma, p.delta * at.looseness)
             length, error = self._take(step)
             if length > p.C * at.length_bound:  # too slow, which proves sigma < alpha kappa
                 self._next_stage(error)
@@ -74,10 +79,13 @@ class OuterLoop:
         p, at = self._parameters, self._at
         if self._tuned:
             at.weight = balanced_weight(at.weight, at.stage_start, at.z)
+        if at.best_error >= at.start_error:
+            at.looseness = max(1.0, at.looseness / 2)
         if not self._tuned or last_error > RESTART_SLACK * at.best_error:
             at.z = at.best
         else:
             at.best, at.best_error = at.z, last_error
+        at.start_error = at.best_error
         at.stage_start, at.t, at.length_bound, at.last_length = at.z, 0, math.inf, math.inf
         at.sigma *= p.rho_sigma
         at.eta *= p.rho_eta
@@ -97,4 +105,4 @@ def balanced_weight(weight: float, start: Point, end: Point) -> float:
     x_distance, y_distance = float(np.linalg.norm(end.x - start.x)), float(np.linalg.norm(end.y - start.y))
     if x_distance == 0 or y_distance == 0:
         return weight
-    return math.sqrt(weight * y_distance / x_distance)
+    return weight ** (1 - WEIGHT_GAIN) * (y_distance / x_distance) ** WEIGHT_GAIN

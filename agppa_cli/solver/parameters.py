@@ -19,7 +19,10 @@ RANGES = {
     "alpha": (0.0, math.inf),
 }
 PAPER = {"gamma": 1.0, "rho": 0.7, "rho_delta": 0.9, "rho_eta": 0.9, "rho_sigma": 5.0, "varsigma": 1.1, "eta0": 1e16}
-PRESETS = {"paper": PAPER, "tuned": PAPER | {"rho_sigma": 3.0}}
+PRESETS = {"paper": PAPER, "tuned": PAPER | {"rho_sigma": 4.0}}
+# The computable stopping rule overestimates a step's error many times over, so the tuned preset starts with delta
+# times this. Algorithm 1 halves the factor, down to 1, after each stage that does not lower the residual.
+TUNED_LOOSENESS = 5.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Parameters:
     delta: float  # the relative error allowed to a proximal step
     alpha: float  # sigma >= alpha kappa gives the rate rho, where kappa is the problem's unknown error-bound constant
     sigma0: float | None  # None leaves the first sigma to the method
+    looseness: float  # the first factor on delta; 1 whenever delta was chosen
 
     @property
     def C(self) -> float:
@@ -59,7 +63,8 @@ def preset_parameters(preset: str, chosen: Mapping[str, float]) -> Parameters:
             raise ValueError(f"alpha, delta and gamma give the rate rho = {values['rho']:.4g}, which must be below 1")
     else:
         values["alpha"] = _alpha_for(gamma, delta, rho)
-    return Parameters(sigma0=values.pop("sigma0", None), **values)
+    loose = preset == "tuned" and not {"delta", "rho_delta"} & chosen.keys()
+    return Parameters(sigma0=values.pop("sigma0", None), looseness=TUNED_LOOSENESS if loose else 1.0, **values)
 
 
 def rate(gamma: float, delta: float, alpha: float) -> float:

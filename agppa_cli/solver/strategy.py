@@ -2,9 +2,14 @@
 
 from typing import NoReturn
 
+import numpy as np
+
 from agppa_cli.lp.model import Form, Point
+from agppa_cli.solver.forms import SaddleForm
 from agppa_cli.solver.hooks import State
-from agppa_cli.solver.inner.multipliers import Multipliers
+from agppa_cli.solver.inner.pdhg import Pdhg
+from agppa_cli.solver.inner.plain_steps import PlainSteps
+from agppa_cli.solver.inner.working_steps import WorkingSteps
 from agppa_cli.solver.meter import Halt
 from agppa_cli.solver.monitor import Monitor
 from agppa_cli.solver.options import Options
@@ -19,9 +24,13 @@ class Strategy:
 
     def run(self, start: Point, state: State) -> NoReturn:
         options, monitor = self._options, self._monitor
-        solver = self._solver()
-        monitor.meter.switch_to(solver.name)
-        self._loop = OuterLoop(solver, options.algorithm_parameters(), options.preset == "tuned", monitor, start)
+        if options.inner == "pdhg":
+            monitor.meter.switch_to("pdhg")
+            self._loop = Pdhg(SaddleForm(self._form, monitor), start)
+        else:
+            solver = self._solver()
+            monitor.meter.switch_to(solver.name)
+            self._loop = OuterLoop(solver, options.algorithm_parameters(), options.preset == "tuned", monitor, start)
         if state:
             self._loop.restore_state(state)
         try:
@@ -38,7 +47,11 @@ class Strategy:
             if plan is None:
                 raise Halt("stalled")
             return InteriorSolver(program, plan, self._monitor)
-        return Multipliers(program, self._form, self._monitor, self._options.seed)
+        options, form = self._options, SaddleForm(self._form, self._monitor)
+        random = np.random.SeedSequence(options.seed).generate_state(1, np.uint64)
+        if options.preset == "paper":
+            return PlainSteps(options.inner, form, options.algorithm_parameters().alpha, random)
+        return WorkingSteps("approx" if options.inner == "auto" else options.inner, form, random)
 
     def review(self) -> None:
         pass

@@ -1,19 +1,16 @@
-"""Working sets: solve a proximal step on the coordinates that may move, and check it on all of them.
-
-The set only grows within a step, and the step ends by the stopping rule of the whole problem, so the paper's guarantee
-stands.
-"""
+"""Working sets: the coordinates that may move in the coming steps, and the smaller problem on them."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from agppa_cli.solver.inner.norms import Norms
 from agppa_cli.solver.inner.subproblem import Pair, Subproblem
-from agppa_kernels.arrays import Idx, Vec
+from agppa_kernels.arrays import Idx, Mask, Vec
 from agppa_kernels.saddle import Separable, Side
 from agppa_kernels.sparse import Rows
-from agppa_kernels.working_sets import admit, copy_submatrix
+from agppa_kernels.working_sets import admit, copy_submatrix, outside_force
 
 # A coordinate stays out if it is held by more than OWN_MARGIN times the recent move of its own gradient, plus
 # COMMON_MARGIN times the root mean square of all those moves.
@@ -28,6 +25,20 @@ class WorkingSet:
         self._problem, self._base = problem, base
         self._in_v, self._in_u = (np.zeros(size, np.bool_) for size in problem.shape)
         self.rows = self.columns = np.empty(0, np.uint32)
+
+    def include(self, of_u: Mask, of_v: Mask) -> None:
+        """Have the next ``grow`` take in these coordinates."""
+        self._in_u |= of_u
+        self._in_v |= of_v
+
+    def misses(self, now: Pair) -> float:
+        """The M-norm of the moves that the coordinates outside the set would make in one gradient step at ``now``."""
+        f, g, base = self._problem.f, self._problem.g, self._base
+        of_u, of_v = (
+            outside_force(f, base.u, now.Ktv, 1.0, self._in_u),
+            outside_force(g, base.v, now.Ku, -1.0, self._in_v),
+        )
+        return math.sqrt(f.sigma * of_u + g.sigma * of_v)
 
     def grow(self, now: Pair, before: Pair) -> bool:
         """Take in what is loose at ``now``, or would be after a move like that from ``before``. True if any was."""
@@ -45,7 +56,8 @@ class WorkingSet:
         """The subproblem on the set. What the other coordinates add to the products goes into the slopes."""
         problem, base, rows, columns = self._problem, self._base, self.rows, self.columns
         f, g = _restrict_side(problem.f, columns), _restrict_side(problem.g, rows)
-        small = replace(problem, rows=self._submatrix(), f=f, g=g)
+        K = self._submatrix()
+        small = replace(problem, rows=K, f=f, g=g, norms=Norms(K, columns.size, problem.monitor.charge), latest=None)
         u, v = base.u[columns], base.v[rows]
         if np.count_nonzero(base.v) > np.count_nonzero(v):
             _tilt(f.h, base.Ktv[columns] - small.transposed_times(v))
@@ -53,10 +65,11 @@ class WorkingSet:
             _tilt(g.h, small.times(u) - base.Ku[rows])
         return small
 
-    def expand(self, small_u: Vec) -> Vec:
-        u = self._base.u.copy()
-        u[self.columns] = small_u
-        return u
+    def whole_u(self, small_u: Vec) -> Vec:
+        return _with_entries(self._base.u, self.columns, small_u)
+
+    def whole_v(self, small_v: Vec) -> Vec:
+        return _with_entries(self._base.v, self.rows, small_v)
 
     def _submatrix(self) -> Rows:
         whole, rows = self._problem.rows, self.rows
@@ -67,6 +80,12 @@ class WorkingSet:
         copy_submatrix(whole, rows, new_column, copy)
         self._problem.monitor.charge(room)
         return Rows(copy.start, copy.columns[: copy.start[-1]], copy.value[: copy.start[-1]])
+
+
+def _with_entries(vector: Vec, where: Idx, values: Vec) -> Vec:
+    vector = vector.copy()
+    vector[where] = values
+    return vector
 
 
 def _restrict_side(side: Side, kept: Idx) -> Side:

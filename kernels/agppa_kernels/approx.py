@@ -22,15 +22,20 @@ from agppa_kernels.sparse import Rows
 # Where a block's eight values of each kind lie in its part of ``coordinates``.
 Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
 BLOCK = 8 * WIDTH
+AHEAD = 3
+NEAR_RECORDS = 1 << 17
 LINE = 16  # float32 numbers in a cache line
 
 
 class Blocks(NamedTuple):
-    """The columns of K, eight of about the same length to a block, their entries interleaved and padded with zeros."""
+    """The columns of K, eight of about the same length to a block, padded with zeros.
 
-    start: Int64  # of each block in ``offsets`` and ``values``
-    offsets: Idx  # of the entry's row in ``records``
-    values: Vec32
+    A cache line holds one entry of each: eight offsets of rows in ``records``, then eight values.
+    """
+
+    start: Int64  # of each block's lines
+    offsets: Idx  # the lines
+    values: Vec32  # the same memory, from the first value on
     slot: Idx  # of each column: 8 block + lane
     coordinates: Vec32
     records: Vec32
@@ -61,34 +66,37 @@ def assign_slots(K: Rows, lengths: Idx, order: Idx, first: Idx, slot: Idx, start
         slot[j] = first[lengths[j]]
         first[lengths[j]] += 1
         if slot[j] % WIDTH == 0:
-            start[slot[j] // WIDTH + 1] = WIDTH * lengths[j]
+            start[slot[j] // WIDTH + 1] = LINE * lengths[j]
     for block in range(start.size - 1):
         start[block + 1] += start[block]
 
 
 @kernel
-def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64, row_sums: Vec32) -> None:
+def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64) -> None:
     """Copy sign K into zeroed blocks, with curvature L_j = sum_i |k_ij| (sum of |k_il| over l in j's block).
 
-    That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row. ``row_sums`` comes in as zeros.
+    That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row.
     """
-    start, offsets, values, slot, coordinates, _ = blocks
+    start, offsets, values, slot, coordinates, records = blocks
     for j in range(slot.size):
         cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
     for i in range(K.start.size - 1):
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
             at = uint64(cursor[K.columns[k]])
-            cursor[K.columns[k]] += WIDTH
+            cursor[K.columns[k]] += LINE
             offsets[at], values[at] = RECORD * (i + 1), sign * K.value[k]  # record 0 belongs to the padding
     for block in range(start.size - 1):
-        entries = range(uint64(start[block]), uint64(start[block + 1]))
-        for at in entries:
-            row_sums[offsets[at] >> uint64(2)] += abs(values[at])
-        curvatures = uint64(block * BLOCK + CURVATURE)
-        for at in entries:
-            coordinates[curvatures + at % uint64(WIDTH)] += abs(values[at]) * row_sums[offsets[at] >> uint64(2)]
-        for at in entries:
-            row_sums[offsets[at] >> uint64(2)] = 0
+        lines, at = range(start[block], start[block + 1], LINE), block * BLOCK + CURVATURE
+        for line in lines:
+            for k in range(uint64(line), uint64(line + WIDTH)):
+                records[offsets[k]] += abs(values[k])
+        for line in lines:
+            sizes = load(values, line)
+            sizes = clamp(sizes, splat(0.0) - sizes, splat(math.inf))
+            store(coordinates, at, load(coordinates, at) + sizes * gather(records, offsets, line)[0])
+        for line in lines:
+            for k in range(uint64(line), uint64(line + WIDTH)):
+                records[offsets[k]] = 0
 
 
 @kernel
@@ -120,19 +128,18 @@ def _epoch(blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: fl
     """
     start, offsets, values, _, coordinates, records = blocks
     inverse = 1 / theta
+    far = records.size > NEAR_RECORDS
     for position in range(order.size):
-        block, upcoming = int64(order[position]), int64(order[min(position + 1, order.size - 1)])
+        block = int64(order[position])
         first, last, at = start[block], start[block + 1], block * BLOCK
-        ahead = start[upcoming] - first
+        soon, later = order[min(position + 1, order.size - 1)], order[min(position + AHEAD, order.size - 1)]
         for line in range(0, BLOCK, LINE):
-            prefetch(coordinates, upcoming * BLOCK + line)
+            prefetch(coordinates, int64(later) * BLOCK + line)
         inverse += decay
         theta = 1 / inverse
 
         gradient, theta_square = splat(0.0), splat(theta * theta)
-        for k in range(first, last, WIDTH):
-            prefetch(offsets, k + ahead)
-            prefetch(values, k + ahead)
+        for k in range(first, last, LINE):
             of_z, of_w, lower, upper = gather(records, offsets, k)
             gradient = gradient + load(values, k) * clamp(of_z + theta_square * of_w, lower, upper)
 
@@ -150,7 +157,12 @@ def _epoch(blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: fl
         store(coordinates, at + W, load(coordinates, at + W) + dw)
 
         dz, dw = dz * splat(sigma_v), dw * splat(sigma_v)
-        for k in range(first, last, WIDTH):
+        for k in range(first, last, LINE):
+            prefetch(offsets, start[later] + k - first)
+            if far:
+                ahead = uint64(min(start[soon] + k - first, offsets.size - LINE))
+                for lane in range(WIDTH):
+                    prefetch(records, offsets[ahead + uint64(lane)])
             scatter_add(records, offsets, values, k, dz, dw)
     return theta
 
@@ -180,14 +192,14 @@ def drop_momentum(blocks: Blocks, theta: float) -> None:
 
 
 @kernel
-def end_run(blocks: Blocks, f: Side, u: Vec, out: Vec) -> None:
-    """Overwrite ``out`` with u + z, exactly on a bound or kink where z is on it in float32."""
+def corrected(blocks: Blocks, f: Side, u: Vec, theta: float, out: Vec) -> None:
+    """Overwrite ``out`` with u + d, exactly on a bound or kink where d is on it in float32."""
     coordinates = blocks.coordinates
     for j in range(u.size):
         at = _place(blocks.slot[j])
-        z = coordinates[at + Z]
-        moved = u[j] + z if abs(z) < math.inf else u[j]
-        moved = 0.0 if z == coordinates[at + KINK] else moved
-        moved = f.h.lower[j] if z <= coordinates[at + LOWER] else moved
-        moved = f.h.upper[j] if z >= coordinates[at + UPPER] else moved
+        d = coordinates[at + Z] + theta * theta * coordinates[at + W]
+        moved = u[j] + d if abs(d) < math.inf else u[j]
+        moved = 0.0 if d == coordinates[at + KINK] else moved
+        moved = f.h.lower[j] if d <= coordinates[at + LOWER] > -math.inf else moved
+        moved = f.h.upper[j] if d >= coordinates[at + UPPER] < math.inf else moved
         out[j] = clip(moved, f.h.lower[j], f.h.upper[j])

@@ -2,8 +2,8 @@
 
 from numba import uint64
 
-from agppa_kernels.arrays import Idx, Words
-from agppa_kernels.jit import helper, inlined
+from agppa_kernels.arrays import Idx, Vec, Words
+from agppa_kernels.jit import helper, inlined, kernel
 
 
 @inlined
@@ -18,3 +18,10 @@ def shuffle(items: Idx, state: Words) -> None:
     for last in range(items.size - 1, 0, -1):
         other = (next_bits(state) * uint64(last + 1)) >> uint64(32)
         items[last], items[other] = items[other], items[last]
+
+
+@kernel
+def draw_uniform(out: Vec, state: Words) -> None:
+    """Overwrite ``out`` with numbers strictly between 0 and 1."""
+    for k in range(out.size):
+        out[k] = (next_bits(state) + 0.5) / 2.0**32

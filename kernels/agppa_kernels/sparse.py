@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numba import uint64
 
 from agppa_kernels.arrays import Idx, Vec
-from agppa_kernels.jit import kernel
+from agppa_kernels.jit import inlined, kernel
 
 
 class Rows(NamedTuple):
@@ -16,30 +16,52 @@ class Rows(NamedTuple):
     value: Vec
 
 
+@inlined
+def row_dot(K: Rows, i: int, u: Vec) -> float:
+    """(Ku)_i, in two sums so that the additions overlap."""
+    k, end = uint64(K.start[i]), uint64(K.start[i + 1])
+    even = odd = 0.0
+    while k + uint64(1) < end:
+        even += K.value[k] * u[K.columns[k]]
+        odd += K.value[k + uint64(1)] * u[K.columns[k + uint64(1)]]
+        k += uint64(2)
+    return even + odd + (K.value[k] * u[K.columns[k]] if k < end else 0.0)
+
+
+@inlined
+def add_row(K: Rows, i: int, multiple: float, out: Vec) -> None:
+    for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+        out[K.columns[k]] += multiple * K.value[k]
+
+
 @kernel
 def multiply(K: Rows, factor: float, u: Vec, out: Vec) -> None:
     """Overwrite ``out`` with factor K u."""
-    start, columns, value = K
     for i in range(out.size):
-        dot = 0.0
-        for k in range(uint64(start[i]), uint64(start[i + 1])):
-            dot += value[k] * u[columns[k]]
-        out[i] = factor * dot
+        out[i] = factor * row_dot(K, i, u)
 
 
 @kernel
 def multiply_transposed(K: Rows, factor: float, v: Vec, out: Vec) -> int:
     """Overwrite ``out`` with factor K'v. Rows with v_i = 0 cost nothing; returns the number of entries read."""
-    start, columns, value = K
     out[:] = 0.0
     visited = 0
     for i in range(v.size):
         if v[i] != 0:
-            multiple = factor * v[i]
-            visited += start[i + 1] - start[i]
-            for k in range(uint64(start[i]), uint64(start[i + 1])):
-                out[columns[k]] += multiple * value[k]
+            add_row(K, i, factor * v[i], out)
+            visited += K.start[i + 1] - K.start[i]
     return visited
+
+
+@kernel
+def squared_norms(K: Rows, of_rows: Vec, of_columns: Vec) -> None:
+    """Overwrite the squared Euclidean norms of the rows and columns."""
+    of_columns[:] = 0.0
+    for i in range(of_rows.size):
+        of_rows[i] = 0.0
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            of_rows[i] += K.value[k] ** 2
+            of_columns[K.columns[k]] += K.value[k] ** 2
 
 
 @kernel

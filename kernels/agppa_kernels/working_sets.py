@@ -18,6 +18,15 @@ def admit(side: Side, t: Vec, force: Vec, sign: float, moves: Vec, own: float, c
         member[j] |= hold(side, j, t[j], sign * force[j]) <= own * abs(moves[j]) + common
 
 
+@vector_kernel
+def outside_force(side: Side, t: Vec, force: Vec, sign: float, member: Mask) -> float:
+    """The squared norm of the least subgradient, over the coordinates that are not members."""
+    square = 0.0
+    for j in range(t.size):
+        square += 0.0 if member[j] else min(hold(side, j, t[j], sign * force[j]), 0.0) ** 2
+    return square
+
+
 @kernel
 def copy_submatrix(K: Rows, rows: Idx, new_column: Int32, out: Rows) -> None:
     """Copy ``rows`` of K into ``out`` with column j renumbered to new_column[j], or left out if that is negative.

@@ -6,20 +6,21 @@ import numpy as np
 
 from agppa_cli.solver.inner.subproblem import Iterate, Subproblem
 from agppa_kernels import approx as kernels
-from agppa_kernels.arrays import Words
+from agppa_kernels.arrays import Vec, Vec32, Words
 from agppa_kernels.lanes import RECORD, WIDTH
 from agppa_kernels.saddle import Separable, Side
 from agppa_kernels.sparse import Rows
 
 RUN_LENGTH = 1.0  # epochs in a run, over the square root of F's mean coordinate condition number
 SHORTEST_RUN = 3
+HUGE_PAGE = 2 << 20  # bytes
 
 
 class Approx:
     """Each call is one run, ended by a plain sweep that puts coordinates exactly on their bounds."""
 
     def __init__(self, problem: Subproblem, random: Words) -> None:
-        self._problem, self._random = problem, random
+        self._problem, self._random, self._theta = problem, random, 1.0
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
         self._blocks = _pack(_with_repeats(problem.rows, self._kinked), problem.sign, problem.shape[1], random)
@@ -33,21 +34,27 @@ class Approx:
         problem, (u, _, Ku, Ktv) = self._problem, iterate.pair
         Ku = np.concatenate([Ku, Ku[self._kinked]]) if self._kinked.size else Ku
         kernels.begin_run(self._blocks, problem.f, self._g, u, Ku, Ktv)
-        kernels.drop_momentum(self._blocks, self._epochs(self.run_length, plain=False))
-        self._epochs(1, plain=True)
-        moved = np.empty_like(u)
-        kernels.end_run(self._blocks, problem.f, u, moved)
-        return problem.evaluate(moved)
+        problem.latest = lambda: self._reached(u)
+        self._run_epochs(self.run_length, plain=False)
+        kernels.drop_momentum(self._blocks, self._theta)
+        self._run_epochs(1, plain=True)
+        return problem.evaluate(self._reached(u))
 
-    def _epochs(self, count: int, plain: bool) -> float:
-        problem, theta = self._problem, 1.0
+    def _run_epochs(self, count: int, plain: bool) -> None:
+        problem, self._theta = self._problem, 1.0
+        sigmas = problem.f.sigma, problem.g.sigma
         while count and self._order.size:
             epochs = problem.slice_size(count, problem.pass_work)
-            sigmas = problem.f.sigma, problem.g.sigma
-            theta = kernels.run_epochs(self._blocks, self._order, *sigmas, theta, epochs, plain, self._random)
+            self._theta = kernels.run_epochs(
+                self._blocks, self._order, *sigmas, self._theta, epochs, plain, self._random
+            )
             problem.monitor.charge(epochs * problem.pass_work, epochs)
             count -= epochs
-        return theta
+
+    def _reached(self, start: Vec) -> Vec:
+        u = np.empty_like(start)
+        kernels.corrected(self._blocks, self._problem.f, start, self._theta, u)
+        return u
 
 
 def _pack(rows: Rows, sign: float, columns: int, random: Words) -> kernels.Blocks:
@@ -55,16 +62,22 @@ def _pack(rows: Rows, sign: float, columns: int, random: Words) -> kernels.Block
     lengths, order, slot = np.zeros((3, columns), np.uint32)
     start = np.empty(block_count + 1, np.int64)
     kernels.assign_slots(rows, lengths, order, np.zeros(row_count + 1, np.uint32), slot, start, random)
-    blocks = kernels.Blocks(
-        start,
-        np.zeros(start[-1], np.uint32),
-        np.zeros(start[-1], np.float32),
-        slot,
-        np.zeros(block_count * kernels.BLOCK, np.float32),
-        np.zeros((row_count + 1) * RECORD, np.float32),
-    )
-    kernels.fill_blocks(rows, sign, blocks, np.empty(columns, np.int64), np.zeros(row_count + 1, np.float32))
+    sizes = [start[-1] + kernels.LINE, block_count * kernels.BLOCK, (row_count + 1) * RECORD]
+    lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
+    blocks = kernels.Blocks(start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records)
+    kernels.fill_blocks(rows, sign, blocks, np.empty(columns, np.int64))
     return blocks
+
+
+def _aligned_zeros(count: int) -> Vec32:
+    """Zeros that start on a cache line or, if there are many, on a huge page, which spares most TLB misses.
+
+    NumPy asks Linux for huge pages under any array of two of them or more.
+    """
+    alignment = HUGE_PAGE if 4 * count > HUGE_PAGE // 4 else 4 * kernels.LINE
+    room = np.zeros(4 * count + 2 * alignment, np.uint8)
+    skip = -room.ctypes.data % alignment
+    return room[skip : skip + 4 * count].view(np.float32)
 
 
 def _without_kinks(g: Side, kinked: np.ndarray) -> Side:

@@ -1,11 +1,13 @@
 """The inner problem of a proximal step: minimise the strongly convex F of ``agppa_kernels.saddle`` over u."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from agppa_cli.solver.inner.norms import Norms
 from agppa_cli.solver.monitor import Monitor
 from agppa_cli.solver.step import Step
 from agppa_kernels.arrays import Vec
@@ -32,7 +34,7 @@ class Iterate(NamedTuple):
     length: float  # the M-distance from the center
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Subproblem:
     rows: Rows  # K = sign * rows
     sign: float
@@ -40,6 +42,18 @@ class Subproblem:
     g: Side
     step: Step
     monitor: Monitor
+    norms: Norms
+    latest: Callable[[], Vec] | None = None  # gives the u that a method has reached, for a checkpoint
+
+    @property
+    def arguments(self) -> tuple[Rows, float, Side, Side]:
+        """The subproblem as kernels take it."""
+        return self.rows, self.sign, self.f, self.g
+
+    @property
+    def gradient_step_size(self) -> float:
+        """1 / L"""
+        return 1 / (self.g.sigma * self.norms.spectral**2)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -68,8 +82,17 @@ class Subproblem:
         self.monitor.charge(multiply_transposed(self.rows, self.sign, v, Ktv) + Ktv.size)
         return Ktv
 
-    def evaluate(self, u: Vec, Ku: Vec | None = None) -> Iterate:
-        Ku = self.times(u) if Ku is None else Ku
+    def pair(self, u: Vec, v: Vec) -> Pair:
+        return Pair(u, v, self.times(u), self.transposed_times(v))
+
+    def uncoupled_minimum(self) -> Iterate:
+        """The minimiser of F if K has no entries."""
+        u = np.empty_like(self.f.center)
+        respond(self.f, np.zeros_like(u), u)
+        return self.evaluate(u)
+
+    def evaluate(self, u: Vec) -> Iterate:
+        Ku = self.times(u)
         v = np.empty_like(Ku)
         v_square = respond(self.g, Ku, v)
         Ktv = self.transposed_times(v)
@@ -78,11 +101,11 @@ class Subproblem:
         length = math.sqrt(self.step.sigma * (u_square / self.f.sigma + v_square / self.g.sigma))
         return Iterate(Pair(u, v, Ku, Ktv), error, length)
 
-    def gradient_step(self, pair: Pair, norm: float) -> Iterate:
-        """G_F(u), given ``norm`` >= ||K||."""
+    def gradient_step(self, pair: Pair) -> Vec:
+        """G_F(u)"""
         u = np.empty_like(pair.u)
-        gradient_step(self.f, pair.u, pair.Ktv, 1 / (self.g.sigma * norm**2), u)
-        return self.evaluate(u)
+        gradient_step(self.f, pair.u, pair.Ktv, self.gradient_step_size, u)
+        return u
 
     def change(self, old: Pair, new: Pair) -> float:
         """F(new.u) - F(old.u). The coupling term changes by mean(K'v)'du + mean(Ku)'dv."""
