@@ -15,7 +15,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 DEFAULTS = Options()
 CHECKPOINT_SECONDS = 60.0
-SIZE = re.compile(r"(\d+\.?\d*|\.\d+) *(?:([kmgt])(?:i?b)?|b?)", re.IGNORECASE)
+SIZE = re.compile(r"(\d{1,20}(?:\.\d*)?|\.\d+) *(?:([kmgt])(?:i?b)?|b?)", re.IGNORECASE)
 FILE = click.Path(readable=False)  # click completes the name; whoever opens the file says what is wrong with it
 
 

@@ -17,10 +17,10 @@ COMMANDS = ("solve", "batch", "info", "check", "generate", "warmup")
 
 EXAMPLES = """\b
 Examples:
-  agppa solve model.mps                     show the solution
-  agppa solve model.mps.gz > x.txt          write a name and a value per column
+  agppa solve model.mps
+  agppa solve model.mps.gz > x.txt
   agppa solve model.mps --tol 1e-8 -o x.json
-  agppa check model.mps x.json              verify a solution
+  agppa check model.mps x.json
   agppa batch models/*.mps --out results --jobs 4
 
 'agppa COMMAND --help' lists the options of a command."""

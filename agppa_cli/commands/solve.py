@@ -1,5 +1,6 @@
 """agppa solve"""
 
+import dataclasses
 import os
 from typing import Any
 
@@ -67,10 +68,10 @@ def _job(context: click.Context, values: dict[str, Any]) -> Job:
     if files["log"] == "-":
         files["log"] = STANDARD_OUTPUT
     options, maximize = flags.chosen_options(values), flags.chosen_sense(values)
-    output, format = _destination(values["output"], values["format"], flags.from_environment(context, "format"))
+    chosen = _chosen_format(values["output"], values["format"], flags.from_environment(context, "format"))
     job = Job(
-        output=output,
-        format=format,
+        output=_destination(values["output"], chosen),
+        format="text",
         options=options,
         maximize=maximize,
         reader=values["reader"],
@@ -79,17 +80,22 @@ def _job(context: click.Context, values: dict[str, Any]) -> Job:
     )
     if clash := job.clash():
         raise click.UsageError(clash)
-    return job
+    return dataclasses.replace(job, format=format_for(job.output, chosen))
 
 
-def _destination(output: str | None, chosen: str | None, chosen_by_variable: bool) -> tuple[str | None, str]:
-    """Where the solution goes, and in which format."""
+def _chosen_format(output: str | None, chosen: str | None, by_variable: bool) -> str | None:
+    """A standing AGPPA_FORMAT yields to an extension on the command line, and to a terminal's table."""
+    extension = os.path.splitext(output or "")[1].lower()
+    yields = extension in EXTENSIONS.values() if output else os.isatty(streams.STDOUT)
+    return None if by_variable and yields else chosen
+
+
+def _destination(output: str | None, format: str | None) -> str | None:
+    """None stands for the short table."""
     if output not in (None, "-"):
-        extension_wins = chosen_by_variable and os.path.splitext(str(output))[1].lower() in EXTENSIONS.values()
-        return output, format_for(output, None if extension_wins else chosen)
-    if os.isatty(streams.STDOUT):
-        if output is None and (chosen is None or chosen_by_variable):
-            return None, "text"
-        if chosen == "npz":
-            raise click.UsageError("npz is binary and stdout is a terminal: name a file with -o")
-    return STANDARD_OUTPUT, format_for(None, chosen)
+        return output
+    if not os.isatty(streams.STDOUT):
+        return STANDARD_OUTPUT
+    if format == "npz":
+        raise click.UsageError("npz is binary and stdout is a terminal: name a file with -o")
+    return STANDARD_OUTPUT if output or format else None

@@ -28,7 +28,7 @@ def form_line(model: Model, choice: str) -> str:
 
 def summary_rows(result: Result, times: RunTimes, output: str | None) -> list[tuple[str, str]]:
     rows = [("status", str(result.status))]
-    if result.status != "optimal":
+    if result.certificate or result.status == "stalled":  # the others say it all
         rows.append(("reason", result.message))
     if solution := result.solution:
         terms = ", ".join(f"{name} {term:.1e}" for name, term in solution.residuals._asdict().items())

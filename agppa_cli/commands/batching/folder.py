@@ -20,13 +20,14 @@ from agppa_cli.commands.batching.records import Record
 from agppa_cli.commands.job import Job
 from agppa_cli.formats.atomic import ensure_writable, write_errors
 from agppa_cli.formats.format_names import EXTENSIONS
+from agppa_cli.solver.options import Options
 
 SUMMARY = "summary"
 MODEL_SUFFIX = re.compile(r"(\.mps)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 AWKWARD = re.compile(r"^[.-]|[^\w.+-]")  # in a file name that scripts will handle
 NAME_BYTES = 180  # which leaves room for the longest suffix within the usual 255
 LIMITS = ("time_limit", "max_iter", "memory_limit")  # a finished model stays finished when these change
-GOALS = ("tol", "residual", "format")  # a checkpoint is still taken up when these change
+GOALS = {"tol", "residual", "format"}  # a checkpoint is still taken up when these change
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Task:
     def finished_record(self) -> Record | None:
         """The record of an earlier run that leaves nothing to do."""
         record = records.read_record(self.record_path)
-        if record is None or record.status not in records.FINISHED or record.settings != self.pending.settings:
+        if record is None or record.status not in records.FINISHED or self._changes_since(record):
             return None
         intact = record.solution is None or os.path.isfile(str(self.job.output))
         return record if intact and records.is_unchanged(self.job.model, record.source) else None
@@ -49,10 +50,15 @@ class Task:
     def begin(self) -> None:
         """Mark the model as pending, as its files are about to change. Another method starts from the beginning."""
         earlier = records.read_record(self.record_path)
-        if earlier and any(self.pending.settings.get(n) != v for n, v in earlier.settings.items() if n not in GOALS):
+        if earlier and self._changes_since(earlier) - GOALS:
             with suppress(OSError):
                 os.unlink(str(self.job.checkpoint))
         records.write_record(self.record_path, self.pending)
+
+    def _changes_since(self, record: Record) -> set[str]:
+        """The settings that differ. An option newer than the record had its default then."""
+        then = dataclasses.asdict(Options()) | record.settings
+        return {name for name, value in self.pending.settings.items() if then.get(name) != value}
 
 
 class Folder:
