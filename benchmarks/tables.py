@@ -1,0 +1,153 @@
+"""The results of a benchmark as Markdown."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import geometric_mean, median
+from typing import NamedTuple
+
+from benchmarks.peers import PEERS
+from benchmarks.results import Run
+
+SHIFT = 1.0  # seconds, of the shifted geometric mean
+MOST_ROWS = 20  # a larger set is shown by its summary and its worst losses
+WORST_LOSSES = 10
+SHORTEST = 1e-6  # seconds, so that a ratio exists
+
+
+class Row(NamedTuple):
+    name: str
+    runs: dict[str, Run]  # by solver
+
+
+@dataclass(frozen=True)
+class Race:
+    """Every solver on every model at one tolerance."""
+
+    tol: float
+    time_limit: float
+    solvers: Sequence[str]
+    rows: Sequence[Row]
+
+    @property
+    def ours(self) -> list[str]:
+        return [solver for solver in self.solvers if solver not in PEERS]
+
+    @property
+    def peers(self) -> list[str]:
+        return [solver for solver in self.solvers if solver in PEERS]
+
+    @property
+    def has_ratio(self) -> bool:
+        return bool(self.ours and self.peers)
+
+    def solved(self, run: Run) -> bool:
+        return run.verdict(self.tol, self.time_limit) == "solved"
+
+    def seconds(self, run: Run) -> float:
+        """An unsolved model counts as the time limit."""
+        return max(run.seconds, SHORTEST) if self.solved(run) else self.time_limit
+
+    def shifted_mean(self, solver: str) -> float:
+        return geometric_mean(self.seconds(row.runs[solver]) + SHIFT for row in self.rows) - SHIFT
+
+    def ratio(self, row: Row) -> float:
+        """How many times as fast as the fastest peer the first of our solvers is."""
+        return min(self.seconds(row.runs[peer]) for peer in self.peers) / self.seconds(row.runs[self.ours[0]])
+
+
+def section(command: str, races: Sequence[Race]) -> str:
+    parts = [f"```sh\n{command}\n```", _setting(races)]
+    for race in races:
+        parts += _times(race)
+    return "\n\n".join([*parts, *_memory(races[-1])])
+
+
+def tolerance(tol: float) -> str:
+    mantissa, exponent = f"{tol:e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
+
+
+def _setting(races: Sequence[Race]) -> str:
+    runs = [run for race in races for row in race.rows for run in row.runs.values()]
+    machines, versions = (
+        "; ".join(dict.fromkeys(getattr(run, fact) for run in runs)) for fact in ("machine", "version")
+    )
+    lines = [f"- Machine: {machines}. One thread and one run each.", f"- Versions: {versions}."]
+    return "\n".join(lines + [f"- `{peer}` is {PEERS[peer].description}." for peer in races[0].peers])
+
+
+def _times(race: Race) -> list[str]:
+    caption = (
+        f"**Solve seconds to E2 ≤ {tolerance(race.tol)}**, without reading. The limit is {race.time_limit:g} s, and an "
+        f"unsolved model counts as that."
+    )
+    rows = race.rows
+    if race.has_ratio:
+        caption += f"\nSpeed-up is the fastest peer's time over that of `{race.ours[0]}`: below 1 is a loss."
+    if len(rows) > MOST_ROWS:
+        losses = sorted((row for row in rows if race.has_ratio and race.ratio(row) < 1), key=race.ratio)
+        rows = losses[:WORST_LOSSES]
+        caption += f"\nThe summary is of all {len(race.rows)} models."
+        caption += f" {len(losses)} are losses, and the worst {len(rows)} are listed." if race.has_ratio else ""
+    head = ["Model", "Nonzeros", "agppa's reading", *race.solvers, *["Speed-up"] * race.has_ratio]
+    return [caption, _table(head, [*(_time_cells(race, row) for row in rows), *_summary(race)])]
+
+
+def _time_cells(race: Race, row: Row) -> list[str]:
+    runs = list(row.runs.values())
+    reading = min((run.read_seconds for run in runs if run.read_seconds is not None), default=None)
+    cells = [row.name, f"{runs[0].nonzeros:,}", "" if reading is None else _digits(reading)]
+    best = min(map(race.seconds, runs))
+    for run in runs:
+        verdict = run.verdict(race.tol, race.time_limit)
+        if verdict == "solved":
+            cells.append(f"**{_digits(best)}**" if race.seconds(run) == best else _digits(run.seconds))
+        else:
+            words = {"time_limit": f"> {race.time_limit:g}", "inexact": f"E2 {run.e2 or 0:.1e}"}
+            cells.append(words.get(verdict, verdict.replace("_", " ")))
+    return [*cells, _ratio_cell(race, row)] if race.has_ratio else cells
+
+
+def _ratio_cell(race: Race, row: Row) -> str:
+    ours, theirs = race.solved(row.runs[race.ours[0]]), any(race.solved(row.runs[peer]) for peer in race.peers)
+    if not ours and not theirs:
+        return "none solved"
+    ratio = race.ratio(row)
+    return f"{'< ' if not ours else '> ' if not theirs else ''}{_digits(ratio)}{' (loss)' * (ratio < 1)}"
+
+
+def _summary(race: Race) -> Iterator[list[str]]:
+    solved = [
+        f"{sum(race.solved(row.runs[solver]) for row in race.rows)} of {len(race.rows)}" for solver in race.solvers
+    ]
+    means = [_digits(race.shifted_mean(solver)) for solver in race.solvers]
+    if race.has_ratio:
+        solved.append("")
+        means.append(_digits(min(map(race.shifted_mean, race.peers)) / race.shifted_mean(race.ours[0])))
+    yield ["**Solved**", "", "", *solved]
+    yield [f"**Geometric mean, shifted by {SHIFT:g} s**", "", "", *means]
+    if race.has_ratio:
+        blanks = [""] * (2 + len(race.solvers))
+        yield ["**Geometric mean of speed-ups**", *blanks, _digits(geometric_mean(map(race.ratio, race.rows)))]
+
+
+def _memory(race: Race) -> list[str]:
+    caption = f"**Peak resident memory in MB**, at {tolerance(race.tol)}, Python included."
+    if race.has_ratio:
+        caption += "\nagppa's covers reading the file; a peer is handed the model as arrays."
+    peaks = [[row.runs[solver].peak_bytes for solver in race.solvers] for row in race.rows]
+    names = [row.name for row in race.rows]
+    if len(names) > MOST_ROWS:
+        known = [list(filter(None, column)) or [0] for column in zip(*peaks, strict=True)]
+        names, peaks = ["Median", "Largest"], [list(map(median, known)), list(map(max, known))]
+    cells = [[f"{peak / 1e6:,.0f}" if peak else "" for peak in row] for row in peaks]
+    return [caption, _table(["Model", *race.solvers], ([name, *row] for name, row in zip(names, cells, strict=True)))]
+
+
+def _digits(value: float) -> str:
+    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}" if value >= 1e-3 else f"{value:.4f}"
+
+
+def _table(head: list[str], rows: Iterable[list[str]]) -> str:
+    rule = ["---", *["---:"] * (len(head) - 1)]
+    return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in (head, rule, *rows))

@@ -1,0 +1,71 @@
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from agppa_cli.lp.model import Point
+from agppa_cli.lp.residuals import Gauge
+from benchmarks import run
+from benchmarks.peers import PEERS
+from support.random_lp import solvable_model
+
+MAXIMISED = (
+    "NAME\nOBJSENSE\n MAX\nROWS\n N c\n L r\n L s\nCOLUMNS\n x c 3 r 1\n x s 3\n y c 2 r 2\n y s 1\n"
+    "RHS\n b r 4 s 6\nENDATA\n"
+)
+
+
+@pytest.fixture
+def bench(tmp_path):
+    places = {"--page": "page.md", "--results": "results.jsonl", "--families": "families"}
+    flags = [word for flag, name in places.items() for word in (flag, tmp_path / name)]
+    return lambda *words: CliRunner().invoke(run.main, list(map(str, ("--no-warmup", *flags, *words))))
+
+
+def test_a_race_is_stored_plotted_and_not_repeated(bench, tmp_path):
+    def stored():
+        return [json.loads(line) for line in (tmp_path / "results.jsonl").read_text().splitlines()]
+
+    (tmp_path / "models").mkdir()
+    (tmp_path / "models" / "small.mps").write_text(MAXIMISED)
+    ballast = np.ones(40_000_000)  # the parent's memory must not count as a run's
+    words = (tmp_path / "models", "--solvers", "agppa --no-presolve,ipm", "--section", "try", "--plot")
+    assert bench(*words).exit_code == 0
+    ours, theirs = stored()
+    assert ours["e2"] <= 1e-5 and theirs["e2"] <= 1e-5 and ours["curve"]
+    assert theirs["peak_bytes"] is None or theirs["peak_bytes"] < ballast.nbytes
+    page = (tmp_path / "page.md").read_text()
+    assert "| 1 of 1 | 1 of 1 |" in page and str(tmp_path) not in page
+    assert (tmp_path / "convergence-try.png").read_bytes().startswith(b"\x89PNG")
+    assert bench(*words[:3], "--redo", "ipm").exit_code == 0
+    assert [record["solver"] for record in stored()] == ["agppa --no-presolve", "ipm", "ipm"]
+
+
+def test_a_family_is_generated_and_a_missing_peer_skipped(bench, tmp_path, monkeypatch):
+    monkeypatch.setitem(PEERS, "scs", PEERS["scs"]._replace(package="not-installed-here"))
+    result = bench("cover-tiny", "--seed", 3, "--solvers", "scs,simplex", "--tol", 1e-3, "--tol", 1e-6)
+    assert "skipping scs" in result.output and result.output.count("| 1 of 1 |") == 2
+    assert (tmp_path / "families" / "cover-tiny-seed3.mps").exists()
+    assert len((tmp_path / "results.jsonl").read_text().splitlines()) == 1
+
+
+def test_scs_is_given_every_kind_of_bound():
+    pytest.importorskip("scs")
+    program = solvable_model(1).minimization()
+    x, y, _ = PEERS["scs"].solve(program, 1e-8, 30.0)
+    assert Gauge(program).measure(Point(x, y)).residuals.e2 < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("nowhere", "not a family"),
+        ("--solvers cplex", "neither agppa"),
+        ("--plot", "--section"),
+        ("--redo scs", "among"),
+    ],
+)
+def test_bad_command_lines(bench, words, message):
+    result = bench(*words.split())
+    assert result.exit_code == 2 and message in result.output
