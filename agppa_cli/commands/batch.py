@@ -13,7 +13,7 @@ from agppa_cli.commands.batching.campaign import solve_all
 from agppa_cli.commands.batching.folder import Folder, Task
 from agppa_cli.commands.batching.records import Record
 from agppa_cli.commands.batching.runners import DaskRunner, LocalRunner, usable_processors
-from agppa_cli.commands.batching.summary import write_summary
+from agppa_cli.commands.batching.summary import write_final_summary
 from agppa_cli.commands.flags import FILE, flag
 from agppa_cli.commands.job import Job, file_identity
 from agppa_cli.display.batch import BatchDisplay
@@ -72,7 +72,7 @@ def command(context: click.Context, /, **values: Any) -> None:
         try:
             records += _solve(open_tasks, folder, display, values["scheduler"], values["jobs"])
         finally:
-            write_summary(folder)
+            write_final_summary(folder)
     tally = ", ".join(f"{count} {status}" for status, count in Counter(r.status for r in records).most_common())
     display.note(f"{tally or 'no models in this shard'}; see {os.path.join(values['out'], 'summary.csv')}")
     context.exit(_exit_code(records))

@@ -26,7 +26,7 @@ class Checkpointer:
             return read_checkpoint(self.path, self.digest)
         except FileError as error:
             if not self.replace:
-                raise FileError(f"{error}; remove it, or name another checkpoint") from error
+                raise FileError(f"{error}; name another file to start afresh") from error
             self.warn(f"{error}; starting afresh")
             return None
 

@@ -77,7 +77,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise FileError("--scheduler needs Dask: install agppa with its extra 'cluster'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # every failure is reported once, with its model
+    logging.disable()  # Dask logs tracebacks for failures that the batch reports in a line
     warnings.filterwarnings("ignore", module="distributed")
     try:
         return Client(address, set_as_default=False)
