@@ -54,6 +54,8 @@ class Kernel(Generic[P, R]):
     def _dispatcher(self) -> Callable[P, R]:
         dispatcher = _njit(**self.options)(self.function)
         dispatcher._cache = self.cache
+        # The last step of loading happens at the first call: numba describes each argument type that it has not met.
+        dispatcher.typeof_pyval = loading.timed()(dispatcher.typeof_pyval)
         hints = typing.get_type_hints(self.function, include_extras=True)
         dispatcher.compile(tuple(_numba_type(hint) for name, hint in hints.items() if name != "return"))
         dispatcher.disable_compile()
