@@ -8,7 +8,8 @@ from agppa_cli.errors import FileError
 from agppa_cli.formats.mps.assembly import assemble
 from agppa_cli.formats.mps.forms import read_draft
 from agppa_cli.formats.mps.refusal import Refusal
-from agppa_cli.formats.mps.source import Progress, open_source
+from agppa_cli.formats.mps.source import Progress, Source, open_source
+from agppa_cli.formats.mps.with_pysmps import read_with_pysmps, small_text
 from agppa_cli.lp.model import Model
 from agppa_cli.text import printable
 
@@ -34,7 +35,7 @@ def read_model_file(
     name = "standard input" if path == "-" else printable(path)
     try:
         with open_source(path, progress) as source:
-            model, warnings = assemble(read_draft(source), maximize)
+            model, warnings = _read(source, reader, maximize)
     except Refusal as refusal:
         raise FileError(f"{name}: {refusal}") from None
     except IsADirectoryError:
@@ -46,3 +47,11 @@ def read_model_file(
     for warning in warnings:
         warn(f"{name}: {warning}")
     return model
+
+
+def _read(source: Source, reader: Reader, maximize: bool | None) -> tuple[Model, list[str]]:
+    if reader == "builtin":
+        return assemble(read_draft(source), maximize)
+    text = small_text(source)
+    expected, warnings = assemble(read_draft(source), maximize)
+    return read_with_pysmps(text, expected, maximize), warnings

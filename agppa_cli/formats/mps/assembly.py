@@ -59,8 +59,9 @@ def _constant(draft: Draft, objective: int) -> float:
         return 0.0
     given = float(np.nan_to_num(draft.row_values["RHS"].value[objective])) if "RHS" in draft.row_values else 0.0
     if given and draft.from_glpk:
+        row = quoted(name_of(draft.rows, objective))
         text = (
-            f"the RHS of the objective row {quoted(name_of(draft.rows, objective))} is read as the constant {-given!r}, "
+            f"the RHS of the objective row {row} is read as the constant {-given!r}, "
             f"but the file seems to come from GLPK, which means {given!r} by it"
         )
         draft.warnings.add("constant", text, 0)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agppa_cli.formats.mps.refusal import Refusal, Unreadable, quoted
+from agppa_cli.formats.mps.refusal import Refusal, Unreadable, quoted, unknown_section
 from agppa_kernels.arrays import Bytes, Int64
 from agppa_kernels.mps.bits import PADDING
 from agppa_kernels.mps.fixed import MAX_WORDS, blank_margin, cut_fields
@@ -37,7 +37,7 @@ class Run:
     @property
     def word_count(self) -> int:
         last = self.end - 1
-        return int(self.lines.first[last] + self.lines.count[last] - self.lines.first[self.begin])
+        return int(self.lines.first[last] + self.lines.counts[last] - self.lines.first[self.begin])
 
     def word(self, word: int) -> bytes:
         return self.lines.text[self.lines.edges[2 * word] : self.lines.edges[2 * word + 1]].tobytes()
@@ -49,10 +49,12 @@ class Run:
         """The number in the file of a line, or of an array of lines."""
         return self.numbering + line if isinstance(self.numbering, int) else self.numbering[line]
 
-    def parse_numbers(self) -> None:
-        unsettled = np.empty(self.word_count, np.uint32)
-        for word in unsettled[: parse_numbers(self.lines, self.begin, self.end, unsettled)].tolist():
-            self.lines.value[word] = float(self.word(word).lower().replace(b"d", b"e"))
+
+def _with_values(run: Run) -> Run:
+    unsettled = np.empty(run.word_count, np.uint32)
+    for word in unsettled[: parse_numbers(run.lines, run.begin, run.end, unsettled)].tolist():
+        run.lines.value[word] = float(run.word(word).lower().replace(b"d", b"e"))
+    return run
 
 
 class Block:
@@ -111,26 +113,27 @@ class Block:
 
     def filled_lines(self, begin: int, end: int) -> Int64:
         """Those that are neither blank nor comments."""
-        return begin + np.flatnonzero(self.lines.count[begin:end])
+        return begin + np.flatnonzero(self.lines.counts[begin:end])
 
     def runs(self, begin: int, end: int, layout: int, rows: NameTable) -> Iterator[Run]:
         """These lines as words or as fixed fields: all of them, or those before one that is then refused."""
         if not self.fixed:
-            yield Run(self.lines, begin, end, self.size, self.first_number)
+            yield _with_values(Run(self.lines, begin, end, self.size, self.first_number))
             return
         fields = empty_lines(self.lines.text, end, MAX_WORDS * (end - begin))
         multibyte = self.utf8 and not self.ascii
         stop, position = cut_fields(self.lines, self.starts, begin, end, layout, multibyte, rows, fields)
         if stop > begin:
-            yield Run(fields, begin, stop, self.size, self.first_number)
+            yield _with_values(Run(fields, begin, stop, self.size, self.first_number))
         if stop < end:
             text, offset = self.text(stop, stop + 1).replace(b"\t", b" "), position - int(self.starts[stop])
             word = text[text.rfind(b" ", 0, offset) + 1 :].rstrip(b"\r\n").partition(b" ")[0]
             cause = f"{quoted(word)} lies outside the fields of fixed form, columns {FIXED_FIELDS}"
-            raise Refusal(self.first_number + stop, cause)
+            lone = self.lines.counts[stop] == 1 and offset == 0
+            raise Refusal(self.first_number + stop, unknown_section(word) if lone else cause)
 
 
-def is_utf8(text: bytes) -> bool:
+def is_utf8(text: bytes | bytearray) -> bool:
     try:
         text.decode()
     except UnicodeDecodeError:

@@ -1,5 +1,7 @@
 """What the data sections of a file have said so far."""
 
+from functools import cached_property
+
 import numpy as np
 
 from agppa_cli.formats.mps.blocks import Run
@@ -7,6 +9,7 @@ from agppa_cli.formats.mps.matrix import Columns
 from agppa_cli.formats.mps.messages import Warnings, report
 from agppa_cli.formats.mps.refusal import Refusal, Unreadable
 from agppa_cli.formats.mps.tables import new_table, reserve, reserve_names, size_of
+from agppa_cli.solver.memory import INTERPRETER_BYTES, machine_bytes
 from agppa_kernels.arrays import Bytes, Int64
 from agppa_kernels.mps.events import Event
 from agppa_kernels.mps.fixed import BOUND_LINE, PAIR_LINE, ROW_LINE
@@ -14,6 +17,8 @@ from agppa_kernels.mps.rows import FREE, USER_CUT, read_rows
 from agppa_kernels.mps.sides import Bounds, RowValues, Sets, read_bounds, read_row_values
 
 MAX_COUNT = 2_000_000_000  # of rows and of entries: one more block still fits in 32-bit indices
+BYTES_PER_NAME = 56  # its place in the name table, its bounds and its cost
+UNCHECKED_BYTES = 1 << 24
 LAYOUTS = {
     "ROWS": ROW_LINE,
     "LAZYCONS": ROW_LINE,
@@ -69,7 +74,6 @@ class Draft:
             self._read_rows(run, log, are_cuts=section == "USERCUTS")
         else:
             self._rows_used = True
-            run.parse_numbers()
             if section == "COLUMNS":
                 self._require(self.bounds is None, run, "COLUMNS must come before BOUNDS")
                 self.columns.read(run, log)
@@ -78,8 +82,22 @@ class Draft:
             else:
                 self._read_row_values(section, run, log)
         report(log, run, section, self.warnings)
+        self._check_size(section, int(run.number(run.end - 1)))
+
+    def _check_size(self, section: str, line: int) -> None:
+        """A job that passes its memory limit is killed without a word, so stop just short of that."""
         if max(size_of(self.rows), self.columns.stored) > MAX_COUNT:
-            raise Unreadable(int(run.number(run.end - 1)), f"{section} is past the limit of {MAX_COUNT:,} entries")
+            raise Unreadable(line, f"{section} is past the limit of {MAX_COUNT:,} entries")
+        names = size_of(self.rows) + size_of(self.columns.names)
+        held = self.columns.entry_bytes + self.rows.text.size + self.columns.names.text.size + BYTES_PER_NAME * names
+        if held > UNCHECKED_BYTES and INTERPRETER_BYTES + 1.25 * held > self._memory_limit:
+            raise Unreadable(
+                line, f"out of memory: the model does not fit in the {self._memory_limit >> 20:,} MiB here"
+            )
+
+    @cached_property
+    def _memory_limit(self) -> int:
+        return machine_bytes()
 
     @staticmethod
     def _require(in_order: bool, run: Run, cause: str) -> None:

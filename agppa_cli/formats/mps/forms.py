@@ -1,6 +1,7 @@
 """Find the form of a model file by reading it."""
 
 import itertools
+import re
 from collections.abc import Iterator
 
 from agppa_cli.formats.mps.draft import Draft
@@ -8,14 +9,20 @@ from agppa_cli.formats.mps.refusal import Refusal, Unreadable
 from agppa_cli.formats.mps.sections import read_text
 from agppa_cli.formats.mps.source import Source, peek
 
-SEARCHED_BYTES = 1 << 16  # for the start of Netlib's packing
+SEARCHED_BYTES = 1 << 18  # for the start of Netlib's packing: the first NAME, then lines of 8 and of 3 counts
+NAME_LINE = re.compile(rb"(?:^|[\r\n])NAME[^\r\n]*")
+COUNTS = re.compile(rb"\r?[\r\n] *(\d{1,18} +){7}\d{1,18} *\r?[\r\n] *(\d{1,18} +){2}\d{1,18} *([\r\n]|$)")
 CHECKED_BYTES = 1 << 24  # of an archive past a fault in its text
 
 
 def read_draft(source: Source) -> Draft:
-    """Read as free form and, if that is refused, as fixed. Of two refusals the one that got further stands."""
+    """Plain text is read as free form and, if that is refused, as fixed. Of two refusals the later one stands."""
     head, rest = peek(source.chunks(), SEARCHED_BYTES)
     chunks = itertools.chain([head], rest)
+    if (name_line := NAME_LINE.search(head)) and COUNTS.match(head, name_line.end()):
+        from agppa_cli.formats.mps.packed import read_packed
+
+        return read_packed(chunks)
     free = _attempt(source, chunks, fixed=False)
     if isinstance(free, Draft):
         return free
@@ -34,7 +41,7 @@ def _attempt(source: Source, chunks: Iterator[bytes], fixed: bool) -> Draft | Re
     try:
         return read_text(chunks, fixed)
     except Refusal as refusal:
-        if source.compressed and (fixed or isinstance(refusal, Unreadable)):
+        if source.compressed:
             _read_on(chunks)
         if isinstance(refusal, Unreadable):
             raise

@@ -10,7 +10,7 @@ from agppa_kernels.arrays import Int32, Int64, Vec
 from agppa_kernels.mps.columns import STORED, Entries, read_columns
 from agppa_kernels.mps.events import Event
 from agppa_kernels.mps.matrix import keep_constraints, order_by_column
-from agppa_kernels.mps.names import NameTable
+from agppa_kernels.mps.names import AHEAD, NameTable, find_rows
 
 
 class Columns:
@@ -32,6 +32,11 @@ class Columns:
     def stored(self) -> int:
         return int(self.entries.state[STORED])
 
+    @property
+    def entry_bytes(self) -> int:
+        """What the entries take at the peak, which for those that are out of order is while they are sorted."""
+        return 12 * self.stored + (12 * (self.stored + self._late) if self._late else 0)
+
     def read(self, run: Run, log: Int64) -> None:
         entries, earlier = self.entries, self.stored
         lines, pairs = run.end - run.begin, run.word_count // 2
@@ -42,7 +47,9 @@ class Columns:
             reserve(per_entry, earlier + pairs)
         reserve(entries.last_column, size_of(self.rows))
         reserve(entries.origin, 2 * pairs)
-        read_columns(run.lines, run.begin, run.end, log, self.rows, self.names, entries)
+        found = np.empty(pairs + 2 * AHEAD, np.int32)
+        find_rows(run.lines, run.begin, run.end, self.rows, np.empty(found.size, np.uint64), found)
+        read_columns(run.lines, run.begin, run.end, log, self.rows, found, self.names, entries)
         if self._late or log[2 * Event.SPLIT_COLUMN]:
             self._keep_origins(run, self.stored - earlier)
 

@@ -1,7 +1,7 @@
 """The words for what the kernels report."""
 
 from agppa_cli.formats.mps.blocks import Run
-from agppa_cli.formats.mps.refusal import Refusal, quoted
+from agppa_cli.formats.mps.refusal import Refusal, quoted, unknown_section
 from agppa_kernels.arrays import Int64
 from agppa_kernels.mps.events import Event
 
@@ -67,12 +67,8 @@ def report(log: Int64, run: Run, section: str, warnings: Warnings) -> None:
         warnings.add(kind, f"line {run.number(line)}: {text}", count)
 
 
-def unknown_section(word: bytes) -> str:
-    return f"unknown section {quoted(word)}"
-
-
 def _cause(event: Event, run: Run, line: int, word: int, section: str) -> str:
-    first, count = int(run.lines.first[line]), int(run.lines.count[line])
+    first, count = int(run.lines.first[line]), int(run.lines.counts[line])
     if count == 1:
         return unknown_section(run.word(first))
     if not run.word(word):  # an empty field of fixed form

@@ -28,3 +28,7 @@ def decode(text: bytes) -> str:
 def quoted(word: bytes) -> str:
     shown = printable(decode(word)[:QUOTED_LENGTH]) + "..." * (len(decode(word)) > QUOTED_LENGTH)
     return shown if shown.startswith("'") and shown.endswith("'") else f"'{shown}'"
+
+
+def unknown_section(word: bytes) -> str:
+    return f"unknown section {quoted(word)}"

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from agppa_cli.formats.mps.blocks import Block
 from agppa_cli.formats.mps.draft import LAYOUTS, Draft
-from agppa_cli.formats.mps.messages import unknown_section
-from agppa_cli.formats.mps.refusal import Refusal, Unreadable, quoted
+from agppa_cli.formats.mps.refusal import Refusal, Unreadable, quoted, unknown_section
 from agppa_kernels.mps.lines import KEYWORDS, KEYWORDS_WITH_ARGUMENTS, REFUSED_SECTIONS
 
 MAX_LINES_BEFORE_ROWS = 10_000  # comments and blank lines aside
@@ -74,7 +73,7 @@ class _Reader:
         except Refusal as refusal:
             if block.unfinished and not self.ended:
                 cause = f"{refusal.cause}; the file ends here without ENDATA and may be cut short"
-                raise type(refusal)(refusal.line, cause, refusal.reached) from None
+                raise Refusal(refusal.line, cause, refusal.reached) from None
             raise
 
     def finish(self) -> None:
@@ -91,12 +90,12 @@ class _Reader:
                 raise Refusal(self.objective_line, f"OBJNAME names {name}, whose RHS is infinite", last + 1)
         draft.utf8 = self.block.utf8
 
-    def _not_mps(self) -> Unreadable:
+    def _not_mps(self) -> Refusal:
         if not self.lines_before_rows:
-            return Unreadable(None, "not an MPS file: it is empty, or holds only comments")
+            return Refusal(None, "not an MPS file: it is empty, or holds only comments")
         extent = f" in its first {MAX_LINES_BEFORE_ROWS:,} lines" * (self.lines_before_rows > MAX_LINES_BEFORE_ROWS)
         start = f" (line {self.stray[0].number} reads {quoted(self.stray[0].text)})" if self.stray else ""
-        return Unreadable(None, f"not an MPS file: it has no ROWS section{extent}{start}")
+        return Refusal(None, f"not an MPS file: it has no ROWS section{extent}{start}")
 
     def _line(self, index: int) -> Line:
         text = self.block.text(index, index + 1).rstrip(b" \t\r\n")
@@ -138,7 +137,7 @@ class _Reader:
     def _read_early_line(self, line: Line) -> None:
         keyword = self._keyword(line)
         if keyword == "NAME":
-            self._skip_stray_text()
+            self._skip_stray_text(above="NAME")
             self.named, self.draft.title = True, line.rest
         self.started = keyword == "ROWS"
         if keyword in ("NAME", "ROWS", *SETTINGS, *REFUSED_SECTIONS):
@@ -158,11 +157,12 @@ class _Reader:
                 refusals.append(Refusal(line.number, f"{unknown_section(line.text)} before ROWS"))
         if refusals:
             raise min(refusals, key=lambda refusal: refusal.reached)
-        self._skip_stray_text()
+        self._skip_stray_text(above="ROWS")
 
-    def _skip_stray_text(self) -> None:
+    def _skip_stray_text(self, above: str) -> None:
         for line in self.stray:
-            self.draft.warnings.add("title", f"line {line.number}: the text {quoted(line.text)} above NAME is skipped")
+            text = f"line {line.number}: the text {quoted(line.text)} above {above} is skipped"
+            self.draft.warnings.add("title", text)
         self.stray.clear()
 
     def _start_section(self, keyword: str, line: Line) -> None:
@@ -176,7 +176,7 @@ class _Reader:
 
     def _read_data(self, begin: int, end: int) -> None:
         block = self.block
-        if not block.lines.count[begin:end].any() or (self.ended and self.section == NO_SECTION):
+        if not block.lines.counts[begin:end].any() or (self.ended and self.section == NO_SECTION):
             return
         if self.section in LAYOUTS:
             for run in block.runs(begin, end, LAYOUTS[self.section], self.draft.rows):

@@ -7,6 +7,7 @@ import io
 import itertools
 import os
 import re
+import select
 import stat
 import sys
 import tempfile
@@ -16,7 +17,7 @@ from typing import IO, Any
 
 from agppa_cli.formats.mps.refusal import Unreadable
 
-CHUNK_BYTES = 1 << 19  # a chunk and its words stay in the CPU's cache
+CHUNK_BYTES = 1 << 18  # a chunk and its words stay in the CPU's cache
 HEAD_BYTES = 512  # enough to recognise any format below
 SPOOL_MEMORY = 1 << 23  # a longer pipe is copied to a temporary file
 MAX_LAYERS = 3  # of compression: downloads are sometimes compressed twice
@@ -83,16 +84,21 @@ class Source:
 
     def _read(self) -> bytes:
         if self.spool is None or self.spool_error:
-            return self.file.read(CHUNK_BYTES)
+            return self._read_file()
         if kept := self.spool.read(CHUNK_BYTES):
             return kept
-        chunk = self.file.read(CHUNK_BYTES)
+        chunk = self._read_file()
         try:
             self.spool.write(chunk)
             self.spool.flush()
         except OSError as error:  # no room for the copy matters only if a second reading needs it
             self.spool_error = error
             self.close()
+        return chunk
+
+    def _read_file(self) -> bytes:
+        while (chunk := self.file.read(CHUNK_BYTES)) is None:  # a pipe that was left non-blocking
+            select.select([self.file], [], [])
         return chunk
 
     def close(self) -> None:

@@ -1,7 +1,9 @@
 """Machine instructions that numba does not offer. LLVM emulates them on a CPU that lacks one."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
@@ -9,6 +11,9 @@ from numba.extending import intrinsic
 BYTE, WORD, WIDE = ir.IntType(8), ir.IntType(64), ir.IntType(128)
 GROUP = 64  # bytes that `positions_of` looks at
 PADDING = 2 * GROUP  # spare bytes that every text needs at its end, because loads run past the last word
+
+signed = cast(Callable[[Any], int], np.int64)  # in a kernel, int() would leave an unsigned number unsigned
+_instruction: Callable[[Any], Callable[..., Any]] = intrinsic
 
 
 def _load(context: Any, builder: Any, signature: Any, arguments: Any, loaded: ir.Type, size: int) -> Any:
@@ -20,7 +25,7 @@ def _load(context: Any, builder: Any, signature: Any, arguments: Any, loaded: ir
     return builder.load(builder.bitcast(builder.gep(text.data, [position]), loaded.as_pointer()), align=1)
 
 
-@intrinsic
+@_instruction
 def eight_bytes(_: Any, text: Any, position: Any) -> Any:
     """text[position : position + 8] as an integer, with the first byte lowest on any CPU that numba supports."""
 
@@ -30,7 +35,7 @@ def eight_bytes(_: Any, text: Any, position: Any) -> Any:
     return types.uint64(text, types.int64), generate
 
 
-@intrinsic
+@_instruction
 def positions_of(_: Any, text: Any, position: Any, byte: Any) -> Any:
     """A mask whose bit k says whether text[position + k] == byte."""
 
@@ -44,23 +49,23 @@ def positions_of(_: Any, text: Any, position: Any, byte: Any) -> Any:
     return types.uint64(text, types.int64, types.uint8), generate
 
 
-@intrinsic
+@_instruction
 def trailing_zeros(_: Any, bits: Any) -> Any:
     """64 if no bit is set."""
     return types.int64(types.uint64), lambda _, builder, __, arguments: builder.cttz(arguments[0], cgutils.false_bit)
 
 
-@intrinsic
+@_instruction
 def leading_zeros(_: Any, bits: Any) -> Any:
     return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctlz(arguments[0], cgutils.false_bit)
 
 
-@intrinsic
+@_instruction
 def bit_count(_: Any, bits: Any) -> Any:
     return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
 
 
-@intrinsic
+@_instruction
 def high_product(_: Any, left: Any, right: Any) -> Any:
     """The upper 64 bits of a 128-bit product."""
 
@@ -69,3 +74,17 @@ def high_product(_: Any, left: Any, right: Any) -> Any:
         return builder.trunc(builder.lshr(product, WIDE(64)), WORD)
 
     return types.uint64(types.uint64, types.uint64), generate
+
+
+@_instruction
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to fetch array[index] into the cache. Any index is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address, flag = builder.bitcast(builder.gep(data, [arguments[1]]), BYTE.as_pointer()), ir.IntType(32)
+        declared = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, declared, "llvm.prefetch.p0")
+        builder.call(function, [address, flag(0), flag(3), flag(1)])  # to read, to keep, as data
+
+    return types.void(array, types.int64), generate

@@ -3,13 +3,12 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from agppa_kernels.arrays import Int32, Int64, Mask, Vec
 from agppa_kernels.jit import helper, inlined, kernel
+from agppa_kernels.mps.bits import prefetch, signed
 from agppa_kernels.mps.events import Event, record
 from agppa_kernels.mps.lines import Lines, code_of, folded, span
-from agppa_kernels.mps.names import NameTable, count_before_comment, find, find_or_add, is_named, key_of
+from agppa_kernels.mps.names import AHEAD, NameTable, count_before_comment, expect, find_or_add, is_named, key_of
 
 INFINITE = 1e20  # a number of this size or more stands for infinity
 MARKER, INTORG, INTEND, SOSORG = (code_of(f"'{word}'") for word in ("MARKER", "INTORG", "INTEND", "SOSORG"))
@@ -59,15 +58,18 @@ def _column_of(lines: Lines, word: int, current: int, log: Int64, columns: NameT
 
 @kernel
 def read_columns(
-    lines: Lines, begin: int, end: int, log: Int64, rows: NameTable, columns: NameTable, entries: Entries
+    lines: Lines, begin: int, end: int, log: Int64, rows: NameTable, found: Int32, columns: NameTable, entries: Entries
 ) -> bool:
-    """Append the entries of these lines. Returns False at a fault."""
+    """Append the entries of these lines, whose rows `find_rows` has ``found``. Returns False at a fault."""
     state = entries.state
-    earlier = state[STORED]
+    earlier, pairs = state[STORED], 0
     for line in range(begin, end):
-        first, count = np.int64(lines.first[line]), np.int64(lines.count[line])
+        first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
+        if line + AHEAD < end and lines.counts[line + AHEAD]:
+            expect(columns, lines, signed(lines.first[line + AHEAD]))
+        pair, pairs = pairs, pairs + (count - 1 >> 1)
         if count > 3:
             count = count_before_comment(lines, first, count, 3, rows)
         last = first + count - 1
@@ -83,7 +85,9 @@ def read_columns(
         if state[MARKED]:
             entries.integer[column] = True
         for word in range(first + 1, last, 2):
-            row, value, stored = find(rows, lines, word), lines.value[word + 1], state[STORED]
+            row, value, stored = found[pair], lines.value[word + 1], state[STORED]
+            prefetch(entries.last_column, found[pair + AHEAD])
+            pair += 1
             if row < 0:
                 return record(log, Event.UNKNOWN_ROW.value, word)
             if not abs(value) < INFINITE:

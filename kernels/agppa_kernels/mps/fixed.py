@@ -1,16 +1,16 @@
 """Fixed form: cut lines into fields by position, so that they read like the words of free form.
 
-An omitted column or set name becomes an empty word.
+An omitted name or value becomes an empty word.
 """
 
 import numpy as np
 
 from agppa_kernels.arrays import Bytes, Idx
 from agppa_kernels.jit import helper, kernel
+from agppa_kernels.mps.bits import signed
 from agppa_kernels.mps.columns import is_marker
-from agppa_kernels.mps.lines import BLANK, CR, LF, TAB, Lines, folded, index_in, span
+from agppa_kernels.mps.lines import BLANK, CR, LF, TAB, Lines, span
 from agppa_kernels.mps.names import DOLLAR, NameTable, find_text
-from agppa_kernels.mps.sides import BOUND_TYPES, UI
 
 FIELDS = np.array([(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)])  # from 0, the end not included
 WIDTH, ROW_WIDTH = 61, 14  # text past these columns is ignored
@@ -30,7 +30,7 @@ def _advance(text: Bytes, position: int, stop: int, columns: int, utf8: bool) ->
 
 
 @helper
-def _trim(text: Bytes, start: int, stop: int) -> tuple[int, int]:
+def trim(text: Bytes, start: int, stop: int) -> tuple[int, int]:
     while start < stop and (text[start] == BLANK or text[start] == TAB):
         start += 1
     while start < stop and (text[stop - 1] == BLANK or text[stop - 1] == TAB):
@@ -52,36 +52,41 @@ def blank_margin(text: Bytes, size: int, utf8: bool) -> None:
 
 
 @helper
+def _starts_comment(text: Bytes, start: int, field_stop: int, rows: NameTable) -> bool:
+    if text[start] != DOLLAR:
+        return False
+    start, stop = trim(text, start, max(start, field_stop))
+    return find_text(rows, text, start, stop) < 0
+
+
+@helper
 def _cut(text: Bytes, begin: int, end: int, layout: int, utf8: bool, rows: NameTable, edges: Idx, first: int) -> int:
     """Write a line's fields as words from ``first`` on. Returns their number, or -1 - where text lies outside them."""
+    ahead, _ = trim(text, begin, end)
     end = _advance(text, begin, end, ROW_WIDTH if layout == ROW_LINE else WIDTH, utf8)
-    needed = 2 if layout == ROW_LINE else 3  # fields that cannot be a comment, also if empty
-    position, count = begin, 0
+    if ahead >= end:
+        return -1 - ahead
+    position, word = begin, first
     for field in range(1 if layout == PAIR_LINE else 0, MAX_WORDS):
         start = _advance(text, begin, end, FIELDS[field, 0], utf8)
         stop = _advance(text, begin, end, FIELDS[field, 1], utf8)
-        ahead, last = _trim(text, position, end)
-        if field >= needed + (layout == PAIR_LINE):
-            if ahead == last:
-                break
-            name_start, name_stop = _trim(text, ahead, max(ahead, stop))
-            if text[ahead] == DOLLAR and find_text(rows, text, name_start, name_stop) < 0:
-                break
+        ahead, _ = trim(text, position, end)
+        if field >= (2 if layout == ROW_LINE else 3) and (ahead == end or _starts_comment(text, ahead, stop, rows)):
+            if field == 3 or field == 5:  # the value that belongs to the name before it is empty
+                edges[2 * word] = edges[2 * word + 1] = position
+                word += 1
+            break
         if ahead < start:
             return -1 - ahead
-        position = stop
-        edges[2 * (first + count)], edges[2 * (first + count) + 1] = _trim(text, start, stop)
-        count += 1
-        if layout == BOUND_LINE and field == 0:
-            start, stop = span(edges, first)
-            needed += index_in(BOUND_TYPES, folded(text, start, stop)) <= UI
-    return count
+        edges[2 * word], edges[2 * word + 1] = trim(text, start, stop)
+        position, word = stop, word + 1
+    return word - first
 
 
 @helper
 def _copy_marker(words: Lines, line: int, edges: Idx, first: int) -> int:
     """Writers place markers anywhere on the line. Copy the last words of one and return their number, or 0."""
-    for last in range(np.int64(words.first[line]) + 1, np.int64(words.first[line] + words.count[line])):
+    for last in range(signed(words.first[line]) + 1, signed(words.first[line] + words.counts[line])):
         if is_marker(words, last):
             edges[2 * first] = edges[2 * first + 1] = words.edges[2 * last - 2]
             for offset in range(4):
@@ -101,13 +106,13 @@ def cut_fields(
     text, first = words.text, 0
     for line in range(begin, end):
         count = _copy_marker(words, line, fields.edges, first) if layout == PAIR_LINE else 0
-        if words.count[line] and not count:
-            start, stop = np.int64(starts[line]), span(words.edges, np.int64(words.first[line + 1]) - 1)[1]
+        if words.counts[line] and not count:
+            start, stop = signed(starts[line]), span(words.edges, signed(words.first[line + 1]) - 1)[1]
             count = _cut(text, start, stop, layout, utf8, rows, fields.edges, first)
             if count < 0 and utf8:  # a C program pads its fields by bytes, not letters
                 count = max(count, _cut(text, start, stop, layout, False, rows, fields.edges, first))
             if count < 0:
                 return line, -1 - count
-        fields.first[line], fields.count[line] = first, count
+        fields.first[line], fields.counts[line] = first, count
         first += count
     return end, 0

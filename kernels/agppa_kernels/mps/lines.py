@@ -6,7 +6,7 @@ import numpy as np
 
 from agppa_kernels.arrays import Bytes, Idx, Vec
 from agppa_kernels.jit import inlined, kernel
-from agppa_kernels.mps.bits import GROUP, bit_count, eight_bytes, positions_of, trailing_zeros
+from agppa_kernels.mps.bits import GROUP, bit_count, eight_bytes, positions_of, signed, trailing_zeros
 
 BLANK, TAB, LF, CR, STAR = b" \t\n\r*"
 ONE = np.uint64(1)
@@ -25,18 +25,19 @@ KEYWORDS = (
 
 
 class Lines(NamedTuple):
-    """Line i has the count[i] words from first[i] on; a comment has none."""
+    """Line i has the counts[i] words from first[i] on; a comment has none."""
 
     text: Bytes
     edges: Idx  # word w is text[edges[2w] : edges[2w + 1]]
     first: Idx
-    count: Idx
+    counts: Idx
     value: Vec  # each word as a number, or NaN
 
 
 def code_of(keyword: str) -> np.uint64:
     """What `folded` gives for this word in either case."""
-    return np.uint64(int.from_bytes(keyword[:8].lower().encode(), "little") + (len(keyword) << 56) & (1 << 64) - 1)
+    code = int.from_bytes(keyword[:8].lower().encode(), "little")
+    return np.uint64(code if len(keyword) <= 8 else (code << 16 | len(keyword) << 8) % 2**64)
 
 
 OBJSENSE = code_of("OBJSENSE")
@@ -46,14 +47,20 @@ WITH_ARGUMENTS = np.array([code_of(keyword) for keyword in KEYWORDS_WITH_ARGUMEN
 
 @inlined
 def span(edges: Idx, word: int) -> tuple[int, int]:
-    return np.int64(edges[np.uint64(2 * word)]), np.int64(edges[np.uint64(2 * word + 1)])  # type: ignore[return-value]
+    return signed(edges[np.uint64(2 * word)]), signed(edges[np.uint64(2 * word + 1)])
+
+
+@inlined
+def is_empty(edges: Idx, word: int) -> bool:
+    """Only a field of fixed form can be."""
+    return edges[2 * word] == edges[2 * word + 1]
 
 
 @inlined
 def folded(text: Bytes, start: int, stop: int) -> np.uint64:
-    """A word's length and its first eight letters in lower case, as one integer."""
-    length = min(stop - start, 255)
-    return ((eight_bytes(text, start) | CASE_BITS) & LOW_BYTES[min(length, 8)]) + np.uint64(length << 56)
+    """A word of up to eight letters in lower case, as an integer. Of a longer one: six letters, its length and 0."""
+    code = (eight_bytes(text, start) | CASE_BITS) & LOW_BYTES[min(stop - start, 8)]
+    return code if stop - start <= 8 else code << np.uint64(16) | np.uint64(min(stop - start, 255) << 8)
 
 
 @inlined
@@ -113,10 +120,10 @@ def split_lines(
     lines = _find_edges(text, size, edges, first, begin)
     found = 0
     for line in range(lines):
-        words = 0 if text[begin[line]] == STAR else np.int64(first[line + 1] - first[line])
+        words = 0 if text[begin[line]] == STAR else signed(first[line + 1] - first[line])
         count[line] = words
         if words:
-            start, stop = span(edges, first[line])
+            start, stop = span(edges, signed(first[line]))
             if _may_be_header(text, start, stop, words, start > begin[line]):
                 headers[found] = line
                 found += 1

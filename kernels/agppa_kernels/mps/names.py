@@ -1,17 +1,19 @@
 """A hash table that numbers names in the order of their arrival."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from agppa_kernels.arrays import Bytes, Int32, Int64, Words
 from agppa_kernels.jit import helper, inlined, kernel
-from agppa_kernels.mps.bits import eight_bytes, high_product
+from agppa_kernels.mps.bits import eight_bytes, high_product, prefetch, signed
 from agppa_kernels.mps.lines import LF, LOW_BYTES, Lines, span
 
 MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 FEEDS = np.uint64(0x0A0A0A0A0A0A0A0A)
 DOLLAR = ord("$")
+AHEAD = 12  # look-ups that pass while memory answers a prefetch
 
 
 class NameTable(NamedTuple):
@@ -115,13 +117,48 @@ def find_or_add(table: NameTable, text: Bytes, start: int, stop: int) -> tuple[i
     return number, True
 
 
+@inlined
+def expect(table: NameTable, lines: Lines, word: int) -> None:
+    """Prefetch the slot of a name that will be looked up soon."""
+    start, stop = span(lines.edges, word)
+    prefetch(table.slots, home_slot(table.slots, key_of(lines.text, start, stop)))
+
+
+@kernel
+def find_rows(lines: Lines, begin: int, end: int, rows: NameTable, keys: Words, found: Int32) -> None:
+    """List the rows, or -1, of the second, fourth... word of these lines. Both arrays need 2 AHEAD spare entries.
+
+    Rows come in no order, so each look-up misses the cache twice. Done apart from the rest, the misses overlap.
+    """
+    pairs = 0
+    for line in range(begin, end):
+        word, last = signed(lines.first[line]) + 1, signed(lines.first[line]) + lines.counts[line] - 1
+        while word < last:
+            start, stop = span(lines.edges, word)
+            keys[np.uint64(pairs)], found[np.uint64(pairs)] = key_of(lines.text, start, stop), word
+            word += 2
+            pairs += 1
+    slots = rows.slots
+    for pair in range(pairs):
+        prefetch(slots, home_slot(slots, keys[pair + 2 * AHEAD]))
+        prefetch(rows.keys, slots[home_slot(slots, keys[pair + AHEAD])] - 1)
+        start, stop = span(lines.edges, signed(found[pair]))
+        found[pair] = slots[_slot_of(rows, keys[pair], lines.text, start, stop)] - 1
+
+
 @helper
 def count_before_comment(lines: Lines, first: int, count: int, needed: int, rows: NameTable) -> int:
-    """After the ``needed`` words of a line, a word that starts with $ and is no row begins a comment."""
-    while needed < count:
-        if lines.text[lines.edges[2 * (first + needed)]] == DOLLAR and find(rows, lines, first + needed) < 0:
-            return needed
-        needed += 1
+    """After the ``needed`` words of a line, a word that starts with $ and is no row begins a comment.
+
+    A number of Netlib's packing may start with $ too, and has a value.
+    """
+    for word in range(first + needed, first + count):
+        if (
+            lines.text[lines.edges[2 * word]] == DOLLAR
+            and math.isnan(lines.value[word])
+            and find(rows, lines, word) < 0
+        ):
+            return word - first
     return count
 
 

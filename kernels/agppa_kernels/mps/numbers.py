@@ -10,7 +10,7 @@ import numpy as np
 
 from agppa_kernels.arrays import Bytes, Idx
 from agppa_kernels.jit import helper, inlined, kernel
-from agppa_kernels.mps.bits import eight_bytes, high_product, leading_zeros, trailing_zeros
+from agppa_kernels.mps.bits import eight_bytes, high_product, leading_zeros, signed, trailing_zeros
 from agppa_kernels.mps.lines import ONE, Lines, code_of, folded, span
 
 PLUS, MINUS, POINT, ZERO, NINE, LOWER_D, LOWER_E, LOWER_I, CASE_BIT = b"+-.09dei "
@@ -36,7 +36,7 @@ FIVES = np.array([_power_of_five(power) for power in range(MIN_POWER, MAX_POWER 
 
 
 @helper
-def _nearest_float(digits: np.uint64, power: int) -> float:
+def nearest_float(digits: np.uint64, power: int) -> float:
     """digits * 10^power for digits > 0, rounded to even, or UNSETTLED."""
     if power < MIN_POWER or power > MAX_POWER:
         return UNSETTLED
@@ -47,7 +47,7 @@ def _nearest_float(digits: np.uint64, power: int) -> float:
         carry = high_product(digits, FIVES[power - MIN_POWER, 1])
         low += carry
         high += np.uint64(low < carry)
-    top = np.int64(high >> np.uint64(63))
+    top = signed(high >> np.uint64(63))
     shift = np.uint64(top + 9)
     mantissa = high >> shift  # 53 bits and one to round by
     exponent = (217706 * power >> 16) + top - zeros + 63 + 1023  # 217706 / 2^16 is log2(10)
@@ -118,10 +118,10 @@ def _unsigned(text: Bytes, start: int, stop: int) -> float:
         return math.nan
     power += exponent
     if digits == np.uint64(0) or (power == 0 and digits < np.uint64(1 << 53)):
-        return float(np.int64(digits))
-    value = _nearest_float(digits, power)
+        return float(signed(digits))
+    value = nearest_float(digits, power)
     # Digits may have been dropped, so the true value lies between this one and the next.
-    if length > MAX_DIGITS and digits >= TENS[MAX_DIGITS - 1] and value != _nearest_float(digits + ONE, power):
+    if length > MAX_DIGITS and digits >= TENS[MAX_DIGITS - 1] and value != nearest_float(digits + ONE, power):
         return UNSETTLED
     return value
 
@@ -131,8 +131,8 @@ def parse_numbers(lines: Lines, begin: int, end: int, unsettled: Idx) -> int:
     """Set the value of every word but the first in these lines. Returns how many it lists as ``unsettled``."""
     text, found = lines.text, 0
     for line in range(begin, end):
-        first = np.int64(lines.first[line])
-        for word in range(first + 1, first + lines.count[line]):
+        first = signed(lines.first[line])
+        for word in range(first + 1, first + lines.counts[line]):
             start, stop = span(lines.edges, word)
             negative = text[start] == MINUS
             start += negative | (text[start] == PLUS)

@@ -4,6 +4,7 @@ import numpy as np
 
 from agppa_kernels.arrays import Bytes, Int64
 from agppa_kernels.jit import kernel
+from agppa_kernels.mps.bits import signed
 from agppa_kernels.mps.events import Event, record
 from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, span
 from agppa_kernels.mps.names import NameTable, count_before_comment, find_or_add
@@ -16,7 +17,7 @@ ROW_TYPES = np.array([code_of(letter) for letter in "NELG"])
 def read_rows(lines: Lines, begin: int, end: int, log: Int64, rows: NameTable, kinds: Bytes) -> bool:
     """Add the rows of these lines, and their kinds. Returns False at a fault."""
     for line in range(begin, end):
-        first, count = np.int64(lines.first[line]), np.int64(lines.count[line])
+        first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
         start, stop = span(lines.edges, first)

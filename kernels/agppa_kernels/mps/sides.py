@@ -7,9 +7,10 @@ import numpy as np
 
 from agppa_kernels.arrays import Bytes, Int32, Int64, Mask, Vec
 from agppa_kernels.jit import helper, inlined, kernel
+from agppa_kernels.mps.bits import signed
 from agppa_kernels.mps.columns import INFINITE
 from agppa_kernels.mps.events import Event, record
-from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, span
+from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, is_empty, span
 from agppa_kernels.mps.names import DOLLAR, NameTable, count_before_comment, find, find_or_add
 from agppa_kernels.mps.rows import FREE
 
@@ -65,7 +66,7 @@ def read_row_values(
 ) -> bool:
     """Store lines of the form [set] row value [row value]... Returns False at a fault."""
     for line in range(begin, end):
-        first, count = np.int64(lines.first[line]), np.int64(lines.count[line])
+        first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
         count = count_before_comment(lines, first, count, 2, rows)
@@ -126,7 +127,7 @@ def read_bounds(
 ) -> bool:
     """Store lines of the form type [set] column [value]. Returns False at a fault."""
     for line in range(begin, end):
-        first, count = np.int64(lines.first[line]), np.int64(lines.count[line])
+        first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
         start, stop = span(lines.edges, first)
@@ -137,7 +138,10 @@ def read_bounds(
         if count > 4 or count < (3 if kind <= UI else 2):
             return record(log, Event.FIELD_COUNT.value, first + min(count - 1, 4))
         word = first + 1 + named
-        value = _with_infinity(lines.value[word + 1]) if word + 1 < first + count else 0.0
+        if is_empty(lines.edges, word):
+            return record(log, Event.NO_NAME.value, first)
+        has_value = kind <= UI or (word + 1 < first + count and not is_empty(lines.edges, word + 1))
+        value = _with_infinity(lines.value[word + 1]) if has_value else 0.0
         if math.isnan(value):
             return record(log, Event.NOT_A_NUMBER.value, word + 1)
         if _enter_set(lines, first + 1, named, log, sets) == 0:
