@@ -76,6 +76,14 @@ def test_a_chain_beside_a_dense_row_takes_linear_work():
     assert np.all(presolved.restore(Point(np.zeros(0), np.zeros(0))).x == 1)
 
 
+def test_many_copies_of_one_column_take_linear_work():
+    n = 20_000  # x_0 = x_j for all j, under ever tighter bounds
+    A = sp.hstack([np.ones((n - 1, 1)), -sp.identity(n - 1)])
+    zeros, upper = np.zeros(n - 1), 2 - np.arange(n) / n
+    presolved = presolve(make_model(A, -np.ones(n), zeros, zeros, np.zeros(n), upper).minimization())
+    assert presolved.program.A.shape == (0, 0) and presolved.program.offset == pytest.approx(-n * upper[-1])
+
+
 def covering(rows, columns, density):
     rng = np.random.default_rng(0)
     A = sp.random_array((rows, columns), density=density, rng=rng) > 0

@@ -14,11 +14,11 @@ def find(w: Workspace, i: int, j: int) -> int:
     """The position in row i of its entry in column j, or -1."""
     by_row = w.lines[i].size <= w.lines[j].size
     line, wanted = w.lines[i if by_row else j], j if by_row else i
-    w.tally[0].work += 1 + line.size // 4  # a search is a tight loop
-    for k in range(line.start, line.start + line.size):
-        if w.entries[k].other == wanted:
-            return k if by_row else w.entries[k].twin
-    return -1
+    k, stop = wide(line.start), line.start + line.size
+    while k < stop and w.entries[k].other != wanted:
+        k += 1
+    w.tally[0].work += 1 + (k - line.start) // 4  # a search is a tight loop
+    return -1 if k == stop else k if by_row else w.entries[k].twin
 
 
 @helper

@@ -72,7 +72,8 @@ def _choose_pivot(w: Workspace, j: int, free: bool, side: float, smallest: float
     """The position in column j of the shortest row that can determine it and then leave, or NONE.
 
     That is an equality or, if ``side`` is not 0, the one row that stops x_j on its way to that side. Unless x_j is
-    free, the row must have just one other column to take its bounds, and the shorter column is the one to go.
+    free, the row must have just one other column to take its bounds. Then, and if x_j is long, it goes only if it is
+    the shorter of the two.
     """
     column = w.lines[j]
     best, best_size = NONE, w.lines.size
@@ -82,10 +83,10 @@ def _choose_pivot(w: Workspace, j: int, free: bool, side: float, smallest: float
         tight = row.lower == row.upper or (side != 0 and abs(bound(row, side * value)) < HUGE)
         if not tight or row.size >= best_size or not (free or row.size == 2):
             continue
-        if not free:
+        if row.size == 2 and (not free or column.size > SHORT_ROW):
             partner = w.entries[2 * row.start + 1 - w.entries[k].twin]
             shorter = w.lines[partner.other].size < column.size and row.lower == row.upper
-            if abs(value) < SMALL_PIVOT * abs(partner.value):
+            if not free and abs(value) < SMALL_PIVOT * abs(partner.value):
                 continue
             if shorter and abs(partner.value) >= SMALL_PIVOT * abs(value):
                 continue
