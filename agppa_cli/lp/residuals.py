@@ -11,6 +11,9 @@ from agppa_kernels.residuals import column_sums, row_sums
 
 ResidualName = Literal["e1", "e2", "e3"]
 
+OUTLIER = 100.0  # an entry of b or c counts as a "big M" above this multiple of the small ones
+QUANTILE_SAMPLE = 10_000
+
 
 class Residuals(NamedTuple):
     """The three terms of E2."""
@@ -34,6 +37,7 @@ class Measurement(NamedTuple):
     primal_largest: float
     dual_largest: float
     worth: float  # an estimate of how far the objective is from the optimum
+    unmasked: float  # the larger of E2's primal and dual terms, with the big M's in ||b|| and ||c|| cut down
     residuals: Residuals
 
     def error(self, name: ResidualName = "e2") -> float:
@@ -67,6 +71,13 @@ def right_hand_side(program: Program) -> Vec:
     return np.maximum(np.abs(finite(program.row_lower)), np.abs(finite(program.row_upper)))
 
 
+def _norm_without_outliers(vector: Vec) -> float:
+    sizes = np.abs(vector[vector != 0])
+    sample = np.sort(sizes[:: 1 + sizes.size // QUANTILE_SAMPLE])
+    small = max(1.0, sample[sample.size // 10]) if sample.size else 1.0
+    return float(np.linalg.norm(np.minimum(sizes, OUTLIER * small)))
+
+
 class Products(NamedTuple):
     """Ax and A'y of a point."""
 
@@ -80,8 +91,9 @@ class Gauge:
     def __init__(self, program: Program, original: Program | None = None) -> None:
         original = original or program
         self.program = program
-        self.b_norm = float(np.linalg.norm(right_hand_side(original)))
-        self.c_norm = float(np.linalg.norm(original.c))
+        b = right_hand_side(original)
+        self.b_norm, self.c_norm = float(np.linalg.norm(b)), float(np.linalg.norm(original.c))
+        self._b_bulk, self._c_bulk = _norm_without_outliers(b), _norm_without_outliers(original.c)
         self._shift = program.offset - original.offset
         self._transpose = program.A.T
 
@@ -105,6 +117,7 @@ class Gauge:
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)
         worth = max(row_worth, column_worth)
+        unmasked = max(primal_norm / (1 + self._b_bulk), dual_norm / (1 + self._c_bulk))
         return Measurement(
-            primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, residuals
+            primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, unmasked, residuals
         )

@@ -14,6 +14,7 @@ from agppa_cli.lp.scaling import equilibrate, unscaled
 from agppa_cli.solver.hooks import Hooks, State
 from agppa_cli.solver.judge import Judge, Reduction
 from agppa_cli.solver.meter import Halt, Meter
+from agppa_cli.solver.methods import Methods
 from agppa_cli.solver.monitor import Monitor
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Status
@@ -71,7 +72,8 @@ class Attempt:
         scaled = equilibrate(reduced, setting.meter.poll) if options.preset == "tuned" else unscaled(reduced)
         judge = Judge(self._program, reduction, scaled)
         self._monitor = Monitor(judge, setting.meter, options, self._hooks, setting.sense)
-        self._strategy = Strategy(self._monitor, options, setting.form, setting.factor_bytes)
+        methods = Methods(self._monitor, options, setting.form, setting.factor_bytes)
+        self._strategy = Strategy(self._monitor, options, methods)
         self._monitor.on_charge = self._on_charge
 
     def _reduce(self) -> Reduction | None:

@@ -12,9 +12,10 @@ from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress
 
 # E2 divides by ||b|| and ||c||, so it can meet tol while the objective is far off. The tuned preset goes on until
-# the violations are worth at most this many tol in relative objective, or its effort has grown by the second factor.
+# the violations are worth at most so many tol in relative objective, and would be so many without the big M's.
 WORTH_IN_TOLS = 5.0
-POLISH_EFFORT = 3.0
+UNMASKED_IN_TOLS = 100.0
+POLISH_EFFORT = 3.0  # once only their worth is too high, the effort may still grow by this factor
 
 
 class Monitor:
@@ -66,7 +67,8 @@ class Monitor:
         if self._keep_if_best(point, measured) and error <= tol:
             if self._best_rank[1] <= tol:
                 raise Halt("optimal")
-            self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
+            if measured.unmasked <= UNMASKED_IN_TOLS * tol:
+                self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
         return error
 
     def offer_direction(self, direction: Point) -> None:
@@ -87,7 +89,8 @@ class Monitor:
         """Points that meet the tolerance come first; among those, the worth of the violations counts too."""
         error = score = self._error(measured)
         if error <= self._options.tol and self._options.preset == "tuned":
-            score = max(error, measured.worth / (1 + abs(self._objective(measured))) / WORTH_IN_TOLS)
+            worth = measured.worth / (1 + abs(self._objective(measured)))
+            score = max(error, worth / WORTH_IN_TOLS, measured.unmasked / UNMASKED_IN_TOLS)
         rank = (error > self._options.tol, score)
         if rank >= self._best_rank:
             return False

@@ -13,7 +13,7 @@ from agppa_cli.solver.parameters import Parameters
 from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import InnerSolver, Stalled, Step
 
-WEIGHT_GAIN = 0.7
+WEIGHT_GAIN = 0.7  # the share of the way to the balanced weight that one stage goes
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
@@ -44,6 +44,8 @@ class OuterLoop:
         self._at = Position(
             start, start, start, math.inf, math.inf, self._sigma0, parameters.eta0, parameters.looseness
         )
+        if tuned:
+            self._at.weight = first_weight(start)
 
     def run(self) -> NoReturn:
         """Go on until the monitor ends the solve, or raise Stalled."""
@@ -100,8 +102,14 @@ class OuterLoop:
         self.solver.restore_state(part(state, "solver"))
 
 
+def first_weight(start: Point) -> float:
+    """The weight at which a warm start's x and y have the same M-norm; 1 for a cold start."""
+    x_norm, y_norm = float(np.linalg.norm(start.x)), float(np.linalg.norm(start.y))
+    return y_norm / x_norm if x_norm and y_norm else 1.0
+
+
 def balanced_weight(weight: float, start: Point, end: Point) -> float:
-    """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
+    """Move the weight most of the way, in logs, to the one at which x and y travelled equally far in the M-norm."""
     x_distance, y_distance = float(np.linalg.norm(end.x - start.x)), float(np.linalg.norm(end.y - start.y))
     if x_distance == 0 or y_distance == 0:
         return weight

@@ -52,10 +52,13 @@ def preset_parameters(preset: str, chosen: Mapping[str, float]) -> Parameters:
         if first in chosen and second in chosen:
             raise ValueError(f"set {first} or {second}, not both: each determines the other")
     values = {**PRESETS[preset], **chosen}
-    gamma, rho, rho_delta = values["gamma"], values["rho"], values.pop("rho_delta")
+    gamma, rho_delta = values["gamma"], values.pop("rho_delta")
     exact_rate = rate(gamma, 0.0, math.inf)
-    if rho <= exact_rate and not {"alpha", "delta"} <= chosen.keys():
-        raise ValueError(f"with gamma = {gamma:g}, rho must exceed {exact_rate:.4g}, not be {rho:g}: set a larger rho")
+    if "rho" not in chosen:  # keep it where it lies between the rate of exact steps and 1
+        values["rho"] = exact_rate + (1 - exact_rate) * values["rho"]
+    rho = values["rho"]
+    if rho <= exact_rate:
+        raise ValueError(f"with gamma = {gamma:g}, rho must exceed {exact_rate:.4g}, not be {rho:g}")
     delta = values.setdefault("delta", rho_delta * (rho - exact_rate) / (1 + rho))
     if "alpha" in values:
         values["rho"] = rate(gamma, delta, values["alpha"])

@@ -8,7 +8,7 @@ from agppa_cli.solver.hooks import State
 
 
 def pack(**values: Any) -> State:
-    """Copies of numbers, text and arrays by name. A State or a NamedTuple goes in under "name.", and None not at all."""
+    """Copies of numbers, text and arrays by name. A State or NamedTuple goes in under "name.", None not at all."""
     state: State = {}
     for name, value in values.items():
         if hasattr(value, "_asdict"):

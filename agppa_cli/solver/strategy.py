@@ -1,60 +1,155 @@
-"""Which inner solver runs when."""
+"""Which method runs when.
 
+APPROX is fastest by far where it works, and nothing cheap tells where that is. So it runs until it has used a share of
+what the interior method would cost, and goes on only while its own progress promises to be cheaper.
+"""
+
+import math
+from functools import cached_property
 from typing import NoReturn
 
-import numpy as np
-
-from agppa_cli.lp.model import Form, Point
-from agppa_cli.solver.forms import SaddleForm
+from agppa_cli.lp.model import Point
 from agppa_cli.solver.hooks import State
-from agppa_cli.solver.inner.pdhg import Pdhg
-from agppa_cli.solver.inner.plain_steps import PlainSteps
-from agppa_cli.solver.inner.working_steps import WorkingSteps
+from agppa_cli.solver.inner.interior import analysis_work
 from agppa_cli.solver.meter import Halt
+from agppa_cli.solver.methods import Method, Methods
 from agppa_cli.solver.monitor import Monitor
 from agppa_cli.solver.options import Options
-from agppa_cli.solver.outer import OuterLoop
-from agppa_cli.solver.step import InnerSolver, Stalled
+from agppa_cli.solver.state import pack, part
+from agppa_cli.solver.step import Stalled
+from agppa_cli.solver.trend import Trend
+
+FIRST_ORDER = ("approx", "pdhg")
+REVIEW_SPACING = 1.2  # the factor by which the effort grows between two reviews
+
+# The interior method's cost: so many iterations once its factor is planned, and before that a multiple of the cost of
+# planning plus so many passes.
+INTERIOR_ITERATIONS = 30
+UNPLANNED_ANALYSES, UNPLANNED_PASSES = 2.0, 1500
+SMALL_COST = 2e8  # an interior solve this cheap starts at once
+LEAST_SHARE, MOST_SHARE = 0.2, 1.5  # of that cost, for first-order methods
+
+# A turn lasts until the effort has grown by a factor, and the first for so many passes. A first-order method that
+# gains less than the third number in a turn hands over to the other.
+TURN, FIRST_TURN_PASSES, TURN_GAIN = 4.0, 5000, 4.0
+# The solve has stalled if the error did not halve while the effort grew by this factor, up to both these floors.
+STALL_WINDOW, STALL_PASSES, STALL_EFFORT = 30.0, 2e5, 3e9
+
+
+class HandOver(Exception):
+    def __init__(self, successor: str, reason: str) -> None:
+        self.successor, self.reason = successor, reason
 
 
 class Strategy:
-    def __init__(self, monitor: Monitor, options: Options, form: Form, factor_bytes: int) -> None:
-        self._monitor, self._options, self._form, self._factor_bytes = monitor, options, form, factor_bytes
-        self._loop: OuterLoop | None = None
+    def __init__(self, monitor: Monitor, options: Options, methods: Methods) -> None:
+        self._monitor, self._tol, self._methods = monitor, options.tol, methods
+        self._choosing = options.inner == "auto" and options.preset == "tuned"
+        A = monitor.judge.program.A
+        self._pass_work = 2 * A.nnz + sum(A.shape)
+        self._name: str = options.inner
+        self._method: Method | None = None
+        self._stalled: list[str] = []
+        self._planned = False
+        self._trend = Trend()
+        self._turn_end = FIRST_TURN_PASSES * self._pass_work
+        self._effort_before = monitor.meter.effort  # that of earlier attempts
 
     def run(self, start: Point, state: State) -> NoReturn:
-        options, monitor = self._options, self._monitor
-        if options.inner == "pdhg":
-            monitor.meter.switch_to("pdhg")
-            self._loop = Pdhg(SaddleForm(self._form, monitor), start)
-        else:
-            solver = self._solver()
-            monitor.meter.switch_to(solver.name)
-            self._loop = OuterLoop(solver, options.algorithm_parameters(), options.preset == "tuned", monitor, start)
+        """Run methods, each from the best point of those before it, until the monitor ends the solve or all stall."""
         if state:
-            self._loop.restore_state(state)
+            self._restore_state(state)
+        elif self._choosing:
+            self._name = "interior" if self._interior_is_cheap() else "approx"
+        if self._name == "interior" and not self._methods.plan:
+            self._name, state = "approx", {}
+        while True:
+            self._method = self._methods.start(self._name, start)
+            if state:
+                self._method.restore_state(part(state, "method"))
+            successor, reason = self._run_method(self._method)
+            self._monitor.note(f"{self._name} hands over to {successor}: {reason}")
+            self._name, self._method, start, state = successor, None, self._monitor.best or start, {}
+
+    def _run_method(self, method: Method) -> tuple[str, str]:
         try:
-            self._loop.run()
+            method.run()
+        except HandOver as handing:
+            return handing.successor, handing.reason
         except Stalled:
-            raise Halt("stalled") from None
-
-    def _solver(self) -> InnerSolver:
-        program = self._monitor.judge.program
-        if self._options.inner == "interior":
-            from agppa_cli.solver.inner.interior import InteriorSolver, plan_interior
-
-            plan = plan_interior(program, self._monitor.meter.poll, self._factor_bytes)
-            if plan is None:
-                raise Halt("stalled")
-            return InteriorSolver(program, plan, self._monitor)
-        options, form = self._options, SaddleForm(self._form, self._monitor)
-        random = np.random.SeedSequence(options.seed).generate_state(1, np.uint64)
-        if options.preset == "paper":
-            return PlainSteps(options.inner, form, options.algorithm_parameters().alpha, random)
-        return WorkingSteps("approx" if options.inner == "auto" else options.inner, form, random)
+            self._stalled.append(self._name)
+        if self._choosing and not self._monitor.solved:
+            if "interior" not in self._stalled and self._methods.plan:
+                return "interior", "it stalled"
+            if successor := self._other_first_order():
+                return successor, "it stalled"
+        raise Halt("stalled")
 
     def review(self) -> None:
-        pass
+        """Raise HandOver or Halt if the running first-order method has had its chance."""
+        effort = self._monitor.meter.effort - self._effort_before
+        if self._method is None or self._name == "interior" or effort < REVIEW_SPACING * self._trend.effort:
+            return
+        self._trend.record(effort, self._monitor.best_error)
+        if self._choosing and self._interior_is_due(effort):
+            raise HandOver("interior", "that promises to be cheaper")
+        if effort > max(STALL_PASSES * self._pass_work, STALL_EFFORT) and self._trend.gain(STALL_WINDOW) < 2:
+            raise Stalled if self._choosing and self._interior_cost() < math.inf else Halt("stalled")
+        if self._choosing and effort > self._turn_end:
+            self._turn_end = TURN * effort
+            worth_a_turn = self._turn_end < LEAST_SHARE * self._interior_cost()
+            if worth_a_turn and self._trend.gain(TURN) < TURN_GAIN and (successor := self._other_first_order()):
+                raise HandOver(successor, "progress is slow")
+
+    def _other_first_order(self) -> str | None:
+        return next((name for name in FIRST_ORDER if name != self._name and name not in self._stalled), None)
+
+    def _interior_is_cheap(self) -> bool:
+        self._planned = self._interior_cost() < SMALL_COST
+        return self._planned and self._interior_cost() < SMALL_COST
+
+    def _interior_is_due(self, effort: float) -> bool:
+        """The question is asked of the guessed cost first, as planning takes time and memory too."""
+        cost = self._interior_cost()
+        promising = effort < MOST_SHARE * cost and self._trend.remaining_effort(self._tol) < cost
+        if effort < LEAST_SHARE * cost or promising:
+            return False
+        if self._planned:
+            return True
+        self._planned = True
+        return self._interior_is_due(effort)
+
+    def _interior_cost(self) -> float:
+        if "interior" in self._stalled:
+            return math.inf
+        if not self._planned:
+            return self._guessed_cost
+        plan = self._methods.plan
+        return INTERIOR_ITERATIONS * plan.work_per_iteration if plan else math.inf
+
+    @cached_property
+    def _guessed_cost(self) -> float:
+        return UNPLANNED_ANALYSES * analysis_work(self._monitor.judge.program) + UNPLANNED_PASSES * self._pass_work
 
     def export_state(self) -> State:
-        return self._loop.export_state() if self._loop else {}
+        """Empty until a method runs."""
+        if self._method is None:
+            return {}
+        return pack(
+            name=self._name,
+            method=self._method.export_state(),
+            stalled=" ".join(self._stalled),
+            planned=self._planned,
+            trend=self._trend.export_state(),
+            turn_end=self._turn_end,
+            effort_before=self._effort_before,
+        )
+
+    def _restore_state(self, state: State) -> None:
+        self._name, self._stalled, self._planned = (
+            str(state["name"]),
+            str(state["stalled"]).split(),
+            bool(state["planned"]),
+        )
+        self._turn_end, self._effort_before = float(state["turn_end"]), float(state["effort_before"])
+        self._trend.restore_state(part(state, "trend"))

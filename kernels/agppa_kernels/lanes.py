@@ -33,7 +33,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _operation(result: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Make an intrinsic from ``emit(builder, *arguments)``: arrays arrive as pointers, and scalars as int64 or float."""
+    """Make an intrinsic from ``emit(builder, *arguments)``: arrays arrive as pointers, scalars as int64 or float."""
 
     def lowered(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         if isinstance(kind, types.Array):

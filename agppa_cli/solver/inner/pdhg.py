@@ -14,13 +14,14 @@ from agppa_cli.lp.model import Point
 from agppa_cli.solver.forms import SaddleForm
 from agppa_cli.solver.hooks import State
 from agppa_cli.solver.inner.subproblem import Pair, Subproblem
-from agppa_cli.solver.outer import balanced_weight
+from agppa_cli.solver.outer import balanced_weight, first_weight
 from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import Stalled, Step
 from agppa_cli.solver.working_sets import WorkingSet
 from agppa_kernels.pdhg import Track, halpern_steps
 
 STEPS_PER_CHECK = 64
+MISS = 0.3  # the working set grows when the moves that it forbids are this share of a step
 CHECK_SHARE = 8  # the steps between two checks do at least this many times the work of a check's whole pass
 # Restart when the step has shrunk to the first share of the round's first; or to the second and has grown again; or
 # when the round has lasted the third share of all the steps.
@@ -55,7 +56,7 @@ class Pdhg:
         if self._round is None:
             problem = self._problem(self._start, 1.0)
             pair = problem.pair(problem.f.center, problem.g.center)
-            self._round = Round(pair, pair, pair.u, pair.v, 1.0, 0)
+            self._round = Round(pair, pair, pair.u, pair.v, first_weight(self._start), 0)
         while True:
             self._round = self._next_round(self._round, self._finish(self._round))
             self._monitor.meter.steps += 1
@@ -126,6 +127,3 @@ class Pdhg:
             self._round = Round(
                 Pair(**part(state, "anchor")), Pair(**part(state, "before")), state["u"], state["v"], **numbers
             )
-
-
-MISS = 0.3
