@@ -84,4 +84,4 @@ NO_NUMBERS = (
 @pytest.mark.parametrize("line", ["COLUMNS\n x r {}", "RHS\n b r {}", "RANGES\n b r {}", "BOUNDS\n UP b x {}"])
 def test_other_text_is_refused(word, line):
     message = refusal(f"ROWS\n L r\n{line.format(word)}\nENDATA\n")
-    assert message.startswith(f"line 4: '{word[:1]}") and message.endswith("is not a number")
+    assert message.startswith(f"line 4: '{word[:1]}") and "is not a number" in message

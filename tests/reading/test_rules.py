@@ -114,6 +114,8 @@ REFUSED = [
     (ROWS + "BOUNDS| UP b x 1|" + COLUMNS, 8, "COLUMNS must come before BOUNDS"),
     (BODY + "|* note| z r|", 10, "wrong number of fields at 'r'"),
     (BODY + " z r 1 s $ 1|", 8, "wrong number of fields at 's'"),
+    (BODY + " z\xa0r 1|", 8, "wrong number of fields"),
+    (BODY + " z\xa0r\xa01|", 8, "no-break space"),
     (BODY + " z R 1|", 8, "'R' in COLUMNS is not declared"),
     (BODY + " z r 0 r 0|", 8, "'r' is given twice"),
     (BODY + " x s 1| y r 1| x c 0| y s 1| z z 1|", 10, "'c' is given twice in the same column, 'x'"),

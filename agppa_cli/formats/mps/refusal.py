@@ -9,7 +9,8 @@ class Refusal(Exception):
     """A fault in the text. ``reached`` is how far the reading had got, if past the line to blame."""
 
     def __init__(self, line: int | None, cause: str, reached: int = 0) -> None:
-        super().__init__(cause if line is None else f"line {line}: {cause}")
+        hint = r" (\xa0 is a no-break space, which does not separate fields)" * (r"\xa0" in cause)
+        super().__init__((cause if line is None else f"line {line}: {cause}") + hint)
         self.line, self.cause = line, cause
         self.reached = max(reached, line or 0)
 

@@ -15,7 +15,7 @@ def resize(array: np.ndarray, size: int) -> None:
 def reserve(array: np.ndarray, size: int) -> None:
     """Make room for ``size`` items. The step is small because spare room counts in the peak of memory."""
     if array.size < size:
-        resize(array, size + size // 8)
+        resize(array, size + size // 16)
 
 
 def new_table() -> NameTable:

@@ -8,7 +8,7 @@ from agppa_kernels.jit import helper, inlined, kernel
 from agppa_kernels.mps.bits import prefetch, signed
 from agppa_kernels.mps.events import Event, record
 from agppa_kernels.mps.lines import Lines, code_of, folded, span
-from agppa_kernels.mps.names import AHEAD, NameTable, count_before_comment, expect, find_or_add, is_named, key_of
+from agppa_kernels.mps.names import AHEAD, NameTable, comment_start, expect, find_or_add, is_named, key_of
 
 INFINITE = 1e20  # a number of this size or more stands for infinity
 MARKER, INTORG, INTEND, SOSORG = (code_of(f"'{word}'") for word in ("MARKER", "INTORG", "INTEND", "SOSORG"))
@@ -67,11 +67,10 @@ def read_columns(
         first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
-        if line + AHEAD < end and lines.counts[line + AHEAD]:
-            expect(columns, lines, signed(lines.first[line + AHEAD]))
+        expect(columns, lines, line, end, first, first)
         pair, pairs = pairs, pairs + (count - 1 >> 1)
         if count > 3:
-            count = count_before_comment(lines, first, count, 3, rows)
+            count = comment_start(lines, first + 3, first + count, rows) - first
         last = first + count - 1
         if count >= 3 and math.isnan(lines.value[last]) and is_marker(lines, last):
             if not _read_marker(lines, first, count, log, state):

@@ -12,6 +12,8 @@ from agppa_kernels.mps.lines import LF, LOW_BYTES, Lines, span
 
 MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 FEEDS = np.uint64(0x0A0A0A0A0A0A0A0A)
+HASH_BITS, HASH_MARK = np.uint64(0x1FF), np.uint64(0x100)
+CACHE_LINE = 64
 DOLLAR = ord("$")
 AHEAD = 12  # look-ups that pass while memory answers a prefetch
 
@@ -43,7 +45,7 @@ def key_of(text: Bytes, start: int, stop: int) -> np.uint64:
     while start < stop - 8:
         key = _mix(key ^ eight_bytes(text, start))
         start += 8
-    return key << np.uint64(9) | np.uint64(1 << 8)
+    return key & ~HASH_BITS | HASH_MARK
 
 
 @helper
@@ -118,10 +120,12 @@ def find_or_add(table: NameTable, text: Bytes, start: int, stop: int) -> tuple[i
 
 
 @inlined
-def expect(table: NameTable, lines: Lines, word: int) -> None:
-    """Prefetch the slot of a name that will be looked up soon."""
-    start, stop = span(lines.edges, word)
-    prefetch(table.slots, home_slot(table.slots, key_of(lines.text, start, stop)))
+def expect(table: NameTable, lines: Lines, line: int, end: int, first: int, word: int) -> None:
+    """Prefetch the slot for a line that comes AHEAD, whose name is likely to stand where this ``word`` does."""
+    line += AHEAD
+    if line < end and lines.counts[line] > word - first:
+        start, stop = span(lines.edges, lines.first[line] + word - first)
+        prefetch(table.slots, home_slot(table.slots, key_of(lines.text, start, stop)))
 
 
 @kernel
@@ -141,25 +145,31 @@ def find_rows(lines: Lines, begin: int, end: int, rows: NameTable, keys: Words, 
     slots = rows.slots
     for pair in range(pairs):
         prefetch(slots, home_slot(slots, keys[pair + 2 * AHEAD]))
-        prefetch(rows.keys, slots[home_slot(slots, keys[pair + AHEAD])] - 1)
+        likely = slots[home_slot(slots, keys[pair + AHEAD])] - 1
+        prefetch(rows.keys, likely)
+        if keys[pair] & HASH_BITS == HASH_MARK:  # long names, whose texts will be compared
+            prefetch(rows.starts, likely)
+            sooner = max(slots[home_slot(slots, keys[pair + AHEAD // 2])] - 1, 0)
+            prefetch(rows.text, rows.starts[sooner])
+            prefetch(rows.text, rows.starts[sooner] + CACHE_LINE)
         start, stop = span(lines.edges, signed(found[pair]))
         found[pair] = slots[_slot_of(rows, keys[pair], lines.text, start, stop)] - 1
 
 
 @helper
-def count_before_comment(lines: Lines, first: int, count: int, needed: int, rows: NameTable) -> int:
-    """After the ``needed`` words of a line, a word that starts with $ and is no row begins a comment.
+def comment_start(lines: Lines, optional: int, end: int, rows: NameTable) -> int:
+    """The first word from ``optional`` on that starts with $ and is no row, or else ``end``.
 
     A number of Netlib's packing may start with $ too, and has a value.
     """
-    for word in range(first + needed, first + count):
+    for word in range(optional, end):
         if (
             lines.text[lines.edges[2 * word]] == DOLLAR
             and math.isnan(lines.value[word])
             and find(rows, lines, word) < 0
         ):
-            return word - first
-    return count
+            return word
+    return end
 
 
 @kernel

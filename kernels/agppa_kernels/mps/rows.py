@@ -7,7 +7,7 @@ from agppa_kernels.jit import kernel
 from agppa_kernels.mps.bits import signed
 from agppa_kernels.mps.events import Event, record
 from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, span
-from agppa_kernels.mps.names import NameTable, count_before_comment, find_or_add
+from agppa_kernels.mps.names import NameTable, comment_start, find_or_add
 
 FREE, EQUAL, LESS, GREATER, USER_CUT = range(5)
 ROW_TYPES = np.array([code_of(letter) for letter in "NELG"])
@@ -24,7 +24,7 @@ def read_rows(lines: Lines, begin: int, end: int, log: Int64, rows: NameTable, k
         kind = index_in(ROW_TYPES, folded(lines.text, start, stop))
         if kind < 0:
             return record(log, Event.ROW_TYPE.value, first)
-        if count != 2 and count_before_comment(lines, first, count, 2, rows) != 2:
+        if count != 2 and comment_start(lines, first + 2, first + count, rows) != first + 2:
             return record(log, Event.FIELD_COUNT.value, first + min(count - 1, 2))
         start, stop = span(lines.edges, first + 1)
         if start == stop:

@@ -11,7 +11,7 @@ from agppa_kernels.mps.bits import signed
 from agppa_kernels.mps.columns import INFINITE
 from agppa_kernels.mps.events import Event, record
 from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, is_empty, span
-from agppa_kernels.mps.names import DOLLAR, NameTable, count_before_comment, find, find_or_add
+from agppa_kernels.mps.names import DOLLAR, NameTable, comment_start, expect, find, find_or_add
 from agppa_kernels.mps.rows import FREE
 
 LO, UP, FX, LI, UI, BV, MI, PL, FR, SC, SI = range(11)  # those up to UI need a value
@@ -69,11 +69,12 @@ def read_row_values(
         first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
-        count = count_before_comment(lines, first, count, 2, rows)
+        count = comment_start(lines, first + 2, first + count, rows) - first
         if count < 2:
             return record(log, Event.FIELD_COUNT.value, first)
         current = _enter_set(lines, first, count % 2 == 1, log, sets)
         for word in range(first + count % 2, first + count, 2):
+            expect(rows, lines, line, end, first, word)
             row, value = find(rows, lines, word), _with_infinity(lines.value[word + 1])
             if row < 0:
                 return record(log, Event.UNKNOWN_ROW.value, word)
@@ -98,11 +99,11 @@ def _bound_fields(
 ) -> tuple[int, bool]:
     """The number of words before any comment, and whether the second one names a set."""
     if needs_value or count < 3:
-        count = count_before_comment(lines, first, count, 3, rows)
+        count = comment_start(lines, first + 3, first + count, rows) - first
         return count, count > 3
     is_column = find(columns, lines, first + 2) >= 0
     may_be_comment = not is_column and lines.text[lines.edges[2 * (first + 2)]] == DOLLAR
-    count = count_before_comment(lines, first, count, 3 - may_be_comment, rows)
+    count = comment_start(lines, first + 3 - may_be_comment, first + count, rows) - first
     return count, count > 3 or (count == 3 and (is_column or math.isnan(lines.value[first + 2])))
 
 
@@ -145,6 +146,7 @@ def read_bounds(
         if math.isnan(value):
             return record(log, Event.NOT_A_NUMBER.value, word + 1)
         if _enter_set(lines, first + 1, named, log, sets) == 0:
+            expect(columns, lines, line, end, first, word)
             column = find(columns, lines, word)
             if column < 0:
                 record(log, Event.UNKNOWN_COLUMN.value, word)
