@@ -59,5 +59,4 @@ def _run_and_flush() -> None:
     try:
         cli(prog_name="agppa")
     finally:
-        if sys.stdout:
-            sys.stdout.flush()
+        sys.stdout.flush()

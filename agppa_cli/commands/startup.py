@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,6 +28,7 @@ def prepare_process() -> None:
     while (descriptor := os.open(os.devnull, os.O_RDONLY)) <= 2:
         pass
     os.close(descriptor)
+    sys.stdout = sys.stdout or os.fdopen(1, "w", closefd=False)  # printing to None would pass for success
 
 
 @contextmanager

@@ -14,6 +14,8 @@ from agppa_cli.display.units import bytes_read, duration
 from agppa_cli.solver.result import Progress
 from agppa_kernels import loading
 
+LARGE_FILE_BYTES = 2_000_000  # a smaller one needs no bar
+
 
 class LiveDisplay(Display):
     """The solve only stores what it reports; the terminal's thread draws it."""
@@ -43,7 +45,8 @@ class LiveDisplay(Display):
         self.activity = f"reading {label}"
 
     def read_so_far(self, done: int, total: int | None) -> None:
-        self.read = done, total
+        if (total or done) >= LARGE_FILE_BYTES:
+            self.read = done, total
 
     def solving(self) -> None:
         self.activity, self.read, self.began = "preparing", None, loading.working_clock()

@@ -115,6 +115,11 @@ def test_a_closed_stdout_is_an_error():
     assert (run.returncode, run.stderr) == (1, "error: /dev/stdout: cannot write: bad file descriptor\n")
 
 
+def test_any_command_says_when_stdout_refuses_its_text():
+    run = run_agppa("--version", preexec_fn=lambda: os.close(1))
+    assert (run.returncode, run.stderr) == (1, "error: cannot write: bad file descriptor\n")
+
+
 def test_closed_streams_do_not_reach_the_files():
     run = run_agppa("solve", "small.mps", "-o", "x.txt", "--log", "x.jsonl", preexec_fn=lambda: os.closerange(0, 3))
     assert run.returncode == 0
