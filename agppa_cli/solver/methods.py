@@ -59,7 +59,7 @@ class Methods:
         options = self._options
         if name == "interior" and self.plan:
             return InteriorSolver(self._monitor.judge.program, self.plan, self._monitor)
-        random = np.random.SeedSequence(options.seed).generate_state(1, np.uint64)
+        random = np.random.SeedSequence(options.seed).generate_state(1, np.uint64).astype(np.uint64)
         if options.preset == "paper":
             return PlainSteps(name, self._saddle_form, options.algorithm_parameters().alpha, random)
         return WorkingSteps(name, self._saddle_form, random)

@@ -37,7 +37,9 @@ class Options:
         for name in ("max_iter", "seed", "memory_limit"):
             value = getattr(self, name)
             unset = value is None and name != "seed"
-            _require(name, value, unset or (isinstance(value, Integral) and value >= 0), "a whole number, 0 or more")
+            _require(
+                name, value, unset or (isinstance(value, Integral) and int(value) >= 0), "a whole number, 0 or more"
+            )
         for name, choices in (("form", FormChoice), ("preset", Preset), ("inner", Inner), ("residual", Residual)):
             value = getattr(self, name)
             _require(name, value, value in get_args(choices), "one of " + ", ".join(get_args(choices)))

@@ -22,8 +22,8 @@ from agppa_kernels.sparse import Rows
 # Where a block's eight values of each kind lie in its part of ``coordinates``.
 Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
 BLOCK = 8 * WIDTH
-AHEAD = 3
-NEAR_RECORDS = 1 << 17
+AHEAD = 3  # blocks between a prefetch and its use
+NEAR_RECORDS = 1 << 17  # float32 numbers; more records than this do not stay in a level-2 cache, and are prefetched
 LINE = 16  # float32 numbers in a cache line
 
 
@@ -39,11 +39,13 @@ class Blocks(NamedTuple):
     slot: Idx  # of each column: 8 block + lane
     coordinates: Vec32
     records: Vec32
+    order: Idx  # of the blocks in the current epoch
+    groups: Idx  # a permutation, with an entry for each run of blocks that stay together in ``order``
 
 
 @inlined
 def _place(slot: int) -> int:
-    return int64(slot) // WIDTH * BLOCK + int64(slot) % WIDTH
+    return int(int64(slot) // WIDTH * BLOCK + int64(slot) % WIDTH)
 
 
 @kernel
@@ -77,7 +79,7 @@ def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64) -> None:
 
     That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row.
     """
-    start, offsets, values, slot, coordinates, records = blocks
+    start, offsets, values, slot, coordinates, records, _, _ = blocks
     for j in range(slot.size):
         cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
     for i in range(K.start.size - 1):
@@ -120,19 +122,39 @@ def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> No
         records[at + 2], records[at + 3] = g.h.lower[i] - v, g.h.upper[i] - v
 
 
+@inlined
+def _prefetch_records(blocks: Blocks, line: int, first_lane: int) -> None:
+    """Prefetch the records of half a line."""
+    at = uint64(min(line, blocks.offsets.size - LINE) + first_lane)
+    for lane in range(WIDTH // 2):
+        prefetch(blocks.records, blocks.offsets[at + uint64(lane)])
+
+
 @helper
-def _epoch(blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: float, decay: float) -> float:
+def _shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
+    """Overwrite ``order`` with the blocks, in runs of neighbours that come in a random order."""
+    shuffle(groups, random)
+    position = 0
+    for group in groups:
+        for block in range(int64(group) * order.size // groups.size, (int64(group) + 1) * order.size // groups.size):
+            order[position] = block
+            position += 1
+
+
+@helper
+def _epoch(blocks: Blocks, sigma_u: float, sigma_v: float, theta: float, decay: float) -> float:
     """Update the blocks in ``order``. ``theta`` is the paper's theta times the number of blocks.
 
     Its recursion is replaced by 1 / theta+ = 1 / theta + decay, its limit for many blocks. Returns the last one used.
     """
-    start, offsets, values, _, coordinates, records = blocks
+    start, offsets, values, _, coordinates, records, order, _ = blocks
     inverse = 1 / theta
     far = records.size > NEAR_RECORDS
     for position in range(order.size):
         block = int64(order[position])
         first, last, at = start[block], start[block + 1], block * BLOCK
-        soon, later = order[min(position + 1, order.size - 1)], order[min(position + AHEAD, order.size - 1)]
+        later = order[min(position + AHEAD, order.size - 1)]
+        to_next, to_later = start[order[min(position + 1, order.size - 1)]] - first, start[later] - first
         for line in range(0, BLOCK, LINE):
             prefetch(coordinates, int64(later) * BLOCK + line)
         inverse += decay
@@ -140,6 +162,9 @@ def _epoch(blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: fl
 
         gradient, theta_square = splat(0.0), splat(theta * theta)
         for k in range(first, last, LINE):
+            prefetch(offsets, k + to_later)
+            if far:
+                _prefetch_records(blocks, k + to_next, 0)
             of_z, of_w, lower, upper = gather(records, offsets, k)
             gradient = gradient + load(values, k) * clamp(of_z + theta_square * of_w, lower, upper)
 
@@ -158,24 +183,21 @@ def _epoch(blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: fl
 
         dz, dw = dz * splat(sigma_v), dw * splat(sigma_v)
         for k in range(first, last, LINE):
-            prefetch(offsets, start[later] + k - first)
             if far:
-                ahead = uint64(min(start[soon] + k - first, offsets.size - LINE))
-                for lane in range(WIDTH):
-                    prefetch(records, offsets[ahead + uint64(lane)])
+                _prefetch_records(blocks, k + to_next, WIDTH // 2)
             scatter_add(records, offsets, values, k, dz, dw)
     return theta
 
 
 @kernel
 def run_epochs(
-    blocks: Blocks, order: Idx, sigma_u: float, sigma_v: float, theta: float, epochs: int, plain: bool, random: Words
+    blocks: Blocks, sigma_u: float, sigma_v: float, theta: float, epochs: int, plain: bool, random: Words
 ) -> float:
     """Run epochs, each in a new random order, and return theta. ``plain`` is coordinate descent, for theta = 1."""
-    decay = 0.0 if plain else 0.5 / order.size
+    decay = 0.0 if plain else 0.5 / blocks.order.size
     for _ in range(epochs):
-        shuffle(order, random)
-        theta = _epoch(blocks, order, sigma_u, sigma_v, theta, decay)
+        _shuffle_groups(blocks.order, blocks.groups, random)
+        theta = _epoch(blocks, sigma_u, sigma_v, theta, decay)
     return theta
 
 

@@ -13,6 +13,8 @@ from agppa_kernels.sparse import Rows
 
 RUN_LENGTH = 1.0  # epochs in a run, over the square root of F's mean coordinate condition number
 SHORTEST_RUN = 3
+# An epoch shuffles groups of neighbouring blocks, which keeps most reads sequential, but never just a few groups.
+GROUP, FEWEST_GROUPS = 32, 32
 HUGE_PAGE = 2 << 20  # bytes
 
 
@@ -24,7 +26,6 @@ class Approx:
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
         self._blocks = _pack(_with_repeats(problem.rows, self._kinked), problem.sign, problem.shape[1], random)
-        self._order = np.arange(self._blocks.start.size - 1, dtype=np.uint32)
         curvatures = self._blocks.coordinates.reshape(-1, kernels.BLOCK)[:, kernels.CURVATURE :]
         condition = problem.f.sigma * problem.g.sigma * float(curvatures.sum()) / max(problem.shape[1], 1)
         self.run_length = max(SHORTEST_RUN, math.ceil(RUN_LENGTH * math.sqrt(condition)))
@@ -43,11 +44,9 @@ class Approx:
     def _run_epochs(self, count: int, plain: bool) -> None:
         problem, self._theta = self._problem, 1.0
         sigmas = problem.f.sigma, problem.g.sigma
-        while count and self._order.size:
+        while count:
             epochs = problem.slice_size(count, problem.pass_work)
-            self._theta = kernels.run_epochs(
-                self._blocks, self._order, *sigmas, self._theta, epochs, plain, self._random
-            )
+            self._theta = kernels.run_epochs(self._blocks, *sigmas, self._theta, epochs, plain, self._random)
             problem.monitor.charge(epochs * problem.pass_work, epochs)
             count -= epochs
 
@@ -64,7 +63,9 @@ def _pack(rows: Rows, sign: float, columns: int, random: Words) -> kernels.Block
     kernels.assign_slots(rows, lengths, order, np.zeros(row_count + 1, np.uint32), slot, start, random)
     sizes = [start[-1] + kernels.LINE, block_count * kernels.BLOCK, (row_count + 1) * RECORD]
     lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
-    blocks = kernels.Blocks(start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records)
+    group_count = max(min(block_count, FEWEST_GROUPS), block_count // GROUP)
+    order, groups = np.empty(block_count, np.uint32), np.arange(group_count, dtype=np.uint32)
+    blocks = kernels.Blocks(start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records, order, groups)
     kernels.fill_blocks(rows, sign, blocks, np.empty(columns, np.int64))
     return blocks
 
@@ -98,4 +99,4 @@ def _with_repeats(rows: Rows, repeated: np.ndarray) -> Rows:
     lengths = np.diff(rows.start).astype(np.int64)
     entries = np.repeat(np.isin(np.arange(lengths.size), repeated), lengths)
     start = np.concatenate([rows.start, rows.start[-1] + np.cumsum(lengths[repeated])]).astype(np.uint32)
-    return Rows(start, *(np.concatenate([array, array[entries]]) for array in (rows.columns, rows.value)))
+    return Rows(start, np.append(rows.columns, rows.columns[entries]), np.append(rows.value, rows.value[entries]))

@@ -99,7 +99,7 @@ class Pdhg:
         at.u, at.v, at.steps = working.whole_u(u), working.whole_v(v), at.steps + count
         du, dv = of_u.reflected - of_u.proximal, of_v.reflected - of_v.proximal
         square = du @ du / small.f.sigma + dv @ dv / small.g.sigma - 2 * (dv @ small.times(du))
-        return (working.whole_u(of_u.proximal), working.whole_v(of_v.proximal)), math.sqrt(max(square, 0.0))
+        return (working.whole_u(of_u.proximal), working.whole_v(of_v.proximal)), math.sqrt(abs(square))
 
     @staticmethod
     def _restart_is_due(at: Round, length: float) -> bool:
