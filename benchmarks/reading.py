@@ -96,10 +96,9 @@ def main(files: tuple[Path, ...], repeats: int) -> None:
         tiny.write_text(TINY_MODEL)
         for path in files:
             in_new_process(read_with_agppa, tiny, path)  # fills the kernel cache and the file cache
-            ours, theirs = (
-                min(in_new_process(read, tiny, path) for _ in range(repeats))
-                for read in (read_with_agppa, read_with_highs)
-            )
+            readers = (read_with_agppa, read_with_highs)  # in turns, so that both meet the same load
+            rounds = [[in_new_process(read, tiny, path) for read in readers] for _ in range(repeats)]
+            ours, theirs = map(min, zip(*rounds, strict=True))
             click.echo(f"| {' | '.join(table_row(path, ours, theirs))} |")
 
 

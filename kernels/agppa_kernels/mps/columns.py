@@ -7,7 +7,7 @@ from agppa_kernels.arrays import Int32, Int64, Mask, Vec
 from agppa_kernels.jit import helper, inlined, kernel
 from agppa_kernels.mps.bits import prefetch, signed
 from agppa_kernels.mps.events import Event, record
-from agppa_kernels.mps.lines import Lines, code_of, folded, span
+from agppa_kernels.mps.lines import Lines, code_at, code_of, span
 from agppa_kernels.mps.names import AHEAD, NameTable, comment_start, expect, find_or_add, is_named, key_of
 
 INFINITE = 1e20  # a number of this size or more stands for infinity
@@ -30,16 +30,14 @@ class Entries(NamedTuple):
 @inlined
 def is_marker(lines: Lines, last: int) -> bool:
     """Whether the line that ends with this word reads ... 'MARKER' type."""
-    start, stop = span(lines.edges, last - 1)
-    return folded(lines.text, start, stop) == MARKER
+    return code_at(lines, last - 1) == MARKER
 
 
 @helper
-def _read_marker(lines: Lines, first: int, count: int, log: Int64, state: Int64) -> bool:
-    start, stop = span(lines.edges, first + count - 1)
-    kind = folded(lines.text, start, stop)
+def _read_marker(lines: Lines, last: int, log: Int64, state: Int64) -> bool:
+    kind = code_at(lines, last)
     if kind != INTORG and kind != INTEND:
-        return record(log, Event.ORDERED_SET.value if kind == SOSORG else Event.MARKER_TYPE.value, first + count - 1)
+        return record(log, Event.ORDERED_SET.value if kind == SOSORG else Event.MARKER_TYPE.value, last)
     state[MARKED] = kind == INTORG
     return True
 
@@ -73,7 +71,7 @@ def read_columns(
             count = comment_start(lines, first + 3, first + count, rows) - first
         last = first + count - 1
         if count >= 3 and math.isnan(lines.value[last]) and is_marker(lines, last):
-            if not _read_marker(lines, first, count, log, state):
+            if not _read_marker(lines, last, log, state):
                 return False
             continue
         if count < 3 or count % 2 == 0:

@@ -64,6 +64,12 @@ def folded(text: Bytes, start: int, stop: int) -> np.uint64:
 
 
 @inlined
+def code_at(lines: Lines, word: int) -> np.uint64:
+    start, stop = span(lines.edges, word)
+    return folded(lines.text, start, stop)
+
+
+@inlined
 def index_in(codes: np.ndarray, code: np.uint64) -> int:
     for index in range(codes.size):
         if codes[index] == code:

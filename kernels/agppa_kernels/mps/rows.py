@@ -6,7 +6,7 @@ from agppa_kernels.arrays import Bytes, Int64
 from agppa_kernels.jit import kernel
 from agppa_kernels.mps.bits import signed
 from agppa_kernels.mps.events import Event, record
-from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, span
+from agppa_kernels.mps.lines import Lines, code_at, code_of, index_in, span
 from agppa_kernels.mps.names import NameTable, comment_start, find_or_add
 
 FREE, EQUAL, LESS, GREATER, USER_CUT = range(5)
@@ -20,8 +20,7 @@ def read_rows(lines: Lines, begin: int, end: int, log: Int64, rows: NameTable, k
         first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
-        start, stop = span(lines.edges, first)
-        kind = index_in(ROW_TYPES, folded(lines.text, start, stop))
+        kind = index_in(ROW_TYPES, code_at(lines, first))
         if kind < 0:
             return record(log, Event.ROW_TYPE.value, first)
         if count != 2 and comment_start(lines, first + 2, first + count, rows) != first + 2:

@@ -10,7 +10,7 @@ from agppa_kernels.jit import helper, inlined, kernel
 from agppa_kernels.mps.bits import signed
 from agppa_kernels.mps.columns import INFINITE
 from agppa_kernels.mps.events import Event, record
-from agppa_kernels.mps.lines import Lines, code_of, folded, index_in, is_empty, span
+from agppa_kernels.mps.lines import Lines, code_at, code_of, index_in, is_empty, span
 from agppa_kernels.mps.names import DOLLAR, NameTable, comment_start, expect, find, find_or_add
 from agppa_kernels.mps.rows import FREE
 
@@ -131,8 +131,7 @@ def read_bounds(
         first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
-        start, stop = span(lines.edges, first)
-        kind = index_in(BOUND_TYPES, folded(lines.text, start, stop))
+        kind = index_in(BOUND_TYPES, code_at(lines, first))
         if kind < 0 or kind >= SC:
             return record(log, Event.BOUND_TYPE.value if kind < 0 else Event.SEMI_CONTINUOUS.value, first)
         count, named = _bound_fields(lines, first, count, kind <= UI, rows, columns)
