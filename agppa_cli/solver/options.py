@@ -36,10 +36,8 @@ class Options:
         _require("time_limit", self.time_limit, isinstance(self.time_limit, Real) and self.time_limit >= 0, "0 or more")
         for name in ("max_iter", "seed", "memory_limit"):
             value = getattr(self, name)
-            unset = value is None and name != "seed"
-            _require(
-                name, value, unset or (isinstance(value, Integral) and int(value) >= 0), "a whole number, 0 or more"
-            )
+            whole = isinstance(value, Integral) and int(value) >= 0
+            _require(name, value, whole or (value is None and name != "seed"), "a whole number, 0 or more")
         for name, choices in (("form", FormChoice), ("preset", Preset), ("inner", Inner), ("residual", Residual)):
             value = getattr(self, name)
             _require(name, value, value in get_args(choices), "one of " + ", ".join(get_args(choices)))

@@ -13,7 +13,6 @@ from agppa_cli.solver.parameters import Parameters
 from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import InnerSolver, Stalled, Step
 
-WEIGHT_GAIN = 0.7  # the share of the way to the balanced weight that one stage goes
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
@@ -109,8 +108,8 @@ def first_weight(start: Point) -> float:
 
 
 def balanced_weight(weight: float, start: Point, end: Point) -> float:
-    """Move the weight most of the way, in logs, to the one at which x and y travelled equally far in the M-norm."""
+    """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
     x_distance, y_distance = float(np.linalg.norm(end.x - start.x)), float(np.linalg.norm(end.y - start.y))
     if x_distance == 0 or y_distance == 0:
         return weight
-    return weight ** (1 - WEIGHT_GAIN) * (y_distance / x_distance) ** WEIGHT_GAIN
+    return math.sqrt(weight * y_distance / x_distance)
