@@ -18,7 +18,8 @@ from agppa_kernels.arrays import Mask, Vec
 Flaw = Literal["sign", "value", "leak"]
 
 CANCELLATION = 1e-12  # a leak, over the sum of its terms' sizes: v is exact for entries of A changed by this fraction
-MARGIN = 1e-11  # the value, over the sum of its terms' sizes: it outlasts such changes to all the data
+MARGIN = 1e-11  # the value, over the sum of its terms' sizes: it outlasts such changes to b, c and the bounds
+DATA_ROUNDING = 1e-15  # and changes to A by this fraction, as from decimal to binary, however large the bounds
 REACH = 1e8  # the value, over the largest leak
 OWN_REACH = 1e3  # the value, over what the leaks are worth at the sizes that the model's own numbers suggest
 
@@ -69,8 +70,9 @@ class Conditions:
         least, most = image - rounding, image + rounding
         low_slope, high_slope = self.of_image.finite_at(least), self.of_image.finite_at(most)
         value = entries @ slopes + np.minimum(least * low_slope, most * high_slope).sum()
-        size = np.abs(entries) @ np.abs(slopes) + terms @ np.maximum(np.abs(low_slope), np.abs(high_slope))
-        if not value > MARGIN * size:
+        steepest = np.maximum(np.abs(low_slope), np.abs(high_slope))
+        size = np.abs(entries) @ np.abs(slopes) + np.abs(image) @ steepest
+        if not value > MARGIN * size + DATA_ROUNDING * (terms @ steepest):
             return "value"
 
         leak = np.maximum(*(np.abs(end) * self.of_image.forbidden(end) for end in (least, most)))

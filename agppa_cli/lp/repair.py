@@ -1,18 +1,22 @@
 """From a direction that is nearly a Farkas vector or a ray to one that meets the standard of ``proofs``."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_array, csr_array, eye_array
 
 from agppa_cli.lp.proofs import CANCELLATION, Conditions
+from agppa_kernels import loading
 from agppa_kernels.arrays import Mask, Vec
 
-PROMISING = 1e-5  # the largest leak, over the value, of a direction that is worth repairing
+PROMISING = 1e-7  # the largest leak, over the value, of a direction that is worth repairing
 NOISE_LEVELS = (1e-14, 1e-10, 1e-6)  # entries below these fractions of the largest are dropped, in turn
 ROUNDS = 6  # of projection, for each noise level
+NEARLY, NEARLY_AT_MOST = 10.0, 1e-6  # an entry of the image within this many typical leaks of leaking is held at zero
 CANCELLED = 1e-4  # an entry that a projection shrinks to this fraction is meant to be zero
-MOST_ITERATIONS = 200  # of one projection
-MOST_WORK = 2e7  # nonzeros visited by one projection, if it has made LEAST_ITERATIONS
-LEAST_ITERATIONS = 5
+
+# A small projection is by LU, and a large one by iterations of limited work.
+DIRECT_SIZE, DIRECT_NONZEROS = 4000, 100_000
+DAMPING, DAMPED_SOLVES = 1e-8, 3  # for dependent conditions
+ITERATIVE_WORK, ITERATIONS = 2e7, (5, 200)  # nonzeros visited, and the least and most iterations
 
 
 def repaired(conditions: Conditions, direction: Vec) -> Vec | None:
@@ -33,7 +37,7 @@ def repaired(conditions: Conditions, direction: Vec) -> Vec | None:
 def _tidied(conditions: Conditions, direction: Vec, noise: float) -> Vec:
     vector = np.where(conditions.own.forbidden(direction), 0.0, direction)
     vector /= np.abs(vector).max(initial=0.0) or 1.0
-    vector[np.abs(vector) < noise] = 0.0
+    vector[np.abs(vector) <= noise] = 0.0
     return vector
 
 
@@ -46,35 +50,53 @@ def _promising(conditions: Conditions, vector: Vec) -> bool:
 
 
 def _sealed(conditions: Conditions, vector: Vec) -> Vec | None:
-    """Project ``vector`` so that every entry of its image that has leaked so far is zero, until none leaks."""
+    """Zero every entry of the image that has come near to leaking, by the least relative change to ``vector``.
+
+    A relative change keeps signs and zeros, and can wipe out an entry that is only noise.
+    """
     held = np.zeros(conditions.matrix.shape[0], bool)
     for _ in range(ROUNDS):
         if not _promising(conditions, vector):
             return None
-        flaw = conditions.flaw(vector)
-        if flaw != "leak":
-            return None if flaw else vector
-        held |= conditions.of_image.forbidden(conditions.image(vector))
-        vector = _tidied(conditions, _projected(conditions, vector, held), 0.0)
+        support = np.flatnonzero(vector)
+        terms = _relative_terms(conditions, vector, support)
+        image = terms.sum(axis=1)
+        leaks = np.abs(image[conditions.of_image.forbidden(image)])
+        if leaks.max(initial=0.0) <= CANCELLATION and not conditions.flaw(vector):
+            return vector
+        if not leaks.size:
+            return None
+        held |= _near_to_leaking(conditions, image, min(NEARLY * float(np.median(leaks)), NEARLY_AT_MOST))
+        factor = _null_vector_near_ones(terms[np.flatnonzero(held & (np.diff(terms.indptr) > 0))])
+        vector[support] *= np.where(np.abs(factor) > CANCELLED, factor, 0.0)
+        vector = _tidied(conditions, vector, 0.0)
     return None
 
 
-def _projected(conditions: Conditions, vector: Vec, held: Mask) -> Vec:
-    """Zero the ``held`` entries of the image by the least relative change, which keeps signs and zeros."""
-    support = np.flatnonzero(vector)
-    terms = csr_array(conditions.matrix[:, support])[np.flatnonzero(held)]
-    terms.data *= vector[support][terms.indices]
+def _relative_terms(conditions: Conditions, vector: Vec, support: np.ndarray) -> csr_array:
+    """Row j holds the terms of entry j of the image, scaled so that their sizes add up to 1."""
+    terms = csr_array(conditions.matrix[:, support])
+    terms.data *= -vector[support][terms.indices]
+    terms.eliminate_zeros()
     terms.data /= np.repeat(abs(terms).sum(axis=1), np.diff(terms.indptr))
-    factor = 1 + _least_norm(terms, -terms.sum(axis=1))
-    projected = np.zeros_like(vector)
-    projected[support] = vector[support] * np.where(np.abs(factor) < CANCELLED, 0.0, factor)
-    return projected
+    return terms
 
 
-def _least_norm(matrix: csr_array, target: Vec) -> Vec:
-    """The shortest u with matrix u = target, as far as a bounded number of iterations finds it."""
-    from scipy.sparse.linalg import lsqr
+def _near_to_leaking(conditions: Conditions, image: Vec, margin: float) -> Mask:
+    return conditions.of_image.forbidden(image - margin) | conditions.of_image.forbidden(image + margin)
 
-    iterations = int(np.clip(MOST_WORK / (1 + matrix.nnz), LEAST_ITERATIONS, MOST_ITERATIONS))
-    enough = 1e-4 * CANCELLATION / (np.linalg.norm(target) or 1.0)
-    return lsqr(matrix, target, atol=0.0, btol=enough, conlim=0.0, iter_lim=iterations)[0]
+
+def _null_vector_near_ones(matrix: csr_array) -> Vec:
+    with loading.timed():
+        from scipy.sparse.linalg import lsqr, splu
+
+    height, width = matrix.shape
+    u = np.ones(width)
+    if height + width > DIRECT_SIZE or matrix.nnz > DIRECT_NONZEROS:
+        iterations = int(np.clip(ITERATIVE_WORK / (1 + matrix.nnz), *ITERATIONS))
+        return u - lsqr(matrix, matrix @ u, atol=0.0, btol=CANCELLATION, conlim=0.0, iter_lim=iterations)[0]
+    blocks = [[DAMPING * eye_array(width), matrix.T], [matrix, -DAMPING * eye_array(height)]]
+    factor = splu(block_array(blocks, format="csc"))
+    for _ in range(DAMPED_SOLVES):
+        u -= factor.solve(np.concatenate((np.zeros(width), matrix @ u)))[:width]
+    return u

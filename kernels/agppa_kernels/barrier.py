@@ -9,6 +9,8 @@ from typing import NamedTuple
 from agppa_kernels.arrays import Idx, Vec
 from agppa_kernels.jit import vector_kernel
 
+ROUNDING = 1e-14  # a residual below this share of its slack is noise, which a huge bound would make the largest of all
+
 
 class Bounds(NamedTuple):
     variable: Idx
@@ -31,7 +33,8 @@ def linearise(bounds: Bounds, at: Iterate, slack_residual: Vec, gradient: Vec, c
     variable, sign, value = bounds
     for k in range(variable.size):
         j = variable[k]
-        slack_residual[k] = sign[k] * (at.v[j] - value[k]) - at.t[k]
+        residual = sign[k] * (at.v[j] - value[k]) - at.t[k]
+        slack_residual[k] = residual if abs(residual) > ROUNDING * at.t[k] else 0.0
         gradient[j] -= sign[k] * at.z[k]
         curvature[j] += at.z[k] / at.t[k]
 
@@ -62,7 +65,7 @@ def expand(bounds: Bounds, at: Iterate, slack_residual: Vec, wanted: Vec, change
 
 @vector_kernel
 def recentre(at: Iterate, change: Iterate, primal: float, dual: float, low: float, high: float, wanted: Vec) -> None:
-    """Add to ``wanted`` what would bring each t z within [low, high] after steps of these lengths, but -high at least."""
+    """Add to ``wanted`` what would bring each t z within [low, high] after these steps, but -high at least."""
     for k in range(wanted.size):
         product = (at.t[k] + primal * change.t[k]) * (at.z[k] + dual * change.z[k])
         wanted[k] += max(low - product, 0.0) + max(min(high - product, 0.0), -high)

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from scipy.sparse import csc_array
 
 from agppa_cli.solver.linalg.ordering import EDGE_BYTES, NODE_BYTES, fill_reducing_order, ordering_work
-from agppa_cli.solver.linalg.schur import Poll, Reduction, bipartite_matrix, reductions, schur_graph
-from agppa_cli.solver.linalg.symbolic import Shape, factor_shape
+from agppa_cli.solver.linalg.schur import Poll, Reduction, bipartite_matrix, reductions, sampled_edges, schur_graph
+from agppa_cli.solver.linalg.symbolic import SOLVES, Shape, factor_shape
 from agppa_kernels.factor.layout import Graph, Symmetric
 
-PRODUCT_WORK = 0.7  # one multiplication in forming S
+PRODUCT_WORK = 1.2  # one multiplication in forming S
 GRAPH_WORK = 3.0  # the same, in finding its graph
 NONZERO_WORK = 30.0  # transposing and renumbering one entry of A
+LOOSE_BOUND = 2  # a bound on the edges of S above this many per entry of A is checked by sampling
 MATRIX_BYTES = 24  # per entry of A, for one copy of K
-SOLVES = 5  # with each factor, typically
 ROWS_HANDICAP = 2.0  # eliminating rows divides by the tiny diagonal of each equality, so it must win by this factor
-SEARCH_FACTORS = 3.0  # another reduction is tried if that costs no more than this many factorisations
+SEARCH_FACTORS = 3.0  # another reduction is tried if that costs no more than this many factorisations ...
+SEARCH_ANALYSES = 5.0  # ... and this many analyses like the best one's
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Analysis:
     @property
     def bytes(self) -> int:
         """At the peak, while K is renumbered."""
-        return self.shape.bytes + self.graph.index.nbytes + 2 * MATRIX_BYTES * self.nonzeros
+        return self.shape.bytes + self.graph.nodes.nbytes + 2 * MATRIX_BYTES * self.nonzeros
 
     @property
     def factor_work(self) -> float:
@@ -40,15 +41,24 @@ class Analysis:
         return self.shape.solve_work + 3 * self.nonzeros
 
     @property
+    def own_work(self) -> float:
+        return _analysis_work(self.reduction, self.graph.nodes.size / 2)
+
+    @property
     def work(self) -> float:
         """Of one factorisation and its solves."""
         return self.factor_work + SOLVES * self.solve_work
 
 
 def expected_work(A: csc_array) -> float:
-    """What ``analyse`` will cost for its first reduction, or somewhat more. O(nnz)."""
+    """About what ``analyse`` will cost for its first reduction. O(nnz)."""
     first = reductions(A, ROWS_HANDICAP)[0]
-    return NONZERO_WORK * A.nnz + GRAPH_WORK * first.products + ordering_work(first.kept.size, first.edges)
+    edges = first.edges if first.edges <= LOOSE_BOUND * A.nnz else min(first.edges, sampled_edges(A, first))
+    return NONZERO_WORK * A.nnz + _analysis_work(first, edges)
+
+
+def _analysis_work(reduction: Reduction, edges: float) -> float:
+    return GRAPH_WORK * reduction.products + ordering_work(reduction.kept.size, edges)
 
 
 def analyse(A: csc_array, poll: Poll, memory_limit: float) -> Analysis | None:
@@ -58,8 +68,8 @@ def analyse(A: csc_array, poll: Poll, memory_limit: float) -> Analysis | None:
     matrix = bipartite_matrix(A)
     best: Analysis | None = None
     for reduction in reductions(A, ROWS_HANDICAP):
-        room = memory_limit - MATRIX_BYTES * A.nnz - (best.graph.index.nbytes if best else 0)
-        budget = SEARCH_FACTORS * best.factor_work if best else math.inf
+        room = memory_limit - MATRIX_BYTES * A.nnz - (best.graph.nodes.nbytes if best else 0)
+        budget = min(SEARCH_FACTORS * best.factor_work, SEARCH_ANALYSES * best.own_work) if best else math.inf
         found = _analyse_one(matrix, reduction, poll, room, budget)
         if found and found.bytes <= memory_limit and (best is None or _cost(found) < _cost(best)):
             best = found
@@ -72,10 +82,10 @@ def _cost(analysis: Analysis) -> float:
 
 def _analyse_one(matrix: Symmetric, reduction: Reduction, poll: Poll, room: float, budget: float) -> Analysis | None:
     nodes = reduction.kept.size
-    budget -= GRAPH_WORK * reduction.products + ordering_work(nodes, 0)
+    budget -= _analysis_work(reduction, 0)
     most_edges = min((room - NODE_BYTES * nodes) / EDGE_BYTES, budget / ordering_work(0, 1))
     if most_edges < 0 or (graph := schur_graph(matrix, reduction, 2 * most_edges, poll)) is None:
         return None
     order = fill_reducing_order(graph, poll)
     poll()
-    return Analysis(reduction, graph, factor_shape(graph, order), matrix.index.size // 2)
+    return Analysis(reduction, graph, factor_shape(graph, order), matrix.nodes.size // 2)

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
+from agppa_cli.lp.matrices import stored_rows
 from agppa_cli.solver.linalg.symbolic import starts
 from agppa_kernels.arrays import Int32, Int64
-from agppa_kernels.factor.graph import schur_neighbours
+from agppa_kernels.factor.graph import schur_neighbours, spread_marks
 from agppa_kernels.factor.layout import Graph, Symmetric
 
 Poll = Callable[[], None]
 
 SLICE_WORK = 50_000_000  # between polls
 LONG_IN_MEDIANS = 4  # a second reduction keeps all nodes this many times as long as most
+SAMPLE = 64  # nodes, one for each bit of a word
 CHUNK = 1 << 22  # neighbours written between checks of the memory taken
 
 
@@ -74,6 +76,19 @@ def _reduction(A: csc_array, by_rows: bool, lengths: Int64, longest: int) -> Red
     short = lengths[~dense].astype(float)
     products = float(short @ (short + 1) / 2)
     return Reduction(kept, by_rows, products, min(products, others.size**2 / 2) + float(lengths[dense].sum()))
+
+
+def sampled_edges(A: csc_array, reduction: Reduction) -> float:
+    """An estimate of the edges of S, from the neighbours of evenly spaced nodes. Two passes over A, and no copy."""
+    kept, size = reduction.kept, sum(A.shape)
+    sample = kept[:: -(-kept.size // SAMPLE)]
+    marks, relayed, reached = np.zeros((3, size), np.uint64)
+    marks[sample] = np.uint64(1) << np.arange(sample.size, dtype=np.uint64)
+    columns = stored_rows(A)
+    spread_marks(columns.start, columns.columns, marks, relayed)
+    reached[kept], relayed[kept] = relayed[kept], 0
+    spread_marks(columns.start, columns.columns, relayed, reached)
+    return float(np.bitwise_count(reached).sum()) * kept.size / sample.size / 2
 
 
 def schur_graph(matrix: Symmetric, reduction: Reduction, most_entries: float, poll: Poll) -> Graph | None:

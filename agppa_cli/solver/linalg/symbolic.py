@@ -8,16 +8,21 @@ import numpy as np
 from agppa_kernels.arrays import Int32, Int64
 from agppa_kernels.factor.graph import panel_rows
 from agppa_kernels.factor.layout import Graph, Panels
-from agppa_kernels.factor.tree import column_counts, elimination_tree, group_columns, postorder
+from agppa_kernels.factor.tree import Prices, column_counts, elimination_tree, group_columns, postorder
 
 WIDEST = 192  # columns in a panel: enough for BLAS to run near its peak
 
 # Costs in units of work (one nonzero visited by a sparse product).
-MULTIPLICATION_WORK = 0.025  # in BLAS
-UPDATE_ENTRY_WORK = 0.35  # adding one entry of an update to its panel
-ENTRY_WORK = 2.0  # assembling and scaling one entry of a panel
-SUBSTITUTION_WORK = 0.5  # one entry of a panel, forwards and backwards
-ROW_WORK = 3.0  # one row of a panel, in a factorisation or a substitution
+MULTIPLICATION_WORK = 0.04  # in BLAS
+UPDATE_ENTRY_WORK = 1.2  # adding one entry of an update to its panel
+ENTRY_WORK = 4.0  # assembling and scaling one entry of a panel
+SUBSTITUTION_WORK = 1.0  # one entry of a panel, forwards and backwards
+ROW_WORK = 3.0  # one row of a panel in a substitution ...
+FACTOR_ROW_WORK = 12.0  # ... and in a factorisation
+SOLVES = 7  # with each factor, typically
+PRICES = Prices(
+    MULTIPLICATION_WORK, ENTRY_WORK + SOLVES * SUBSTITUTION_WORK, UPDATE_ENTRY_WORK, FACTOR_ROW_WORK + SOLVES * ROW_WORK
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +56,7 @@ class Shape:
         below = (self.heights - self.widths).astype(float)
         multiplications = self.widths @ (below * self.heights / 2 + self.widths**2 / 3)
         dense = MULTIPLICATION_WORK * multiplications + UPDATE_ENTRY_WORK * (below @ below) / 2
-        return float(dense + ENTRY_WORK * self.entries + ROW_WORK * self.heights.sum())
+        return float(dense + ENTRY_WORK * self.entries + FACTOR_ROW_WORK * self.heights.sum())
 
     @cached_property
     def solve_work(self) -> float:
@@ -70,23 +75,29 @@ class Shape:
 
 def factor_shape(graph: Graph, order: Int32) -> Shape:
     """The shape under an order with the same fill as ``order``, in which subtrees are contiguous."""
-    order, parent = _postordered_tree(graph, order)
     size = order.size
-    count, height = np.zeros(size + 1, np.int64), np.empty(size, np.int64)
+    parent = np.empty(size, np.int32)
+    elimination_tree(graph, order, inverse(order), np.empty(size, np.int32), parent)
+    ranked, parent = _postordered(parent, np.arange(size))
+    order = order[ranked]
+
+    count, height = np.zeros(size + 1, np.int64), np.zeros(size, np.int64)
     last_seen, link = np.full(size, -1, np.int32), np.arange(size + 1, dtype=np.int32)
     column_counts(graph, order, inverse(order), parent, last_seen, link, count)
-    group_columns(parent, count, WIDEST, height)
+    # The longest children go next to their parent, whose panel they can then join.
+    ranked, parent = _postordered(parent, np.argsort(count[:size], kind="stable"))
+    group_columns(parent, count[ranked], WIDEST, PRICES, height)
     first = np.flatnonzero(height)
-    return Shape(order, parent, np.append(first, size), height[first])
+    return Shape(order[ranked], parent, np.append(first, size), height[first])
 
 
-def _postordered_tree(graph: Graph, order: Int32) -> tuple[Int32, Int32]:
-    size = order.size
-    parent, scratch, rank = np.empty(size, np.int32), np.empty(size + 1, np.int32), np.empty(size + 1, np.int32)
-    elimination_tree(graph, order, inverse(order), scratch, parent)
-    postorder(parent, np.ones(size + 1, np.int32), scratch, rank)
-    ranked = inverse(rank[:size])
-    return order[ranked], rank[parent[ranked]]
+def _postordered(parent: Int32, precedence: Int64) -> tuple[Int32, Int32]:
+    """The columns in postorder, and the tree in that numbering."""
+    members, taken, rank = np.zeros((3, parent.size + 1), np.int32)
+    members += 1
+    postorder(parent, precedence, members, taken, rank)
+    ranked = inverse(rank[:-1])
+    return ranked, rank[parent[ranked]]
 
 
 def inverse(permutation: Int32) -> Int32:

@@ -2,13 +2,12 @@
 
 import functools
 import math
-import os
 from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csc_array
 
-from agppa_cli.solver.linalg.analysis import PRODUCT_WORK, Analysis
+from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.linalg.schur import SLICE_WORK, bipartite_matrix
 from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, inverse, starts
 from agppa_kernels import loading
@@ -19,12 +18,11 @@ from agppa_kernels.factor.numeric import Numbers, Scratch, assemble, factorise
 from agppa_kernels.factor.solve import substitute, subtract_product
 
 Charge = Callable[[float], None]
-T = lambda k, v: float(os.environ.get(k, v))
 
-PIVOT_NOISE = T("NOISE", 1e-15)  # a pivot below this fraction of the terms that made it is rounding error ...
-PIVOT_BOOST = T("BOOST", 1e-8)  # ... and is replaced by this fraction of them
-REFINEMENTS = int(T("REF", 8))  # at most, for one right-hand side
-USEFUL = T("USEFUL", 0.9)  # refinement ends when it leaves more than this share of the residual
+PIVOT_NOISE = 1e-15  # each pivot grows by this fraction of the terms that made it, to outweigh their rounding errors
+PIVOT_BOOST = 1e-8  # one that is lost all the same becomes this fraction of them
+REFINEMENTS = 12  # at most, for one right-hand side
+USEFUL = 0.99  # refinement ends when it leaves more than this share of the residual
 
 
 class QuasiDefiniteSystem:
@@ -45,20 +43,24 @@ class QuasiDefiniteSystem:
         self._scratch = Scratch(place, targets, waiting, behind, used, scaled, update)
         self._sums, self._local = np.zeros((2, self._kept))
         self._diagonal = np.empty(self._size)
-        self.solves = 0
 
-    def factorise(self, diagonal: Vec, shift: float = T("SHIFT", 1e-15)) -> None:
+    def factorise(self, diagonal: Vec) -> None:
         """``diagonal`` is that of K: negative for the columns and positive for the rows."""
         self._diagonal = diagonal.take(self._order)
         column = panel = 0
+        cursor = self._matrix.start.copy()
         while column < self._kept:
             self._charge(0.0)
-            column = assemble(self._matrix, self._diagonal, self._panels, self._numbers, self._sums, column, SLICE_WORK)
+            column = assemble(
+                self._matrix, self._diagonal, self._panels, self._numbers, self._sums, cursor, column, SLICE_WORK
+            )
         self._scratch.waiting.fill(-1)
         budget = int(SLICE_WORK / MULTIPLICATION_WORK)
         while panel < self._scratch.waiting.size:
             self._charge(0.0)
-            panel = factorise(self._panels, self._numbers, self._scratch, _dgemm(), shift, PIVOT_BOOST, panel, budget)
+            panel = factorise(
+                self._panels, self._numbers, self._scratch, _dgemm(), PIVOT_NOISE, PIVOT_BOOST, panel, budget
+            )
         self._charge(self._analysis.factor_work)
 
     def solve(self, rhs: Vec, tolerance: float) -> tuple[Vec, float]:
@@ -99,7 +101,6 @@ class QuasiDefiniteSystem:
         solution[kept:] /= diagonal[kept:]
         image = -diagonal[:kept] * solution[:kept]
         subtract_product(matrix, 0, kept, solution, image, image)
-        self.solves += 1
         self._charge(self._analysis.solve_work)
         return solution, -image
 
@@ -112,7 +113,7 @@ def _kept_first(kept: Int32, size: int) -> Int32:
 
 def _renumbered(matrix: Symmetric, order: Int32, position: Int32) -> Symmetric:
     start = starts(np.diff(matrix.start)[order])
-    out = Symmetric(start, np.empty_like(matrix.index), np.empty_like(matrix.value))
+    out = Symmetric(start, np.empty_like(matrix.nodes), np.empty_like(matrix.value))
     renumber(matrix, order, position, start.copy(), out)
     return out
 

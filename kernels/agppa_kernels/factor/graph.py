@@ -1,6 +1,6 @@
 """The graph of the Schur complement, and the renumbering of a symmetric matrix."""
 
-from agppa_kernels.arrays import Idx, Int32, Int64
+from agppa_kernels.arrays import Idx, Int32, Int64, Words
 from agppa_kernels.factor.layout import Graph, Symmetric
 from agppa_kernels.jit import kernel
 
@@ -13,16 +13,16 @@ def schur_neighbours(
 
     ``label`` is a node's position in ``kept``, or -1. Returns the next node and the number of neighbours written.
     """
-    start, index, _ = matrix
+    start, nodes, _ = matrix
     written = 0
     while node < kept.size and written + kept.size < out.size and budget > 0:
         before, own = written, kept[node]
         seen[own] = node
         for entry in range(start[own], start[own + 1]):
-            other = index[entry]
+            other = nodes[entry]
             low, high = (entry, entry + 1) if label[other] >= 0 else (start[other], start[other + 1])
             budget -= high - low
-            for reached in index[low:high]:
+            for reached in nodes[low:high]:
                 out[written] = label[reached]
                 written += seen[reached] != node
                 seen[reached] = node
@@ -32,13 +32,26 @@ def schur_neighbours(
 
 
 @kernel
+def spread_marks(start: Idx, nodes: Idx, marks: Words, out: Words) -> None:
+    """Add each node's marks to its neighbours' in ``out``. A is given by columns; nodes are columns, then rows."""
+    columns = start.size - 1
+    row_marks, row_out = marks[columns:], out[columns:]
+    for column in range(columns):
+        own, gathered = marks[column], out[column]
+        for row in nodes[start[column] : start[column + 1]]:
+            gathered |= row_marks[row]
+            row_out[row] |= own
+        out[column] = gathered
+
+
+@kernel
 def renumber(matrix: Symmetric, order: Int32, position: Int32, cursor: Int64, out: Symmetric) -> None:
     """Fill ``out`` with the matrix whose node k is order[k], with sorted rows. ``cursor`` starts as ``out.start``."""
-    start, index, value = matrix
+    start, nodes, value = matrix
     for new in range(order.size):
         for entry in range(start[order[new]], start[order[new] + 1]):
-            row = position[index[entry]]
-            out.index[cursor[row]] = new
+            row = position[nodes[entry]]
+            out.nodes[cursor[row]] = new
             out.value[cursor[row]] = value[entry]
             cursor[row] += 1
 
@@ -48,13 +61,13 @@ def panel_rows(
     graph: Graph, order: Int32, position: Int32, owner: Idx, parent: Int32, seen: Int32, cursor: Int64, rows: Idx
 ) -> None:
     """List each panel's rows from ``cursor`` on: row i lies in the panels on the paths from its neighbours up to i."""
-    start, index = graph
+    start, nodes = graph
     for row in range(order.size):
         own = owner[row]
         rows[cursor[own]] = row
         cursor[own] += 1
         seen[own] = row
-        for neighbour in index[start[order[row]] : start[order[row] + 1]]:
+        for neighbour in nodes[start[order[row]] : start[order[row] + 1]]:
             if position[neighbour] < row:
                 panel = int(owner[position[neighbour]])
                 while seen[panel] != row:

@@ -10,17 +10,17 @@ from agppa_kernels.arrays import Idx, Int64, Vec
 
 
 class Graph(NamedTuple):
-    """The neighbours of node i are index[start[i]:start[i + 1]]."""
+    """The neighbours of node i are nodes[start[i]:start[i + 1]]."""
 
     start: Int64
-    index: Idx
+    nodes: Idx
 
 
 class Symmetric(NamedTuple):
     """Both triangles of a symmetric matrix by rows, without the diagonal."""
 
     start: Int64
-    index: Idx
+    nodes: Idx
     value: Vec
 
 

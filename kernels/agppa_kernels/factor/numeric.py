@@ -30,25 +30,37 @@ class Scratch(NamedTuple):
 
 @vector_kernel
 def assemble(
-    matrix: Symmetric, diagonal: Vec, panels: Panels, numbers: Numbers, sums: Vec, column: int, budget: int
+    matrix: Symmetric,
+    diagonal: Vec,
+    panels: Panels,
+    numbers: Numbers,
+    sums: Vec,
+    cursor: Int64,
+    column: int,
+    budget: int,
 ) -> int:
-    """Write S into the panels from ``column`` on, and return the next column. ``sums`` is zero before and after."""
-    start, index, value = matrix
+    """Write S into the panels from ``column`` on, and return the next column.
+
+    ``sums`` is zero before and after. ``cursor`` starts as ``matrix.start`` and follows the diagonal down each row.
+    """
+    start, nodes, value = matrix
     first, row_start, offset, rows, owner = panels
     entries, _, bulk = numbers
     while column < owner.size and budget > 0:
         sums[column] = diagonal[column]
         for entry in range(start[column], start[column + 1]):
-            other = index[entry]
+            other = nodes[entry]
             if other >= owner.size:
                 weight = value[entry] / diagonal[other]
-                at = uint64(start[other + 1])
-                while True:
-                    at -= uint64(1)
-                    sums[index[at]] -= weight * value[at]
-                    budget -= 1
-                    if index[at] == column:
-                        break
+                low, high = cursor[other], start[other + 1]
+                cursor[other] += 1
+                budget -= high - low
+                if nodes[high - 1] - column == high - 1 - low:
+                    for i in range(high - low):
+                        sums[uint64(column + i)] -= weight * value[uint64(low + i)]
+                else:
+                    for at in range(uint64(low), uint64(high)):
+                        sums[nodes[at]] -= weight * value[at]
             elif other > column:
                 sums[other] += value[entry]
         bulk[column] = sums[column]
@@ -81,7 +93,7 @@ def factorise(
 ) -> int:
     """Turn S into L and D from ``panel`` on, and return the next panel. The budget counts multiplications.
 
-    A pivot of the wrong sign, or below ``noise`` times its bulk, is rounding error: it becomes ``boost`` times its bulk.
+    Each pivot grows by ``noise`` times its bulk. One that is still next to nothing becomes ``boost`` times it.
     """
     first, row_start, offset, rows, owner = panels
     entries, pivots, bulk = numbers

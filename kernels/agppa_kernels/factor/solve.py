@@ -45,11 +45,11 @@ def substitute(panels: Panels, entries: Vec, pivots: Vec, local: Vec, x: Vec) ->
 @vector_kernel
 def subtract_product(matrix: Symmetric, low: int, high: int, x: Vec, rhs: Vec, out: Vec) -> None:
     """out = rhs - (matrix, without its diagonal) x, in the rows from ``low`` to ``high`` - 1."""
-    start, index, value = matrix
+    start, nodes, value = matrix
     for row in range(uint64(low), uint64(high)):
         total = rhs[row]
         entry, end = uint64(start[row]), uint64(start[row + uint64(1)])
         while entry < end:
-            total -= value[entry] * x[index[entry]]
+            total -= value[entry] * x[nodes[entry]]
             entry += uint64(1)
         out[row] = total

@@ -4,22 +4,30 @@ Column k of L belongs to the node order[k], and ``position`` is the inverse of `
 number of columns, so arrays that are indexed by a parent have one more entry.
 """
 
+from typing import NamedTuple
+
 from agppa_kernels.arrays import Int32, Int64
 from agppa_kernels.factor.layout import Graph
 from agppa_kernels.jit import kernel
 
-SPARE_ZEROS = 4  # a column joins a panel if it then stores no more zeros than this ...
-SPARE_SHARE = 0.15  # ... plus this share of its entries
+
+class Prices(NamedTuple):
+    """What the parts of a panel cost, in a factorisation and the solves that go with it."""
+
+    multiplication: float
+    entry: float
+    update_entry: float  # of the triangle that the panel subtracts from later ones
+    row: float
 
 
 @kernel
 def elimination_tree(graph: Graph, order: Int32, position: Int32, ancestor: Int32, parent: Int32) -> None:
     """Liu's algorithm, with path compression."""
-    start, index = graph
+    start, nodes = graph
     size = order.size
     for column in range(size):
         parent[column] = ancestor[column] = size
-        for neighbour in index[start[order[column]] : start[order[column] + 1]]:
+        for neighbour in nodes[start[order[column]] : start[order[column] + 1]]:
             node = position[neighbour]
             while node < column:
                 above = ancestor[node]
@@ -30,18 +38,20 @@ def elimination_tree(graph: Graph, order: Int32, position: Int32, ancestor: Int3
 
 
 @kernel
-def postorder(parent: Int32, members: Int32, end: Int32, rank: Int32) -> None:
-    """Rank the columns so that each subtree is contiguous and ends in its root. ``members`` starts as ones.
+def postorder(parent: Int32, precedence: Int64, members: Int32, taken: Int32, rank: Int32) -> None:
+    """Rank the columns so that each subtree is contiguous and ends in its root, with siblings in order of precedence.
 
-    A column's last child stays its last, which keeps the chains of an ordering together.
+    ``members`` starts as ones and ``taken`` as zeros.
     """
     size = parent.size
     for column in range(size):
         members[parent[column]] += members[column]
-    end[size] = rank[size] = size
+    for column in precedence:
+        taken[parent[column]] += members[column]
+        rank[column] = taken[parent[column]] - members[parent[column]]  # relative to the parent's
+    rank[size] = size
     for column in range(size - 1, -1, -1):
-        rank[column] = end[column] = end[parent[column]] - 1
-        end[parent[column]] -= members[column]
+        rank[column] += rank[parent[column]]
 
 
 @kernel
@@ -54,10 +64,10 @@ def column_counts(
     meets the previous neighbour's, and above i, makes the sum over a subtree count the rows that pass its root.
     ``last_seen`` starts as -1, ``link`` as the identity and ``count`` as zeros.
     """
-    start, index = graph
+    start, nodes = graph
     for column in range(order.size):
         count[column] += last_seen[column] < 0
-        for neighbour in index[start[order[column]] : start[order[column] + 1]]:
+        for neighbour in nodes[start[order[column]] : start[order[column] + 1]]:
             row = position[neighbour]
             if row > column:
                 meeting = last_seen[row]
@@ -73,14 +83,26 @@ def column_counts(
 
 
 @kernel
-def group_columns(parent: Int32, count: Int64, widest: int, height: Int64) -> None:
-    """Group columns into panels, from the last down. A panel's first column gets its height, and the others 0."""
-    last = -1
-    for column in range(parent.size - 1, -1, -1):
-        height[column] = count[column]
-        if parent[column] <= last and last - column < widest:
-            joined = height[column + 1] + 1
-            if joined - count[column] <= SPARE_ZEROS + SPARE_SHARE * count[column]:
-                height[column], height[column + 1] = joined, 0
-                continue
-        last = column
+def group_columns(parent: Int32, count: Int64, widest: int, prices: Prices, height: Int64) -> None:
+    """Group columns into panels, from the last down. A panel's first column gets its height; ``height`` starts as 0.
+
+    A run of columns with one pattern joins its parent's panel if the zeros that it then stores cost less than the
+    update that it would otherwise make.
+    """
+    high = last = parent.size - 1
+    while high >= 0:
+        low = high
+        while low > 0 and parent[low - 1] == low and count[low - 1] == count[low] + 1 and high - low + 1 < widest:
+            low -= 1
+        width, alone = high - low + 1, count[high] - 1.0
+        height[low] = count[low]
+        joins = parent[high] <= last and last - low < widest
+        if joins:
+            joined = height[high + 1]
+            zeros = width * (joined - alone) * (prices.entry + prices.multiplication * (joined + alone + width) / 2)
+            joins = zeros <= prices.update_entry * alone**2 / 2 + prices.row * (alone + 1)
+        if joins:
+            height[low], height[high + 1] = height[high + 1] + width, 0
+        else:
+            last = high
+        high = low - 1

@@ -11,22 +11,21 @@ Eliminating dt, dz and ds leaves a quasi-definite system in (dx, dy).
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.solver.linalg.system import QuasiDefiniteSystem, T
+from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.step import Step
 from agppa_kernels.arrays import Vec
 from agppa_kernels.barrier import Bounds, Iterate, condense, expand, linearise
 
-RIGID = 1e40  # the curvature of a fixed variable, and the inverse of that of a free row's activity
-REG = T("REG", 1e-4)
-REGY = T("REGY", REG)
-FREE = T("FREE", 0)
-ACC = T("ACC", 1e-2)
+RIGID = 1e80  # the curvature of a fixed variable, and the inverse of that of a free row's activity
+ACCURACY = 1e-2  # the residual allowed to a direction, relative to the residuals that it is to remove
+GAP_SHARE = 0.1  # or, once those are gone, such that it is worth this share of the gap
+ROUGH = 100.0  # a predictor's residual may be this much larger
+EXACT = 1e-19  # a residual that is small enough in any case, relative to v
 
 
 class Variables:
@@ -44,11 +43,21 @@ class Variables:
             np.repeat((1.0, -1.0), (below.size, above.size)),
             np.concatenate((lower[below], upper[above])),
         )
+        self.boxed = (np.isfinite(lower) & np.isfinite(upper))[self.bounds.variable]
         self.curvature = np.zeros(lower.size)
         self.curvature[self.fixed], self.curvature[self.free] = RIGID, 1 / RIGID
 
     def point(self, at: Iterate) -> Point:
         return Point(at.v[: self.columns], at.y)
+
+    def slacks(self, v: Vec) -> Vec:
+        return self.bounds.sign * (v[self.bounds.variable] - self.bounds.value)
+
+    def multipliers(self, y: Vec) -> Vec:
+        """The z that goes with y. A negative entry is a violation, as a variable with two bounds needs none."""
+        gradient = np.concatenate((self.program.c - self.transposed @ y, y))
+        z = self.bounds.sign * gradient[self.bounds.variable]
+        return np.where(self.boxed, np.maximum(z, 0.0), z)
 
 
 class Direction(NamedTuple):
@@ -56,51 +65,60 @@ class Direction(NamedTuple):
     wanted: Vec  # z dt + t dz
     primal: float  # the longest steps that keep t and z positive
     dual: float
+    inaccuracy: float  # the residual of its linear system, over the one allowed
 
 
 class Linearisation:
     """The residuals at one iterate, and after ``factorise`` the directions from it."""
 
     def __init__(self, variables: Variables, system: QuasiDefiniteSystem, step: Step, at: Iterate) -> None:
-        self.variables, self.system, self.step, self.at = variables, system, step, at
-        program, n = variables.program, variables.columns
-        x, y = variables.point(at)
-        self.primal = at.v[n:] - program.A @ x - (y - step.center.y) / step.sigma_y
-        self.dual = np.concatenate((program.c - variables.transposed @ y + (x - step.center.x) / step.sigma_x, y))
-        self.slack, self.curvature = np.empty_like(at.t), variables.curvature.copy()
-        linearise(variables.bounds, at, self.slack, self.dual, self.curvature)
-        self.dual[variables.fixed] = 0.0
+        self.variables, self._system, self.step, self.at = variables, system, step, at
+        program = variables.program
+        x, y = self.point = variables.point(at)
+        self._primal = at.v[x.size :] - program.A @ x - (y - step.center.y) / step.sigma_y
+        self._dual = np.concatenate((program.c - variables.transposed @ y + (x - step.center.x) / step.sigma_x, y))
+        self._slack, self._curvature = np.empty_like(at.t), variables.curvature.copy()
+        linearise(variables.bounds, at, self._slack, self._dual, self._curvature)
+        self._dual[variables.fixed] = 0.0
+        self._give = 1 / self._curvature[x.size :]  # -ds / dy
         self.products = at.t * at.z
         self.gap = float(self.products.sum())
         self.mu = self.gap / max(at.t.size, 1)
-        self.primal_norm = math.hypot(norm(self.primal), norm(self.slack))
-        self.dual_norm = norm(self.dual)
-        self.error = 0.0
+        self.primal_norm, self.dual_norm = math.hypot(norm(self._primal), norm(self._slack)), norm(self._dual)
+        self.v_norm, self.y_norm = norm(at.v), norm(at.y)
+        harmless = GAP_SHARE * self.gap / (1 + self.y_norm)
+        self._tolerance = max(ACCURACY * max(self.primal_norm, harmless), EXACT * self.v_norm, 1 / RIGID)
 
-    def factorise(self, rho, delta, shift) -> None:
-        n, step = self.variables.columns, self.step
-        self._give = 1 / self.curvature[n:]
-        diagonal = np.concatenate(
-            (-self.curvature[:n] - (rho + 1 / step.sigma_x), self._give + (delta + 1 / step.sigma_y))
-        )
-        self.system.factorise(diagonal, shift)
-        self.tolerance = ACC * max(self.primal_norm, self.gap / (1 + norm(self.at.y)) * T("GACC", 0.1))
+    def distance(self) -> float:
+        """About the most that the point can be from the step's solution, in the M-norm, by strong monotonicity."""
+        step = self.step
+        residual = math.hypot(self.dual_norm / math.sqrt(step.weight), self.primal_norm * math.sqrt(step.weight))
+        return step.sigma * residual + math.sqrt(step.sigma * self.gap)
+
+    def factorise(self, x_damping: float, y_damping: float) -> None:
+        """Damping pulls towards the iterate, so it shortens directions and does not change where they lead."""
+        columns = self._curvature[: self.variables.columns] + (x_damping + 1 / self.step.sigma_x)
+        self._system.factorise(np.concatenate((-columns, self._give + (y_damping + 1 / self.step.sigma_y))))
 
     def direction(self, wanted: Vec, rough: bool = False) -> Direction:
+        """The direction that removes the residuals and has z dt + t dz = wanted."""
         bounds, n, at = self.variables.bounds, self.variables.columns, self.at
-        rhs = self.dual.copy()
-        condense(bounds, at, self.slack, wanted, rhs)
+        rhs = self._dual.copy()
+        condense(bounds, at, self._slack, wanted, rhs)
         pull = rhs[n:] * self._give
-        np.subtract(self.primal, pull, out=rhs[n:])
-        dv, error = self.system.solve(rhs, self.tolerance * (100 if rough else 1))
-        self.error = error / self.tolerance if self.tolerance else 0
+        np.subtract(self._primal, pull, out=rhs[n:])
+        dv, error = self._system.solve(rhs, self._tolerance * (ROUGH if rough else 1.0))
         dy = dv[n:].copy()
         dv[n:] = -pull - self._give * dy
         dv[self.variables.fixed] = 0.0
         change = Iterate(dv, dy, np.empty_like(at.t), np.empty_like(at.z))
-        primal, dual = (1 / fall if fall > 0 else math.inf for fall in expand(bounds, at, self.slack, wanted, change))
-        return Direction(change, wanted, primal, dual)
+        primal, dual = (1 / fall if fall > 0 else math.inf for fall in expand(bounds, at, self._slack, wanted, change))
+        return Direction(change, wanted, primal, dual, error / self._tolerance)
 
 
 def norm(vector: Vec) -> float:
     return math.sqrt(vector @ vector)
+
+
+def largest(vector: Vec) -> float:
+    return float(np.abs(vector).max(initial=0.0))

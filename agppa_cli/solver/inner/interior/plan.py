@@ -1,5 +1,6 @@
 """What the interior method would cost, known before any of a factor's memory is taken."""
 
+import math
 from dataclasses import dataclass
 
 from agppa_cli.lp.model import Program
@@ -8,6 +9,8 @@ from agppa_cli.solver.linalg.schur import Poll
 
 VARIABLE_BYTES = 8 * 64  # the vectors of an iteration and its refinement, per row or column
 VARIABLE_WORK = 100.0  # their arithmetic
+CALL_WORK = 3e4  # the interpreter's share of a solve
+LEAST_CORRECTORS, MOST_CORRECTORS = 2, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +18,7 @@ class Plan:
     analysis: Analysis
     bytes: int
     work_per_iteration: float
+    correctors: int  # at most, in an iteration
 
 
 def analysis_work(program: Program) -> float:
@@ -28,7 +32,10 @@ def plan_interior(program: Program, poll: Poll, memory_limit: int) -> Plan | Non
     analysis = analyse(program.A, poll, memory_limit - vector_bytes)
     if analysis is None:
         return None
-    return Plan(analysis, analysis.bytes + vector_bytes, analysis.work + vector_work(program))
+    # The more solves a factorisation is worth, the more correctors may try to save one.
+    solves = analysis.factor_work / (analysis.solve_work + vector_work(program) / 4 + CALL_WORK)
+    correctors = min(LEAST_CORRECTORS + int(math.log2(1 + solves)), MOST_CORRECTORS)
+    return Plan(analysis, analysis.bytes + vector_bytes, analysis.work + vector_work(program), correctors)
 
 
 def vector_work(program: Program) -> float:
