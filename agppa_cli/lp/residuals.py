@@ -1,5 +1,6 @@
 """How far a point is from optimal: the paper's residuals E1, E2 and E3 on the general form."""
 
+import copy
 import math
 from typing import Literal, NamedTuple
 
@@ -85,17 +86,30 @@ class Products(NamedTuple):
     priced: Vec
 
 
-class Gauge:
-    """Measures points of one program. For a presolved one, it uses the norms and constant of its ``original``."""
+class Units(NamedTuple):
+    """The factors that undo a scaling."""
 
-    def __init__(self, program: Program, original: Program | None = None) -> None:
-        original = original or program
-        self.program = program
-        b = right_hand_side(original)
-        self.b_norm, self.c_norm = float(np.linalg.norm(b)), float(np.linalg.norm(original.c))
-        self._b_bulk, self._c_bulk = _norm_without_outliers(b), _norm_without_outliers(original.c)
-        self._shift = program.offset - original.offset
-        self._transpose = program.A.T
+    activity: Vec
+    reduced_cost: Vec
+    objective: float
+
+
+class Gauge:
+    """Measures points of one program."""
+
+    def __init__(self, program: Program) -> None:
+        b = right_hand_side(program)
+        self.program, self._transpose = program, program.A.T
+        self.b_norm, self.c_norm = float(np.linalg.norm(b)), float(np.linalg.norm(program.c))
+        self._b_bulk, self._c_bulk = _norm_without_outliers(b), _norm_without_outliers(program.c)
+        self._units, self._shift = Units(np.ones_like(b), np.ones_like(program.c), 1.0), 0.0
+
+    def for_reduced(self, reduced: Program, units: Units) -> "Gauge":
+        """A gauge for a presolved and scaled copy of the program, with this one's norms, units and constant."""
+        gauge = copy.copy(self)
+        gauge.program, gauge._transpose, gauge._units = reduced, reduced.A.T, units
+        gauge._shift = units.objective * reduced.offset - self.program.offset
+        return gauge
 
     def products(self, point: Point) -> Products:
         return Products(self.program.A @ point.x, self._transpose @ point.y)
@@ -107,16 +121,16 @@ class Gauge:
 
     def measure_from(self, point: Point, products: Products) -> Measurement:
         """Measure a point that is its own projection."""
-        lp = self.program
-        rows = row_sums(products.activity, point.y, lp.row_lower, lp.row_upper)
-        columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper)
+        lp, units = self.program, self._units
+        rows = row_sums(products.activity, point.y, lp.row_lower, lp.row_upper, units.activity)
+        columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.reduced_cost)
         primal_square, primal_largest, row_worth, row_value = rows
         dual_square, dual_largest, column_worth, bound_value, cost = columns
-        primal_value, dual_value = cost + self._shift, row_value + bound_value + self._shift
+        primal_value, dual_value = (units.objective * value + self._shift for value in (cost, row_value + bound_value))
         primal_norm, dual_norm = math.sqrt(primal_square), math.sqrt(dual_square)
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)
-        worth = max(row_worth, column_worth)
+        worth = units.objective * max(row_worth, column_worth)
         unmasked = max(primal_norm / (1 + self._b_bulk), dual_norm / (1 + self._c_bulk))
         return Measurement(
             primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, unmasked, residuals

@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 
 from agppa_cli.lp.matrices import stored_rows
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.residuals import Products, right_hand_side
+from agppa_cli.lp.residuals import Units, right_hand_side
 from agppa_kernels.arrays import Vec
 from agppa_kernels.sparse import scale_entries, scaled_norms
 
@@ -31,11 +31,8 @@ class Scaled:
     def reduce(self, point: Point) -> Point:
         return Point(point.x / self.x_unit, point.y / self.y_unit)
 
-    def restore_products(self, products: Products) -> Products:
-        activity, priced = products.activity / self.y_unit, products.priced / self.x_unit
-        activity *= self.objective_unit
-        priced *= self.objective_unit
-        return Products(activity, priced)
+    def residual_units(self) -> Units:
+        return Units(self.objective_unit / self.y_unit, self.objective_unit / self.x_unit, self.objective_unit)
 
 
 def unscaled(program: Program) -> Scaled:

@@ -27,10 +27,11 @@ class Judge:
         self.original, self.program = original, scaled.program
         self._reduction, self._scaled = reduction, scaled
         self._gauge = Gauge(original)
-        self._reduced_gauge = Gauge(reduction.program, original) if reduction else self._gauge
+        self._scaled_gauge = self._gauge.for_reduced(scaled.program, scaled.residual_units())
+        self._reduced = reduction.program if reduction else original
 
     def restore(self, point: Point) -> Point:
-        point = project(self._reduced_gauge.program, self._scaled.restore(point))
+        point = project(self._reduced, self._scaled.restore(point))
         return project(self.original, self._reduction.restore(point)) if self._reduction else point
 
     def reduce(self, point: Point) -> Point:
@@ -43,15 +44,12 @@ class Judge:
 
     def estimate(self, point: Point, products: Products | None) -> Measurement:
         """Measure without postsolve, and without a pass if the products are known."""
-        point = self._scaled.restore(point)
-        if products is None:
-            return self._reduced_gauge.measure(point)
-        return self._reduced_gauge.measure_from(point, self._scaled.restore_products(products))
+        return self._scaled_gauge.measure_from(point, products) if products else self._scaled_gauge.measure(point)
 
     def certificate_from(self, direction: Point) -> Certificate | None:
         """A certificate for the program as read, with direction.y tried as a Farkas vector and direction.x as a ray."""
         direction = self._scaled.restore(direction)
-        found = _first_certificate(self._reduced_gauge.program, direction)
+        found = _first_certificate(self._reduced, direction)
         if found is None or self._reduction is None:
             return found
         x, y = (found.vector, 0 * direction.y) if found.kind == "ray" else (0 * direction.x, found.vector)

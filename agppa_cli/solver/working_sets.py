@@ -10,12 +10,9 @@ from agppa_cli.solver.inner.subproblem import Pair, Subproblem
 from agppa_kernels.arrays import Idx, Mask, Vec
 from agppa_kernels.saddle import Separable, Side
 from agppa_kernels.sparse import Rows
-from agppa_kernels.working_sets import admit, copy_submatrix, outside_force
+from agppa_kernels.working_sets import copy_submatrix, find_loose
 
-# A coordinate stays out if it is held by more than OWN_MARGIN times the recent move of its own gradient, plus
-# COMMON_MARGIN times the root mean square of all those moves.
-OWN_MARGIN = 1.0
-COMMON_MARGIN = 1.0
+LEAST_ROOM = 100  # so many coordinates can always come in at once
 
 
 class WorkingSet:
@@ -33,22 +30,26 @@ class WorkingSet:
 
     def misses(self, now: Pair) -> float:
         """The M-norm of the moves that the coordinates outside the set would make in one gradient step at ``now``."""
-        f, g, base = self._problem.f, self._problem.g, self._base
-        of_u, of_v = (
-            outside_force(f, base.u, now.Ktv, 1.0, self._in_u),
-            outside_force(g, base.v, now.Ku, -1.0, self._in_v),
+        (_, of_u), (_, of_v) = self._loose(now, now)
+        return math.sqrt(self._problem.f.sigma * (of_u @ of_u) + self._problem.g.sigma * (of_v @ of_v))
+
+    def _loose(self, now: Pair, before: Pair) -> tuple[tuple[Idx, Vec], tuple[Idx, Vec]]:
+        return (
+            _loose(self._problem.f, self._base.u, 1.0, now.Ktv, before.Ktv, self._in_u),
+            _loose(self._problem.g, self._base.v, -1.0, now.Ku, before.Ku, self._in_v),
         )
-        return math.sqrt(f.sigma * of_u + g.sigma * of_v)
 
     def grow(self, now: Pair, before: Pair) -> bool:
-        """Take in what is loose at ``now``, or would be after a move like that from ``before``. True if any was."""
-        problem, base, size = self._problem, self._base, self.rows.size + self.columns.size
-        for side, values, force, sign, moves, member in (
-            (problem.f, base.u, now.Ktv, 1.0, now.Ktv - before.Ktv, self._in_u),
-            (problem.g, base.v, now.Ku, -1.0, now.Ku - before.Ku, self._in_v),
-        ):
-            typical = math.sqrt(moves @ moves / max(moves.size, 1))
-            admit(side, values, force, sign, moves, OWN_MARGIN, COMMON_MARGIN * typical, member)
+        """Take in what is loose at ``now``, or would be after a move like that from ``before``. True if any was.
+
+        Far from the optimum nearly all of v looks loose, though a vertex frees no more of v than of u. So only the
+        loosest come in: as many as the larger side of the set holds.
+        """
+        size = self.rows.size + self.columns.size
+        (of_u, _), (of_v, held) = self._loose(now, before)
+        self._in_u[of_u] = True
+        room = LEAST_ROOM + max(np.count_nonzero(self._in_u), np.count_nonzero(self._in_v))
+        self._in_v[of_v if of_v.size <= room else of_v[held <= np.partition(held, room)[room]]] = True
         self.rows, self.columns = (np.flatnonzero(member).astype(np.uint32) for member in (self._in_v, self._in_u))
         return self.rows.size + self.columns.size > size
 
@@ -80,6 +81,12 @@ class WorkingSet:
         copy_submatrix(whole, rows, new_column, copy)
         self._problem.monitor.charge(room)
         return Rows(copy.start, copy.columns[: copy.start[-1]], copy.value[: copy.start[-1]])
+
+
+def _loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member: Mask) -> tuple[Idx, Vec]:
+    found, held = np.empty(t.size, np.uint32), np.empty(t.size)
+    count = find_loose(side, t, sign, force, earlier, member, found, held)
+    return found[:count], held[:count]
 
 
 def _with_entries(vector: Vec, where: Idx, values: Vec) -> Vec:

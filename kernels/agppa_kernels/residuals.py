@@ -1,7 +1,8 @@
 """The sums behind the KKT residuals.
 
 The duality gap is the sum of one complementarity term per row and per column. Their ``worth`` is |sum| + norm: what
-they are worth in objective, with no credit for a few large terms that happen to cancel.
+they are worth in objective, with no credit for a few large terms that happen to cancel. Each violation is
+multiplied by its ``unit``, which undoes scaling.
 """
 
 import math
@@ -11,11 +12,11 @@ from agppa_kernels.jit import vector_kernel
 
 
 @vector_kernel
-def row_sums(activity: Vec, y: Vec, lower: Vec, upper: Vec) -> tuple[float, float, float, float]:
+def row_sums(activity: Vec, y: Vec, lower: Vec, upper: Vec, unit: Vec) -> tuple[float, float, float, float]:
     """With r the distance of Ax from its bounds: ||r||^2, max r, the rows' worth and part of the dual objective."""
     square = largest = terms = terms_square = value = 0.0
     for i in range(y.size):
-        violation = max(lower[i] - activity[i], activity[i] - upper[i], 0.0)
+        violation = max(lower[i] - activity[i], activity[i] - upper[i], 0.0) * unit[i]
         square += violation * violation
         largest = max(largest, violation)
         bound = lower[i] if y[i] > 0 else upper[i]
@@ -28,7 +29,9 @@ def row_sums(activity: Vec, y: Vec, lower: Vec, upper: Vec) -> tuple[float, floa
 
 
 @vector_kernel
-def column_sums(priced: Vec, x: Vec, c: Vec, lower: Vec, upper: Vec) -> tuple[float, float, float, float, float]:
+def column_sums(
+    priced: Vec, x: Vec, c: Vec, lower: Vec, upper: Vec, unit: Vec
+) -> tuple[float, float, float, float, float]:
     """With ``priced`` = A'y and r the part of c - A'y that no finite bound absorbs:
 
     ||r||^2, max |r|, the columns' worth and part of the dual objective, and c'x.
@@ -37,7 +40,7 @@ def column_sums(priced: Vec, x: Vec, c: Vec, lower: Vec, upper: Vec) -> tuple[fl
     for j in range(x.size):
         reduced = c[j] - priced[j]
         bound = lower[j] if reduced > 0 else upper[j]
-        violation = 0.0 if abs(bound) < math.inf else abs(reduced)
+        violation = 0.0 if abs(bound) < math.inf else abs(reduced) * unit[j]
         bound = bound if abs(bound) < math.inf else 0.0
         square += violation * violation
         largest = max(largest, violation)

@@ -1,5 +1,7 @@
 """Choosing the coordinates that may move in a proximal step, and copying out their submatrix."""
 
+import math
+
 from numba import uint64
 
 from agppa_kernels.arrays import Idx, Int32, Mask, Vec
@@ -9,22 +11,26 @@ from agppa_kernels.sparse import Rows
 
 
 @vector_kernel
-def admit(side: Side, t: Vec, force: Vec, sign: float, moves: Vec, own: float, common: float, member: Mask) -> None:
-    """Add to ``member`` each j that is not held by more than the margin own |moves_j| + common.
+def find_loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member: Mask, found: Idx, held: Vec) -> int:
+    """List the coordinates outside ``member`` that may move, with their ``hold``, and return their number.
 
-    ``sign`` times ``force`` is the gradient of the coupling term, and ``moves`` is how far it may be expected to move.
+    ``sign`` times ``force`` is the gradient of the coupling term. A coordinate stays out only if it is held by more
+    than its force has moved since ``earlier``, plus the root mean square of all those moves. One that lies between
+    its bounds and is not 0 joins ``member`` at once.
     """
-    for j in range(t.size):
-        member[j] |= hold(side, j, t[j], sign * force[j]) <= own * abs(moves[j]) + common
-
-
-@vector_kernel
-def outside_force(side: Side, t: Vec, force: Vec, sign: float, member: Mask) -> float:
-    """The squared norm of the least subgradient, over the coordinates that are not members."""
     square = 0.0
     for j in range(t.size):
-        square += 0.0 if member[j] else min(hold(side, j, t[j], sign * force[j]), 0.0) ** 2
-    return square
+        square += (force[j] - earlier[j]) ** 2
+        member[j] |= (side.h.lower[j] < t[j]) & (t[j] < side.h.upper[j]) & (t[j] != 0)
+    typical = math.sqrt(square / max(t.size, 1))
+    for j in range(t.size):
+        held[j] = hold(side, j, t[j], sign * force[j])
+    count = uint64(0)
+    for j in range(t.size):
+        loose = (held[j] <= abs(force[j] - earlier[j]) + typical) & (not member[j])
+        found[count], held[count] = j, held[j]
+        count += uint64(loose)  # without a branch, which would be mispredicted
+    return int(count)
 
 
 @kernel
@@ -40,5 +46,5 @@ def copy_submatrix(K: Rows, rows: Idx, new_column: Int32, out: Rows) -> None:
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
             j = new_column[K.columns[k]]
             out.columns[size], out.value[size] = j, K.value[k]
-            size += uint64(j >= 0)  # without a branch, which would be mispredicted
+            size += uint64(j >= 0)
         out.start[position + 1] = size
