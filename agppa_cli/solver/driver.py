@@ -12,6 +12,7 @@ from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.judge import CertificateLost
 from agppa_cli.solver.memory import machine_bytes, solve_bytes
 from agppa_cli.solver.meter import Meter
+from agppa_cli.solver.monitor import UNMASKED_IN_TOLS
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result, Solution
 from agppa_cli.solver.state import part
@@ -66,11 +67,12 @@ def _settle_ray(program: Program, options: Options, hooks: Hooks, setting: Setti
     """With an improving ray, the program is unbounded if it is feasible at all: solve it again with c = 0."""
     hooks.note("found an improving ray; looking for a feasible point")
     feasibility = replace(program, c=np.zeros_like(program.c), offset=0.0)
-    options = replace(options, tol=min(max(options.tol, FEASIBILITY_TOL / 100), FEASIBILITY_TOL), residual="e2")
+    options = replace(options, tol=FEASIBILITY_TOL, residual="e2")
     ending = _attempt(feasibility, options, replace(hooks, save=None, resume=None), setting, _origin(program))
     if ending.certificate:
         return ending
-    if Gauge(feasibility).measure(ending.point).residuals.primal <= FEASIBILITY_TOL:
+    measured = Gauge(feasibility).measure(Point(ending.point.x, _origin(program).y))
+    if measured.residuals.primal <= FEASIBILITY_TOL and measured.unmasked <= UNMASKED_IN_TOLS * FEASIBILITY_TOL:
         return Ending("unbounded", ending.point, ray)
     return ending if ending.status == "interrupted" else Ending("infeasible_or_unbounded", ending.point, ray)
 

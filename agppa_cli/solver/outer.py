@@ -8,6 +8,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Point
 from agppa_cli.solver.hooks import State
+from agppa_cli.solver.meter import Halt
 from agppa_cli.solver.monitor import Monitor
 from agppa_cli.solver.parameters import Parameters
 from agppa_cli.solver.state import pack, part
@@ -62,7 +63,11 @@ class OuterLoop:
         """z+ = gamma w + (1 - gamma) z for the inexact proximal point w. Returns ||z+ - z||_M and the error of w."""
         at, monitor, gamma = self._at, self._monitor, self._parameters.gamma
         monitor.sigma = step.sigma
-        w = self.solver.proximal_step(step)
+        try:
+            w = self.solver.proximal_step(step)
+        except Halt as halt:
+            monitor.meter.steps += halt.status == "optimal" or halt.certificate is not None  # it got far enough
+            raise
         monitor.meter.steps += 1
         error = monitor.offer(w)
         length = gamma * step.length(w)

@@ -12,6 +12,7 @@ from agppa_kernels.saddle import Separable, Side
 from agppa_kernels.sparse import Rows
 from agppa_kernels.working_sets import copy_submatrix, find_loose
 
+NEARLY_ALL = 0.8  # a set with this share of both sides takes in the rest, which spares the copy
 LEAST_ROOM = 100  # so many coordinates can always come in at once
 
 
@@ -50,12 +51,16 @@ class WorkingSet:
         self._in_u[of_u] = True
         room = LEAST_ROOM + max(np.count_nonzero(self._in_u), np.count_nonzero(self._in_v))
         self._in_v[of_v if of_v.size <= room else of_v[held <= np.partition(held, room)[room]]] = True
+        if all(np.count_nonzero(member) >= NEARLY_ALL * member.size for member in (self._in_u, self._in_v)):
+            self._in_u[:] = self._in_v[:] = True
         self.rows, self.columns = (np.flatnonzero(member).astype(np.uint32) for member in (self._in_v, self._in_u))
         return self.rows.size + self.columns.size > size
 
     def restrict(self) -> Subproblem:
         """The subproblem on the set. What the other coordinates add to the products goes into the slopes."""
         problem, base, rows, columns = self._problem, self._base, self.rows, self.columns
+        if (rows.size, columns.size) == problem.shape:
+            return replace(problem, latest=None)
         f, g = _restrict_side(problem.f, columns), _restrict_side(problem.g, rows)
         K = self._submatrix()
         small = replace(problem, rows=K, f=f, g=g, norms=Norms(K, columns.size, problem.monitor.charge), latest=None)

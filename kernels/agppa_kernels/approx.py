@@ -23,6 +23,7 @@ from agppa_kernels.sparse import Rows
 Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
 BLOCK = 8 * WIDTH
 AHEAD = 3  # blocks between a prefetch and its use
+FILL_AHEAD = 16  # the same in entries, while filling the blocks
 NEAR_RECORDS = 1 << 17  # float32 numbers; more records than this do not stay in a level-2 cache, and are prefetched
 LINE = 16  # float32 numbers in a cache line
 
@@ -82,8 +83,10 @@ def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64) -> None:
     start, offsets, values, slot, coordinates, records, _, _ = blocks
     for j in range(slot.size):
         cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
+    last = uint64(K.columns.size - 1)
     for i in range(K.start.size - 1):
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            prefetch(offsets, cursor[K.columns[min(k + uint64(FILL_AHEAD), last)]])
             at = uint64(cursor[K.columns[k]])
             cursor[K.columns[k]] += LINE
             offsets[at], values[at] = RECORD * (i + 1), sign * K.value[k]  # record 0 belongs to the padding

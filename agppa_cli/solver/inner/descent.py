@@ -37,6 +37,7 @@ def descend(problem: Subproblem, iterate: Iterate, run: Run, follow: Run, work_l
         else:
             fruitless += 1
         iterate = follow(iterate)
+    problem.latest = iterate.pair.u.copy  # also lets go of the method, whose arrays would wait for the collector
     return iterate
 
 
