@@ -113,6 +113,14 @@ def test_dense_lines_cause_no_fill(blocks):
     assert analyse(A, nothing, np.inf).shape.entries < 5 * A.nnz
 
 
+def test_long_columns_are_left_to_blas():
+    A = sparse(0, 200, 700, 1.0)
+    analysis = analyse(A, nothing, np.inf)
+    assert analysis.reduction.products == 0
+    assert analysis.shape.heights.size < 60
+    assert_solves(A, analysis)
+
+
 def test_the_edge_estimate_sees_through_overlapping_columns():
     A = sp.csc_array(sp.block_diag([np.ones((20, 300))] * 50))
     reduction = reductions(A, 1.0)[0]

@@ -15,7 +15,8 @@ from agppa_kernels.factor.layout import Graph, Symmetric
 Poll = Callable[[], None]
 
 SLICE_WORK = 50_000_000  # between polls
-LONG_IN_MEDIANS = 4  # a second reduction keeps all nodes this many times as long as most
+LONG_IN_MEDIANS = 4  # a second reduction keeps all nodes this many times as long as most ...
+LONG = 100  # ... or this long, whose products BLAS forms faster
 SAMPLE = 64  # nodes, one for each bit of a word
 CHUNK = 1 << 22  # neighbours written between checks of the memory taken
 
@@ -47,7 +48,7 @@ def reductions(A: csc_array, handicap: float) -> list[Reduction]:
     sides.sort(key=lambda side: side[:2])
     chosen = [_reduction(A, *side[1:]) for side in sides]
     _, by_rows, lengths, longest = sides[0]
-    cautious = _reduction(A, by_rows, lengths, min(longest, LONG_IN_MEDIANS * _median(lengths)))
+    cautious = _reduction(A, by_rows, lengths, min(longest, LONG_IN_MEDIANS * _median(lengths), LONG))
     return [chosen[0], cautious, chosen[1]] if cautious.kept.size > chosen[0].kept.size else chosen
 
 

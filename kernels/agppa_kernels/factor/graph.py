@@ -26,6 +26,8 @@ def schur_neighbours(
                 out[written] = label[reached]
                 written += seen[reached] != node
                 seen[reached] = node
+            if written - before == kept.size - 1:
+                break
         degree[node] = written - before
         node += 1
     return node, written

@@ -10,6 +10,8 @@ from agppa_kernels.arrays import Int32, Int64
 from agppa_kernels.factor.layout import Graph
 from agppa_kernels.jit import kernel
 
+TWIN_HEIGHT = 8  # siblings store zeros for each other, so their panel is at least this many times as high as wide
+
 
 class Prices(NamedTuple):
     """What the parts of a panel cost, in a factorisation and the solves that go with it."""
@@ -86,16 +88,22 @@ def column_counts(
 def group_columns(parent: Int32, count: Int64, widest: int, prices: Prices, height: Int64) -> None:
     """Group columns into panels, from the last down. A panel's first column gets its height; ``height`` starts as 0.
 
-    A run of columns with one pattern joins its parent's panel if the zeros that it then stores cost less than the
-    update that it would otherwise make.
+    A run of columns with one pattern, each the child or twin of the next, joins its parent's panel if the zeros that
+    it then stores cost less than the update that it would otherwise make.
     """
     high = last = parent.size - 1
     while high >= 0:
         low = high
-        while low > 0 and parent[low - 1] == low and count[low - 1] == count[low] + 1 and high - low + 1 < widest:
+        while low > 0 and high - low + 1 < widest and parent[low - 1] < parent.size:
+            above = parent[low - 1]
+            twins = (
+                above == parent[low] and count[low - 1] == count[low] and TWIN_HEIGHT * (high - low + 1) < count[low]
+            )
+            if count[low - 1] != count[above] + 1 or not (above == low or twins):
+                break
             low -= 1
         width, alone = high - low + 1, count[high] - 1.0
-        height[low] = count[low]
+        height[low] = count[high] + width - 1
         joins = parent[high] <= last and last - low < widest
         if joins:
             joined = height[high + 1]

@@ -53,9 +53,9 @@ class Variables:
     def slacks(self, v: Vec) -> Vec:
         return self.bounds.sign * (v[self.bounds.variable] - self.bounds.value)
 
-    def multipliers(self, y: Vec) -> Vec:
+    def multipliers(self, y: Vec, c: Vec) -> Vec:
         """The z that goes with y. A negative entry is a violation, as a variable with two bounds needs none."""
-        gradient = np.concatenate((self.program.c - self.transposed @ y, y))
+        gradient = np.concatenate((c - self.transposed @ y, y))
         z = self.bounds.sign * gradient[self.bounds.variable]
         return np.where(self.boxed, np.maximum(z, 0.0), z)
 

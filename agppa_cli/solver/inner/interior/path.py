@@ -18,6 +18,7 @@ FIRMNESS, SECOND_FIRMNESS = 1e-5, 1e-2  # of the damping; the second is slower, 
 MOST_ITERATIONS = 400  # in one try at a step
 MOST_RESTARTS = 3  # likewise
 WIDENING = 10.0  # a restart after a jam allows for a solution this many times the largest entry so far
+FAR_FROM_OPTIMAL = 1e-2  # as an error
 INACCURATE = 100.0  # a direction that misses its accuracy by this factor is computed again with more care
 
 
@@ -60,14 +61,17 @@ class Path:
     def may_try_again(self) -> bool:
         return self._course.firmness != SECOND_FIRMNESS
 
-    def try_again(self) -> None:
-        """After a stall, start afresh with firmer damping."""
+    def try_again(self, x_size: float, y_size: float) -> None:
+        """After a stall, start afresh with firmer damping; if it was far from optimal, with room for these sizes."""
         start = cold_start(self._variables, self._system)
+        if self._course.least_error > FAR_FROM_OPTIMAL:
+            start = widened(start.at, max(x_size, start.x_size), max(y_size, start.y_size))
         self._at, self._course = start.at, Course(start.x_size, start.y_size, SECOND_FIRMNESS)
         self._iterations = self._restarts = 0
 
     def _begin(self, start: Start, warm: bool = False) -> None:
-        self._at, self._course = start.at, Course(start.x_size, start.y_size, self._course.firmness, warm)
+        firmness, record = self._course.firmness, self._course.least_error
+        self._at, self._course = start.at, Course(start.x_size, start.y_size, firmness, warm, least_error=record)
 
     def _accurate_move(self, here: Linearisation, course: Course) -> Move:
         while True:

@@ -10,6 +10,7 @@ import numpy as np
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import project
 from agppa_cli.solver.hooks import State
+from agppa_cli.solver.inner.interior.newton import largest
 from agppa_cli.solver.inner.interior.path import Path
 from agppa_cli.solver.inner.interior.plan import Plan, vector_work
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
@@ -39,8 +40,8 @@ class InteriorSolver:
                 return self._follow_path(step)
             if not self._path.may_try_again:
                 raise Stalled
-            self._offer_limits()
-            self._path.try_again()
+            feasible, dual_feasible = (self._offer_limit(*limit) for limit in _limits_of_steps(self._program))
+            self._path.try_again(largest(feasible.x), largest(dual_feasible.y))
             return self._follow_path(step)
 
     def _follow_path(self, step: Step) -> Point:
@@ -56,16 +57,16 @@ class InteriorSolver:
                 monitor.offer_direction(Point(here.point.x - step.center.x, here.point.y - step.center.y))
             monitor.charge(vector_work(self._program), 1)
 
-    def _offer_limits(self) -> None:
-        """Without an optimum, iterates can outgrow the arithmetic before their direction is a proof."""
-        for program, step in _limits_of_steps(self._program):
-            path = Path(program, self._system, self._correctors)
-            with suppress(Stalled):
-                for _ in range(LIMIT_ITERATIONS):
-                    here = path.locate(step)
-                    self._monitor.offer_direction(here.point)
-                    path.advance(here, math.inf)
-                    self._monitor.charge(vector_work(program), 1)
+    def _offer_limit(self, program: Program, step: Step) -> Point:
+        """Without an optimum, iterates can outgrow the arithmetic before their direction is a proof. A limit cannot."""
+        path, point = Path(program, self._system, self._correctors), step.center
+        with suppress(Stalled):
+            for _ in range(LIMIT_ITERATIONS):
+                here = path.locate(step)
+                self._monitor.offer_direction(point := here.point)
+                path.advance(here, math.inf)
+                self._monitor.charge(vector_work(program), 1)
+        return point
 
     def export_state(self) -> State:
         return self._path.export_state()
@@ -79,6 +80,7 @@ def _limits_of_steps(program: Program) -> Iterator[tuple[Program, Step]]:
 
     With c = 0 and sigma_y = 1, y is the least violation of the rows: a Farkas vector unless it is zero. With every
     finite bound at 0 and sigma_x = 1, x is the projection of -c on the recession cone: a ray unless it is zero.
+    If both are zero, the first x is feasible and the second y is dual feasible.
     """
     origin, root = Point(np.zeros_like(program.c), np.zeros_like(program.row_lower)), math.sqrt(FIRST_SIGMA)
     yield replace(program, c=origin.x), Step(origin, root, 1 / root, eta=0.0, delta=0.0)

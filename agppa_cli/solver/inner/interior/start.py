@@ -17,6 +17,7 @@ CLEARANCE = 1.5  # slacks and multipliers are raised by this multiple of their w
 ROOM_SHARE = 0.1  # and slacks by at least this share of the typical distance to a bound
 REMOTE = 1e4  # a bound this many times further off than the point is large says nothing about its size
 FAR = 1e2  # a slack counts as at most this many times the point's size, and its multiplier is smaller to match
+PENALTY = 1e4  # a cost this many times the median most likely keeps its column at a bound
 WARM_ERROR = 0.02  # the largest relative error of a center that is worth starting from
 WARM_GAP = 30.0  # the first gap then, over what the center's errors are worth
 LEAST_ERROR = 1e-8
@@ -30,15 +31,16 @@ class Start(NamedTuple):
 
 def cold_start(variables: Variables, system: QuasiDefiniteSystem) -> Start:
     """Mehrotra's point: the least-squares solutions of both sides' equations, with t and z shifted well inside."""
-    v, y = _least_squares(variables, system)
-    t, z = variables.slacks(v), variables.multipliers(y)
+    costs = _moderate_costs(variables)
+    v, y = _least_squares(variables, system, costs)
+    t, z = variables.slacks(v), variables.multipliers(y, costs)
     if not t.size:
         return Start(Iterate(v, y, t, z), 1.0, 1.0)
     unit = 1 / math.sqrt(v.size)  # an entry of a vector of norm 1, like the scaled b and c
     t += max(
         -CLEARANCE * t.min(), min(unit, FAR * _typical_bound(variables)), ROOM_SHARE * _typical_room(variables, v, t)
     )
-    z += max(-CLEARANCE * z.min(), unit)
+    z += max(-CLEARANCE * z.min(), unit * (norm(costs) or 1.0))
     near = np.minimum(t, FAR * max(largest(v), t.min()))
     half_gap = (near @ z) / 2
     t_shift, z_shift = half_gap / z.sum(), half_gap / near.sum()
@@ -48,10 +50,22 @@ def cold_start(variables: Variables, system: QuasiDefiniteSystem) -> Start:
     nearness[variables.fixed] = 1.0
     np.maximum.at(nearness, variables.bounds.variable, near / t)
     y *= nearness[variables.columns :]
-    return Start(Iterate(v, y, t, z * near / t), float(near.mean()), float(z.mean()))
+    z, sizes = z * near / t, (float(near.mean()), float(z.mean()))
+    # The rest of a penalty goes to the multiplier of the bound that it presses on, whose slack is smaller to match.
+    pressed = z + np.maximum(variables.multipliers(0 * y, variables.program.c - costs), 0.0)
+    return Start(Iterate(v, y, t * z / pressed, pressed), *sizes)
 
 
-def _least_squares(variables: Variables, system: QuasiDefiniteSystem) -> tuple[Vec, Vec]:
+def _moderate_costs(variables: Variables) -> Vec:
+    """c with its penalties cut down: costs far above most, which press a column on one of its bounds."""
+    c, lower, upper = variables.program.c, variables.program.lower, variables.program.upper
+    if not c.any():
+        return c
+    most = PENALTY * np.median(np.abs(c[c != 0]))
+    return np.where((np.abs(c) > most) & np.isfinite(np.where(c > 0, lower, upper)), np.copysign(most, c), c)
+
+
+def _least_squares(variables: Variables, system: QuasiDefiniteSystem, costs: Vec) -> tuple[Vec, Vec]:
     """The v with Ax = s nearest to the bounds' nearest point to 0, and the y with the smallest multipliers."""
     program, n = variables.program, variables.columns
     v = np.clip(0.0, variables.lower, variables.upper)
@@ -63,7 +77,7 @@ def _least_squares(variables: Variables, system: QuasiDefiniteSystem) -> tuple[V
     change, _ = system.solve(np.concatenate((np.zeros(n), v[n:] - program.A @ v[:n])), math.inf)
     change[n:] *= -give
     change[variables.fixed] = 0.0
-    prices, _ = system.solve(np.concatenate((program.c, np.zeros_like(give))), math.inf)
+    prices, _ = system.solve(np.concatenate((costs, np.zeros_like(give))), math.inf)
     return v + change, prices[n:].copy()
 
 
@@ -88,7 +102,7 @@ def warm_start(variables: Variables, center: Point) -> Start | None:
     program, y = variables.program, center.y
     exact = np.concatenate((center.x, program.A @ center.x))
     v = np.clip(exact, variables.lower, variables.upper)
-    t, z = variables.slacks(v), np.maximum(variables.multipliers(y), 0.0)
+    t, z = variables.slacks(v), np.maximum(variables.multipliers(y, program.c), 0.0)
     reduced = np.concatenate((program.c - variables.transposed @ y, y))
     unabsorbed = reduced - np.bincount(variables.bounds.variable, variables.bounds.sign * z, v.size)
     unabsorbed[variables.fixed] = 0.0
