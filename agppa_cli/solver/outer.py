@@ -75,6 +75,8 @@ class OuterLoop:
             raise Stalled
         if length >= STEADY * at.last_length:
             monitor.offer_direction(Point(w.x - at.z.x, w.y - at.z.y))
+            if at.looseness == 1:  # the residual has stopped falling, or the paper preset runs
+                monitor.offer_direction(w)  # the sum of all steps, whose errors cancel
         at.z = w if gamma == 1 else Point(*(gamma * new + (1 - gamma) * old for new, old in zip(w, at.z, strict=True)))
         at.last_length = length
         if error < at.best_error:

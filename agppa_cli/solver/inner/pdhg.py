@@ -116,6 +116,7 @@ class Pdhg:
             raise Stalled
         if at.last_length > NECESSARY * at.first_length:  # steps that do not shrink tend to a certificate
             self._monitor.offer_direction(move)
+            self._monitor.offer_direction(last)
         return Round(end, at.anchor, end.u, end.v, balanced_weight(at.weight, first, last), at.earlier_steps + at.steps)
 
     def export_state(self) -> State:
