@@ -14,7 +14,7 @@ from numba import float32, int64, uint64
 
 from agppa_kernels.arrays import Idx, Int64, Vec, Vec32, Words
 from agppa_kernels.jit import helper, inlined, kernel
-from agppa_kernels.lanes import RECORD, WIDTH, clamp, gather, load, prefetch, scatter_add, splat, store
+from agppa_kernels.lanes import RECORD, WIDTH, clamp, gather, load, prefetch, scatter_add, splat, store, total
 from agppa_kernels.random import shuffle
 from agppa_kernels.saddle import Side, clip
 from agppa_kernels.sparse import Rows
@@ -31,7 +31,8 @@ LINE = 16  # float32 numbers in a cache line
 class Blocks(NamedTuple):
     """The columns of K, eight of about the same length to a block, padded with zeros.
 
-    A cache line holds one entry of each: eight offsets of rows in ``records``, then eight values.
+    A cache line holds one entry of each: eight offsets of rows in ``records``, then eight values. A long
+    column has a wide block to itself: its entries fill all lanes, and its coordinate is in the first.
     """
 
     start: Int64  # of each block's lines
@@ -40,6 +41,7 @@ class Blocks(NamedTuple):
     slot: Idx  # of each column: 8 block + lane
     coordinates: Vec32
     records: Vec32
+    wide: int  # the number of wide blocks, which come first
     order: Idx  # of the blocks in the current epoch
     groups: Idx  # a permutation, with an entry for each run of blocks that stay together in ``order``
 
@@ -50,13 +52,18 @@ def _place(slot: int) -> int:
 
 
 @kernel
-def assign_slots(K: Rows, lengths: Idx, order: Idx, first: Idx, slot: Idx, start: Int64, random: Words) -> None:
-    """Sort the columns by length, longest first, and overwrite ``slot`` and ``start``.
-
-    Ties fall at random, since neighbouring columns tend to share rows. ``lengths`` and ``first`` come in as zeros.
-    """
+def count_entries(K: Rows, lengths: Idx) -> None:
+    """Add the length of each column to ``lengths``."""
     for j in K.columns:
         lengths[j] += 1
+
+
+@kernel
+def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, start: Int64, random: Words) -> None:
+    """Sort the columns by length, longest first, and overwrite ``slot`` and ``start``.
+
+    Ties fall at random, since neighbouring columns tend to share rows. ``first`` comes in as zeros.
+    """
     for j in range(slot.size):
         first[lengths[j]] += 1
         order[j] = j
@@ -66,10 +73,11 @@ def assign_slots(K: Rows, lengths: Idx, order: Idx, first: Idx, slot: Idx, start
     shuffle(order, random)
     start[0] = 0
     for j in order:
-        slot[j] = first[lengths[j]]
-        first[lengths[j]] += 1
+        rank, length = int64(first[lengths[j]]), int64(lengths[j])
+        first[length] += 1
+        slot[j] = rank + (WIDTH - 1) * min(rank, wide)
         if slot[j] % WIDTH == 0:
-            start[slot[j] // WIDTH + 1] = LINE * lengths[j]
+            start[slot[j] // WIDTH + 1] = LINE * ((length + WIDTH - 1) // WIDTH if rank < wide else length)
     for block in range(start.size - 1):
         start[block + 1] += start[block]
 
@@ -80,7 +88,7 @@ def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64) -> None:
 
     That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row.
     """
-    start, offsets, values, slot, coordinates, records, _, _ = blocks
+    start, offsets, values, slot, coordinates, records, wide, _, _ = blocks
     for j in range(slot.size):
         cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
     last = uint64(K.columns.size - 1)
@@ -88,7 +96,8 @@ def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64) -> None:
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
             prefetch(offsets, cursor[K.columns[min(k + uint64(FILL_AHEAD), last)]])
             at = uint64(cursor[K.columns[k]])
-            cursor[K.columns[k]] += LINE
+            next_lane = 1 if at % uint64(LINE) < WIDTH - 1 else LINE - (WIDTH - 1)
+            cursor[K.columns[k]] += next_lane if int64(at) < start[wide] else LINE
             offsets[at], values[at] = RECORD * (i + 1), sign * K.value[k]  # record 0 belongs to the padding
     for block in range(start.size - 1):
         lines, at = range(start[block], start[block + 1], LINE), block * BLOCK + CURVATURE
@@ -102,6 +111,8 @@ def fill_blocks(K: Rows, sign: float, blocks: Blocks, cursor: Int64) -> None:
         for line in lines:
             for k in range(uint64(line), uint64(line + WIDTH)):
                 records[offsets[k]] = 0
+        if block < wide:
+            store(coordinates, at, total(load(coordinates, at)))
 
 
 @kernel
@@ -150,7 +161,7 @@ def _epoch(blocks: Blocks, sigma_u: float, sigma_v: float, theta: float, decay: 
 
     Its recursion is replaced by 1 / theta+ = 1 / theta + decay, its limit for many blocks. Returns the last one used.
     """
-    start, offsets, values, _, coordinates, records, order, _ = blocks
+    start, offsets, values, _, coordinates, records, wide, order, _ = blocks
     inverse = 1 / theta
     far = records.size > NEAR_RECORDS
     for position in range(order.size):
@@ -170,6 +181,8 @@ def _epoch(blocks: Blocks, sigma_u: float, sigma_v: float, theta: float, decay: 
                 _prefetch_records(blocks, k + to_next, 0)
             of_z, of_w, lower, upper = gather(records, offsets, k)
             gradient = gradient + load(values, k) * clamp(of_z + theta_square * of_w, lower, upper)
+        if block < wide:
+            gradient = total(gradient)
 
         # z+ minimises f(s) + gradient s + s^2 / (2 sigma_u) + (theta L / 2) (s - z)^2
         z = load(coordinates, at + Z)
@@ -184,6 +197,8 @@ def _epoch(blocks: Blocks, sigma_u: float, sigma_v: float, theta: float, decay: 
         store(coordinates, at + Z, moved)
         store(coordinates, at + W, load(coordinates, at + W) + dw)
 
+        if block < wide:  # its other lanes have the box [0, 0], so they did not move
+            dz, dw = total(dz), total(dw)
         dz, dw = dz * splat(sigma_v), dw * splat(sigma_v)
         for k in range(first, last, LINE):
             if far:

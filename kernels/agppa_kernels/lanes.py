@@ -102,6 +102,14 @@ def clamp(builder: Any, value: Any, lower: Any, upper: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", value, upper), value, upper)
 
 
+@_operation(lanes)
+def total(builder: Any, value: Any) -> Any:
+    """The sum of all lanes, in every lane."""
+    for distance in (4, 2, 1):
+        value = builder.fadd(value, _shuffle(builder, value, value, [lane ^ distance for lane in range(WIDTH)]))
+    return value
+
+
 @_operation(types.UniTuple(lanes, RECORD))
 def gather(builder: Any, records: Any, offsets: Any, at: Any) -> Any:
     """The four fields of the records that start at offsets[at : at + 8]: eight loads and a transpose."""

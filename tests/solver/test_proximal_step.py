@@ -6,6 +6,7 @@ import pytest
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import project
 from agppa_cli.solver.forms import SaddleForm
+from agppa_cli.solver.inner.approx import WIDE
 from agppa_cli.solver.inner.descent import METHODS, qualified_method
 from agppa_cli.solver.inner.plain_steps import PlainSteps
 from agppa_cli.solver.inner.working_steps import WorkingSteps
@@ -43,6 +44,14 @@ def test_the_absolute_error_is_within_eta(seed, name, sets, form):
 def test_the_relative_error_is_within_delta(name, sets, form):
     error, length = error_of(name, sets, form, *step_of(7, eta=1e16, delta=0.05))
     assert error <= 0.05 * length
+
+
+@pytest.mark.parametrize("form", ["primal", "dual"])
+def test_approx_with_columns_long_enough_for_a_block_of_their_own(form):
+    program = solvable_model(0, 70, 75, density=0.65).minimization()
+    step = Step(project(program, Point(np.zeros(75), np.zeros(70))), sigma=1.0, weight=1.0, eta=1e-6, delta=0.4)
+    assert np.diff(program.A.indptr).min() < WIDE < np.diff(program.A.indptr).max()
+    assert error_of("approx", False, form, program, step)[0] <= 1e-6
 
 
 def test_a_pdhg_step_solves_the_proximal_equation_of_its_metric():

@@ -13,6 +13,7 @@ from agppa_kernels.sparse import Rows
 
 RUN_LENGTH = 1.0  # epochs in a run, over the square root of F's mean coordinate condition number
 SHORTEST_RUN = 3
+WIDE = 48  # a column this long gets a block to itself, which spares padding and shared rows
 # An epoch shuffles groups of neighbouring blocks, which keeps most reads sequential, but never just a few groups.
 GROUP, FEWEST_GROUPS = 32, 32
 HUGE_PAGE = 2 << 20  # bytes
@@ -26,8 +27,12 @@ class Approx:
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
         self._blocks = _pack(_with_repeats(problem.rows, self._kinked), problem.sign, problem.shape[1], random)
-        curvatures = self._blocks.coordinates.reshape(-1, kernels.BLOCK)[:, kernels.CURVATURE :]
-        condition = problem.f.sigma * problem.g.sigma * float(curvatures.sum()) / max(problem.shape[1], 1)
+        curvatures, wide = (
+            self._blocks.coordinates.reshape(-1, kernels.BLOCK)[:, kernels.CURVATURE :],
+            self._blocks.wide,
+        )
+        curvature = float(curvatures[:wide, 0].sum() + curvatures[wide:].sum()) / problem.shape[1]
+        condition = problem.f.sigma * problem.g.sigma * curvature
         self.run_length = max(SHORTEST_RUN, math.ceil(RUN_LENGTH * math.sqrt(condition)))
         problem.monitor.charge(2 * problem.pass_work)
 
@@ -57,15 +62,19 @@ class Approx:
 
 
 def _pack(rows: Rows, sign: float, columns: int, random: Words) -> kernels.Blocks:
-    row_count, block_count = rows.start.size - 1, -(-columns // WIDTH)
     lengths, order, slot = np.zeros((3, columns), np.uint32)
+    kernels.count_entries(rows, lengths)
+    wide = int(np.count_nonzero(lengths >= WIDE))
+    row_count, block_count = rows.start.size - 1, wide + math.ceil((columns - wide) / WIDTH)
     start = np.empty(block_count + 1, np.int64)
-    kernels.assign_slots(rows, lengths, order, np.zeros(row_count + 1, np.uint32), slot, start, random)
+    kernels.assign_slots(lengths, wide, order, np.zeros(lengths.max() + 1, np.uint32), slot, start, random)
     sizes = [start[-1] + kernels.LINE, block_count * kernels.BLOCK, (row_count + 1) * RECORD]
     lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
     group_count = max(min(block_count, FEWEST_GROUPS), block_count // GROUP)
     order, groups = np.empty(block_count, np.uint32), np.arange(group_count, dtype=np.uint32)
-    blocks = kernels.Blocks(start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records, order, groups)
+    blocks = kernels.Blocks(
+        start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records, wide, order, groups
+    )
     kernels.fill_blocks(rows, sign, blocks, np.empty(columns, np.int64))
     return blocks
 
