@@ -41,7 +41,7 @@ def assert_solves(A, analysis, charge=nothing):
         diagonal = np.repeat((-1, 1), A.shape[::-1]) * 10 ** rng.uniform(-1, 1, sum(A.shape))
         rhs = rng.normal(size=diagonal.size)
         system.factorise(diagonal)
-        solution, error = system.solve(rhs, np.inf)
+        solution, error = system.solve(rhs)
         np.testing.assert_allclose(solution, np.linalg.solve(whole_matrix(A, diagonal), rhs), atol=1e-9)
         assert error < 1e-9
 
@@ -91,7 +91,7 @@ def test_dependent_rows_are_solved_when_they_agree():
     rhs = K @ np.random.default_rng(0).normal(size=90)
     system = QuasiDefiniteSystem(A, analyse(A, nothing, np.inf), nothing)
     system.factorise(diagonal)
-    assert np.linalg.norm(K @ system.solve(rhs, 1e-12)[0] - rhs) < 1e-10
+    assert np.linalg.norm(K @ system.solve(rhs, enough=1e-12)[0] - rhs) < 1e-10
 
 
 def banded(m, n):

@@ -33,6 +33,7 @@ class QuasiDefiniteSystem:
         shape = analysis.shape
         self._kept, self._size = shape.order.size, sum(A.shape)
         self._order = _kept_first(analysis.reduction.kept[shape.order], self._size)
+        self._is_column = self._order[: self._kept] < A.shape[1]
         self._position = inverse(self._order)
         self._matrix = _renumbered(bipartite_matrix(A), self._order, self._position)
         self._panels = shape.panels(analysis.graph)
@@ -63,19 +64,21 @@ class QuasiDefiniteSystem:
             )
         self._charge(self._analysis.factor_work)
 
-    def solve(self, rhs: Vec, tolerance: float) -> tuple[Vec, float]:
-        """A solution and the norm of its residual, refined until that meets ``tolerance`` or stops falling.
+    def solve(self, rhs: Vec, units: tuple[float, float] = (1.0, 1.0), enough: float = math.inf) -> tuple[Vec, float]:
+        """A solution and the norm of its residual, in these units for the columns' and the rows' equations.
 
-        The refinement is by conjugate residuals, which undoes k replaced pivots in about k rounds.
+        While that norm is more than enough and still falling, the solution is refined by conjugate residuals, which
+        undoes k replaced pivots in about k rounds.
         """
-        rhs = rhs.take(self._order)
+        rhs, unit = rhs.take(self._order), np.where(self._is_column, *units)
         solution, image = self._solve_once(rhs)
-        residual = rhs[: self._kept] - image
+        residual = (rhs[: self._kept] - image) / unit
         error = math.sqrt(residual @ residual)
         earlier: list[tuple[Vec, Vec]] = []
-        while error > tolerance and len(earlier) < REFINEMENTS:
-            rhs[: self._kept], rhs[self._kept :] = residual, 0.0
+        while error > enough and len(earlier) < REFINEMENTS:
+            rhs[: self._kept], rhs[self._kept :] = residual * unit, 0.0
             change, image = self._solve_once(rhs)
+            image /= unit
             for old_change, old_image in earlier:
                 overlap = (image @ old_image) / (old_image @ old_image)
                 change -= overlap * old_change

@@ -19,13 +19,13 @@ from agppa_cli.lp.model import Point, Program
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.step import Step
 from agppa_kernels.arrays import Vec
-from agppa_kernels.barrier import Bounds, Iterate, condense, expand, linearise
+from agppa_kernels.barrier import ROUNDING, Bounds, Iterate, condense, expand, linearise
 
 RIGID = 1e80  # the curvature of a fixed variable, and the inverse of that of a free row's activity
 ACCURACY = 1e-2  # the residual allowed to a direction, relative to the residuals that it is to remove
 GAP_SHARE = 0.1  # or, once those are gone, such that it is worth this share of the gap
 ROUGH = 100.0  # a predictor's residual may be this much larger
-EXACT = 1e-19  # a residual that is small enough in any case, relative to v
+EXACT = 1e-19  # a residual that is small enough in any case, relative to its terms
 
 
 class Variables:
@@ -84,10 +84,18 @@ class Linearisation:
         self.products = at.t * at.z
         self.gap = float(self.products.sum())
         self.mu = self.gap / max(at.t.size, 1)
+        # A row's slack is about sqrt(give mu), and its activity is no more exact than its slack.
+        self._primal[self._primal**2 <= (ROUNDING**2 * self.mu) * self._give] = 0.0
         self.primal_norm, self.dual_norm = math.hypot(norm(self._primal), norm(self._slack)), norm(self._dual)
         self.v_norm, self.y_norm = norm(at.v), norm(at.y)
-        harmless = GAP_SHARE * self.gap / (1 + self.y_norm)
-        self._tolerance = max(ACCURACY * max(self.primal_norm, harmless), EXACT * self.v_norm, 1 / RIGID)
+        self._tolerances = (
+            self._tolerance(self.dual_norm, self.y_norm, self.v_norm or 1.0),
+            self._tolerance(self.primal_norm, self.v_norm, 1 + self.y_norm),
+        )
+
+    def _tolerance(self, residual: float, size: float, price: float) -> float:
+        """The residual allowed to a direction, in equations whose terms have this size and are worth this price."""
+        return max(ACCURACY * residual, ACCURACY * GAP_SHARE * self.gap / price, EXACT * size, 1 / RIGID)
 
     def distance(self) -> float:
         """About the most that the point can be from the step's solution, in the M-norm, by strong monotonicity."""
@@ -107,13 +115,13 @@ class Linearisation:
         condense(bounds, at, self._slack, wanted, rhs)
         pull = rhs[n:] * self._give
         np.subtract(self._primal, pull, out=rhs[n:])
-        dv, error = self._system.solve(rhs, self._tolerance * (ROUGH if rough else 1.0))
+        dv, inaccuracy = self._system.solve(rhs, self._tolerances, ROUGH if rough else 1.0)
         dy = dv[n:].copy()
         dv[n:] = -pull - self._give * dy
         dv[self.variables.fixed] = 0.0
         change = Iterate(dv, dy, np.empty_like(at.t), np.empty_like(at.z))
         primal, dual = (1 / fall if fall > 0 else math.inf for fall in expand(bounds, at, self._slack, wanted, change))
-        return Direction(change, wanted, primal, dual, error / self._tolerance)
+        return Direction(change, wanted, primal, dual, inaccuracy)
 
 
 def norm(vector: Vec) -> float:

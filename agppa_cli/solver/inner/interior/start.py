@@ -74,10 +74,10 @@ def _least_squares(variables: Variables, system: QuasiDefiniteSystem, costs: Vec
     weight[variables.free[variables.free >= n]] = 1 / RIGID
     give = 1 / weight[n:]
     system.factorise(np.concatenate((-weight[:n], give + DAMPING)))
-    change, _ = system.solve(np.concatenate((np.zeros(n), v[n:] - program.A @ v[:n])), math.inf)
+    change, _ = system.solve(np.concatenate((np.zeros(n), v[n:] - program.A @ v[:n])))
     change[n:] *= -give
     change[variables.fixed] = 0.0
-    prices, _ = system.solve(np.concatenate((costs, np.zeros_like(give))), math.inf)
+    prices, _ = system.solve(np.concatenate((costs, np.zeros_like(give))))
     return v + change, prices[n:].copy()
 
 
