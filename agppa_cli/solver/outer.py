@@ -15,6 +15,7 @@ from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import InnerSolver, Stalled, Step
 
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
+LARGEST_WEIGHT = 1e12  # without an optimum the weight runs away, and sigma times it must fit in a float32
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
 
@@ -111,12 +112,16 @@ class OuterLoop:
 def first_weight(start: Point) -> float:
     """The weight at which a warm start's x and y have the same M-norm; 1 for a cold start."""
     x_norm, y_norm = float(np.linalg.norm(start.x)), float(np.linalg.norm(start.y))
-    return y_norm / x_norm if x_norm and y_norm else 1.0
+    return _limited(y_norm / x_norm) if 0 < x_norm < math.inf and y_norm else 1.0
 
 
 def balanced_weight(weight: float, start: Point, end: Point) -> float:
     """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
     x_distance, y_distance = float(np.linalg.norm(end.x - start.x)), float(np.linalg.norm(end.y - start.y))
-    if x_distance == 0 or y_distance == 0:
+    if not (0 < x_distance < math.inf and 0 < y_distance < math.inf):
         return weight
-    return math.sqrt(weight * y_distance / x_distance)
+    return _limited(math.sqrt(weight * y_distance / x_distance))
+
+
+def _limited(weight: float) -> float:
+    return min(max(weight, 1 / LARGEST_WEIGHT), LARGEST_WEIGHT)
