@@ -12,8 +12,7 @@ from agppa_kernels.residuals import column_sums, row_sums
 
 ResidualName = Literal["e1", "e2", "e3"]
 
-OUTLIER = 100.0  # an entry of b or c counts as a "big M" above this multiple of the small ones
-QUANTILE_SAMPLE = 10_000
+BIG_M = 100.0  # an entry of b or c is a "big M" above this multiple of its entry of Ax or A'y, and of 1
 
 
 class Residuals(NamedTuple):
@@ -38,7 +37,6 @@ class Measurement(NamedTuple):
     primal_largest: float
     dual_largest: float
     worth: float  # an estimate of how far the objective is from the optimum
-    unmasked: float  # the larger of E2's primal and dual terms, with the big M's in ||b|| and ||c|| cut down
     residuals: Residuals
 
     def error(self, name: ResidualName = "e2") -> float:
@@ -72,13 +70,6 @@ def right_hand_side(program: Program) -> Vec:
     return np.maximum(np.abs(finite(program.row_lower)), np.abs(finite(program.row_upper)))
 
 
-def _norm_without_outliers(vector: Vec) -> float:
-    sizes = np.abs(vector[vector != 0])
-    sample = np.sort(sizes[:: 1 + sizes.size // QUANTILE_SAMPLE])
-    small = max(1.0, sample[sample.size // 10]) if sample.size else 1.0
-    return float(np.linalg.norm(np.minimum(sizes, OUTLIER * small)))
-
-
 class Products(NamedTuple):
     """Ax and A'y of a point."""
 
@@ -101,7 +92,6 @@ class Gauge:
         b = right_hand_side(program)
         self.program, self._transpose = program, program.A.T
         self.b_norm, self.c_norm = float(np.linalg.norm(b)), float(np.linalg.norm(program.c))
-        self._b_bulk, self._c_bulk = _norm_without_outliers(b), _norm_without_outliers(program.c)
         self._units, self._shift = Units(np.ones_like(b), np.ones_like(program.c), 1.0), 0.0
 
     def for_reduced(self, reduced: Program, units: Units) -> "Gauge":
@@ -131,7 +121,19 @@ class Gauge:
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)
         worth = units.objective * max(row_worth, column_worth)
-        unmasked = max(primal_norm / (1 + self._b_bulk), dual_norm / (1 + self._c_bulk))
         return Measurement(
-            primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, unmasked, residuals
+            primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, residuals
         )
+
+    def unmasked(self, point: Point) -> float:
+        """The larger of E2's primal and dual terms at a projected point, with the big M's of b and c cut down."""
+        activity, priced = products = self.products(point)
+        measured = self.measure_from(point, products)
+        return max(
+            measured.primal_norm / (1 + _norm_in_use(right_hand_side(self.program), activity)),
+            measured.dual_norm / (1 + _norm_in_use(self.program.c, priced)),
+        )
+
+
+def _norm_in_use(data: Vec, used: Vec) -> float:
+    return float(np.linalg.norm(np.minimum(np.abs(data), BIG_M * np.maximum(np.abs(used), 1.0))))

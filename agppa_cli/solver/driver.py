@@ -9,7 +9,7 @@ from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.residuals import Gauge
 from agppa_cli.solver.attempt import Attempt, Ending, Setting
 from agppa_cli.solver.hooks import Hooks
-from agppa_cli.solver.judge import CertificateLost
+from agppa_cli.solver.judge import LostInPostsolve
 from agppa_cli.solver.memory import machine_bytes, solve_bytes
 from agppa_cli.solver.meter import Meter
 from agppa_cli.solver.monitor import UNMASKED_IN_TOLS
@@ -58,9 +58,10 @@ def _solve(program: Program, options: Options, hooks: Hooks, setting: Setting, s
 def _attempt(program: Program, options: Options, hooks: Hooks, setting: Setting, start: Point) -> Ending:
     try:
         return Attempt(program, options, hooks, setting).run(start)
-    except CertificateLost:
-        hooks.note("the presolved model has no optimum; solving the model as read for a certificate")
-        return Attempt(program, replace(options, presolve=False), hooks, setting).run(start)
+    except LostInPostsolve as lost:
+        hooks.note("the answer does not carry over from the presolved model; solving the model as read")
+        start = lost.best or start
+    return Attempt(program, replace(options, presolve=False, agppai=False), hooks, setting).run(start)
 
 
 def _settle_ray(program: Program, options: Options, hooks: Hooks, setting: Setting, ray: Certificate) -> Ending:
@@ -71,8 +72,8 @@ def _settle_ray(program: Program, options: Options, hooks: Hooks, setting: Setti
     ending = _attempt(feasibility, options, replace(hooks, save=None, resume=None), setting, _origin(program))
     if ending.certificate:
         return ending
-    measured = Gauge(feasibility).measure(Point(ending.point.x, _origin(program).y))
-    if measured.residuals.primal <= FEASIBILITY_TOL and measured.unmasked <= UNMASKED_IN_TOLS * FEASIBILITY_TOL:
+    gauge, point = Gauge(feasibility), Point(ending.point.x, _origin(program).y)
+    if max(gauge.measure(point).residuals.primal, gauge.unmasked(point) / UNMASKED_IN_TOLS) <= FEASIBILITY_TOL:
         return Ending("unbounded", ending.point, ray)
     return ending if ending.status == "interrupted" else Ending("infeasible_or_unbounded", ending.point, ray)
 

@@ -18,8 +18,11 @@ class Reduction(Protocol):
     def reduce(self, point: Point) -> Point: ...
 
 
-class CertificateLost(Exception):
-    """The reduced program has a certificate that does not carry over to the original."""
+class LostInPostsolve(Exception):
+    """The reduced program's certificate, or the accuracy of its solution, does not carry over to the original."""
+
+    def __init__(self, best: Point | None = None) -> None:
+        self.best = best  # on the original
 
 
 class Judge:
@@ -29,6 +32,10 @@ class Judge:
         self._gauge = Gauge(original)
         self._scaled_gauge = self._gauge.for_reduced(scaled.program, scaled.residual_units())
         self._reduced = reduction.program if reduction else original
+
+    @property
+    def reduces(self) -> bool:
+        return self._reduction is not None
 
     def restore(self, point: Point) -> Point:
         point = project(self._reduced, self._scaled.restore(point))
@@ -41,6 +48,9 @@ class Judge:
     def measure(self, point: Point) -> Measurement:
         """Measure from scratch on the program as read."""
         return self._gauge.measure(self.restore(point))
+
+    def unmasked(self, point: Point) -> float:
+        return self._gauge.unmasked(self.restore(point))
 
     def estimate(self, point: Point, products: Products | None) -> Measurement:
         """Measure without postsolve, and without a pass if the products are known."""
@@ -55,7 +65,7 @@ class Judge:
         x, y = (found.vector, 0 * direction.y) if found.kind == "ray" else (0 * direction.x, found.vector)
         if restored := _first_certificate(self.original, self._reduction.restore_direction(Point(x, y))):
             return restored
-        raise CertificateLost
+        raise LostInPostsolve
 
 
 def _first_certificate(program: Program, direction: Point) -> Certificate | None:

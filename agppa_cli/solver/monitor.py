@@ -24,7 +24,7 @@ class Monitor:
         self._options, self._hooks, self._sense = options, hooks, sense
         self._trust_estimates = True
         self._polish_until = math.inf
-        self._best_rank = (True, math.inf)
+        self._best_rank = (True, math.inf)  # whether it misses the tolerance, and then its error or score
         self._latest: tuple[Point | None, float] = None, math.inf
         self.best: Point | None = None
         self.best_error = math.inf
@@ -35,6 +35,11 @@ class Monitor:
     def solved(self) -> bool:
         """Whether the best point meets the tolerance."""
         return not self._best_rank[0]
+
+    @property
+    def postsolve_is_to_blame(self) -> bool:
+        """Whether a point met the tolerance before postsolve, and none has after it."""
+        return self.judge.reduces and not self._trust_estimates and not self.solved
 
     def charge(self, work: float, iterations: int = 0) -> None:
         """Count work done. Raises Halt at a limit."""
@@ -64,11 +69,11 @@ class Monitor:
         if not math.isfinite(error):
             return math.inf
         self._report(measured)
-        if self._keep_if_best(point, measured) and error <= tol:
-            if self._best_rank[1] <= tol:
-                raise Halt("optimal")
-            if measured.unmasked <= UNMASKED_IN_TOLS * tol:
-                self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
+        rank = (False, self._score_solution(point, measured)) if error <= tol else (True, error)
+        if rank < self._best_rank:
+            self.best, self.best_error, self._best_rank = point, error, rank
+        if rank <= (False, tol):
+            raise Halt("optimal")
         return error
 
     def offer_direction(self, direction: Point) -> None:
@@ -85,17 +90,15 @@ class Monitor:
     def _objective(self, measured: Measurement) -> float:
         return self._sense * (measured.primal_value + self.judge.original.offset)
 
-    def _keep_if_best(self, point: Point, measured: Measurement) -> bool:
-        """Points that meet the tolerance come first; among those, the worth of the violations counts too."""
-        error = score = self._error(measured)
-        if error <= self._options.tol and self._options.preset == "tuned":
-            worth = measured.worth / (1 + abs(self._objective(measured)))
-            score = max(error, worth / WORTH_IN_TOLS, measured.unmasked / UNMASKED_IN_TOLS)
-        rank = (error > self._options.tol, score)
-        if rank >= self._best_rank:
-            return False
-        self.best, self.best_error, self._best_rank = point, error, rank
-        return True
+    def _score_solution(self, point: Point, measured: Measurement) -> float:
+        """Rank a point that meets the tolerance. A score within it too ends the solve."""
+        if self._options.preset != "tuned":
+            return self._error(measured)
+        unmasked = self.judge.unmasked(point) / UNMASKED_IN_TOLS
+        if unmasked <= self._options.tol:
+            self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
+        worth = measured.worth / (1 + abs(self._objective(measured))) / WORTH_IN_TOLS
+        return max(self._error(measured), worth, unmasked)
 
     def _distrust_estimates(self) -> None:
         """Postsolve has magnified an error, so from here on points are compared on the program as read."""

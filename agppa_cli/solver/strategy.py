@@ -11,6 +11,7 @@ from typing import NoReturn
 from agppa_cli.lp.model import Point
 from agppa_cli.solver.hooks import State
 from agppa_cli.solver.inner.interior import analysis_work
+from agppa_cli.solver.judge import LostInPostsolve
 from agppa_cli.solver.meter import Halt
 from agppa_cli.solver.methods import Method, Methods
 from agppa_cli.solver.monitor import Monitor
@@ -78,6 +79,8 @@ class Strategy:
             return handing.successor, handing.reason
         except Stalled:
             self._stalled.append(self._name)
+        if self._monitor.postsolve_is_to_blame and self._monitor.best:
+            raise LostInPostsolve(self._monitor.judge.restore(self._monitor.best))
         if self._choosing and not self._monitor.solved:
             if "interior" not in self._stalled and self._methods.plan:
                 return "interior", "it stalled"
