@@ -26,7 +26,7 @@ class Approx:
         self._problem, self._random, self._theta = problem, random, 1.0
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
-        self._blocks = _pack(_with_repeats(problem.rows, self._kinked), problem.sign, problem.shape[1], random)
+        self._blocks = pack_blocks(_with_repeats(problem.rows, self._kinked), problem.sign, problem.shape[1], random)
         curvatures, wide = (
             self._blocks.coordinates.reshape(-1, kernels.BLOCK)[:, kernels.CURVATURE :],
             self._blocks.wide,
@@ -61,7 +61,7 @@ class Approx:
         return u
 
 
-def _pack(rows: Rows, sign: float, columns: int, random: Words) -> kernels.Blocks:
+def pack_blocks(rows: Rows, sign: float, columns: int, random: Words) -> kernels.Blocks:
     lengths, order, slot = np.zeros((3, columns), np.uint32)
     kernels.count_entries(rows, lengths)
     wide = int(np.count_nonzero(lengths >= WIDE))
