@@ -24,6 +24,7 @@ class Approx:
 
     def __init__(self, problem: Subproblem, random: Words) -> None:
         self._problem, self._random, self._theta = problem, random, 1.0
+        self._last_start: Iterate | None = None
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
         self._blocks = pack_blocks(_with_repeats(problem.rows, self._kinked), problem.sign, problem.shape[1], random)
@@ -37,6 +38,9 @@ class Approx:
         problem.monitor.charge(2 * problem.pass_work)
 
     def __call__(self, iterate: Iterate) -> Iterate:
+        if iterate is self._last_start:  # the last run raised F; with less momentum, the next is safer
+            self.run_length = max(1, self.run_length // 4)
+        self._last_start = iterate
         problem, (u, _, Ku, Ktv) = self._problem, iterate.pair
         Ku = np.concatenate([Ku, Ku[self._kinked]]) if self._kinked.size else Ku
         kernels.begin_run(self._blocks, problem.f, self._g, u, Ku, Ktv)

@@ -29,7 +29,7 @@ def descend(problem: Subproblem, iterate: Iterate, run: Run, follow: Run, work_l
     In the paper ``follow`` is G_F, which turns a small F - F* into a small subgradient.
     """
     fruitless = 0
-    while not problem.accepts(iterate) and fruitless < FRUITLESS_RUNS and problem.monitor.meter.work < work_limit:
+    while True:
         problem.latest = iterate.pair.u.copy
         trial = run(iterate)
         if problem.accepts(trial) or problem.change(iterate.pair, trial.pair) < 0:
@@ -37,6 +37,8 @@ def descend(problem: Subproblem, iterate: Iterate, run: Run, follow: Run, work_l
         else:
             fruitless += 1
         iterate = follow(iterate)
+        if problem.accepts(iterate) or fruitless == FRUITLESS_RUNS or problem.monitor.meter.work >= work_limit:
+            break
     problem.latest = iterate.pair.u.copy  # also lets go of the method, whose arrays would wait for the collector
     return iterate
 

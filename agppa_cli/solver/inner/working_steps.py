@@ -61,7 +61,7 @@ class WorkingSteps:
         self._latest = lambda: working.whole_u(small.latest()) if small.latest else u
         run = METHODS[self.name](small, self._random)
         # No G_F follows a run: APPROX ends with a plain sweep, which does that job without needing ||K||.
-        reached = descend(small, run(small.evaluate(u[working.columns])), run, lambda iterate: iterate)
+        reached = descend(small, small.evaluate(u[working.columns]), run, lambda iterate: iterate)
         return working.whole_u(reached.pair.u)
 
     def export_state(self) -> State:
