@@ -12,6 +12,8 @@ from agppa_cli.lp.residuals import Units, right_hand_side
 from agppa_kernels.arrays import Vec
 from agppa_kernels.sparse import scale_entries, scaled_norms
 
+OUTLIER = 1e3  # times the median
+MEDIAN_SAMPLE = 10_000
 RUIZ_ROUNDS = 10
 RUIZ_BALANCED = 2.0  # the rounds end once every row's and column's largest entry is within this factor of 1
 
@@ -46,8 +48,8 @@ def equilibrate(program: Program, poll: Callable[[], None] = lambda: None) -> Sc
     rows, columns = _scale_factors(A, poll)
     values = np.empty_like(A.data)
     scale_entries(stored_rows(A), columns, rows, values)
-    b_norm = _norm_or_one(rows * right_hand_side(program))
-    c_norm = _norm_or_one(columns * program.c)
+    b_norm = _bulk_norm(rows * right_hand_side(program))
+    c_norm = _bulk_norm(columns * program.c)
     x_unit, row_factor = columns * b_norm, rows / b_norm
     scaled = Program(
         csc_array((values, A.indices, A.indptr), shape=A.shape),
@@ -83,5 +85,10 @@ def _divide_by_root_norms(A: csc_array, rows: Vec, columns: Vec, largest: bool) 
     return imbalance
 
 
-def _norm_or_one(vector: Vec) -> float:
-    return float(np.linalg.norm(vector)) or 1.0
+def _bulk_norm(vector: Vec) -> float:
+    """The norm with big M's cut down, as they say nothing of the solution's size; 1 for a vector of zeros."""
+    sizes = np.abs(vector[vector != 0])
+    if not sizes.size:
+        return 1.0
+    sample = np.sort(sizes[:: 1 + sizes.size // MEDIAN_SAMPLE])
+    return float(np.linalg.norm(np.minimum(sizes, OUTLIER * sample[(sample.size - 1) // 2]))) or 1.0

@@ -69,11 +69,15 @@ class Monitor:
         if not math.isfinite(error):
             return math.inf
         self._report(measured)
-        rank = (False, self._score_solution(point, measured)) if error <= tol else (True, error)
+        if error <= tol and self._options.preset == "tuned":
+            error = max(error, self.judge.unmasked(point) / UNMASKED_IN_TOLS)
+        rank = (False, self._score_solution(measured)) if error <= tol else (True, error)
         if rank < self._best_rank:
             self.best, self.best_error, self._best_rank = point, error, rank
         if rank <= (False, tol):
             raise Halt("optimal")
+        if self.solved:
+            self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
         return error
 
     def offer_direction(self, direction: Point) -> None:
@@ -90,21 +94,16 @@ class Monitor:
     def _objective(self, measured: Measurement) -> float:
         return self._sense * (measured.primal_value + self.judge.original.offset)
 
-    def _score_solution(self, point: Point, measured: Measurement) -> float:
+    def _score_solution(self, measured: Measurement) -> float:
         """Rank a point that meets the tolerance. A score within it too ends the solve."""
-        if self._options.preset != "tuned":
-            return self._error(measured)
-        unmasked = self.judge.unmasked(point) / UNMASKED_IN_TOLS
-        if unmasked <= self._options.tol:
-            self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
         worth = measured.worth / (1 + abs(self._objective(measured))) / WORTH_IN_TOLS
-        return max(self._error(measured), worth, unmasked)
+        return max(self._error(measured), worth if self._options.preset == "tuned" else 0.0)
 
     def _distrust_estimates(self) -> None:
         """Postsolve has magnified an error, so from here on points are compared on the program as read."""
         self._trust_estimates = False
         if self.best is not None and not self.solved:
-            self.best_error = self._error(self.judge.measure(self.best))
+            self.best_error = max(self.best_error, self._error(self.judge.measure(self.best)))
             self._best_rank = (True, self.best_error)
 
     def _report(self, measured: Measurement) -> None:

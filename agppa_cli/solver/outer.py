@@ -15,6 +15,7 @@ from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import InnerSolver, Stalled, Step
 
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
+STUCK_FACTOR = 10.0  # on the weight, in favour of the side that moves, when the other has not moved at all
 LARGEST_WEIGHT = 1e12  # without an optimum the weight runs away, and sigma times it must fit in a float32
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
@@ -118,8 +119,10 @@ def first_weight(start: Point) -> float:
 def balanced_weight(weight: float, start: Point, end: Point) -> float:
     """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
     x_distance, y_distance = float(np.linalg.norm(end.x - start.x)), float(np.linalg.norm(end.y - start.y))
-    if not (0 < x_distance < math.inf and 0 < y_distance < math.inf):
+    if not 0 < x_distance + y_distance < math.inf:
         return weight
+    if x_distance == 0 or y_distance == 0:
+        return _limited(weight * STUCK_FACTOR if y_distance else weight / STUCK_FACTOR)
     return _limited(math.sqrt(weight * y_distance / x_distance))
 
 

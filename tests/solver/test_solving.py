@@ -81,11 +81,24 @@ def test_another_residual_is_met_besides_e2(residual):
     assert Gauge(model.minimization()).measure(Point(solution.x, solution.duals)).error(residual) <= 1e-4
 
 
-def test_the_objective_is_right_where_a_huge_right_hand_side_hides_violations_from_e2():
+def covering_with_a_loose_row(bound):
     rng = np.random.default_rng(0)
     A = np.vstack([rng.random((30, 40)) < 0.2, np.ones(40)])
-    model = make_model(A, rng.random(40), [1] * 30 + [-INF], [INF] * 30 + [1e7], [0] * 40, [INF] * 40)
-    result = solve_model(model, Options(inner="approx", presolve=False))
+    return make_model(A, rng.random(40), [1] * 30 + [-INF], [INF] * 30 + [bound], [0] * 40, [INF] * 40)
+
+
+def test_a_point_that_passes_only_thanks_to_a_huge_right_hand_side_is_not_optimal():
+    result = solve_model(covering_with_a_loose_row(1e12), Options(max_iter=0, presolve=False))
+    assert result.solution.e2 < 1e-10
+    assert result.status == "iteration_limit"
+
+
+@pytest.mark.parametrize("inner", ["approx", "pdhg", "interior"])
+@pytest.mark.parametrize("bound", [1e4, 1e7, 1e12])
+def test_the_objective_is_right_where_a_huge_right_hand_side_hides_violations_from_e2(inner, bound):
+    model = covering_with_a_loose_row(bound)
+    result = solve_model(model, Options(inner=inner, presolve=False))
+    assert result.status == "optimal"
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, abs=3e-4)
 
 
