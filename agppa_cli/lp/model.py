@@ -28,6 +28,9 @@ class Program:
     upper: Vec
     offset: float = 0.0
 
+    def origin(self) -> "Point":
+        return Point(np.zeros_like(self.c), np.zeros_like(self.row_lower))
+
 
 class Point(NamedTuple):
     """Column values and row duals of a Program: y_i > 0 at a row's lower bound, and reduced costs are c - A'y."""

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
-import numpy as np
-
 from agppa_cli.lp.certificates import Certificate
 from agppa_cli.lp.lifting import Lifted
 from agppa_cli.lp.model import Form, Point, Program
@@ -89,11 +87,8 @@ class Attempt:
 
     def _iterate(self) -> NoReturn:
         saved, monitor = self._hooks.resume or {}, self._monitor
-        if self._start.x.any() or self._start.y.any():
-            start = monitor.judge.reduce(self._start)
-        else:
-            program = monitor.judge.program
-            start = project(program, Point(np.zeros_like(program.c), np.zeros_like(program.row_lower)))
+        judge, cold = monitor.judge, not (self._start.x.any() or self._start.y.any())
+        start = project(judge.program, judge.program.origin()) if cold else judge.reduce(self._start)
         self._resumed = part(saved, "strategy") if str(saved.get("layout")) == self._layout() else {}
         if saved and not self._resumed:
             self._hooks.note("resuming from the checkpoint's best point, as its methods' state does not apply")
@@ -112,20 +107,12 @@ class Attempt:
     def _layout(self) -> str:
         """All that a method's state depends on, besides the model."""
         options, A = self._options, self._monitor.judge.program.A
-        choices = (
-            self._setting.form,
-            options.preset,
-            options.inner,
-            options.agppai,
-            sorted(options.parameters.items()),
-        )
-        return repr((STATE_LAYOUT, *map(int, (*A.shape, A.nnz)), *choices))
+        choices = (self._setting.form, options.preset, options.inner, options.agppai)
+        return repr((STATE_LAYOUT, *map(int, (*A.shape, A.nnz)), *choices, sorted(options.parameters.items())))
 
     def _state(self) -> State:
-        strategy = self._strategy.export_state() or self._resumed
-        return pack(
-            best=self._best(), meter=self._setting.meter.export_state(), layout=self._layout(), strategy=strategy
-        )
+        meter, strategy = self._setting.meter.export_state(), self._strategy.export_state() or self._resumed
+        return pack(best=self._best(), meter=meter, layout=self._layout(), strategy=strategy)
 
     def _save(self, state: State) -> None:
         if self._hooks.save:

@@ -37,7 +37,7 @@ def solve_model(model: Model, options: Options, hooks: Hooks = NO_HOOKS, start: 
     memory = machine_bytes() if options.memory_limit is None else options.memory_limit
     setting = Setting(meter, form, model.sense, memory - solve_bytes(model))
     program = model.minimization()
-    start = Point(start.x, model.sense * start.y) if start else _origin(program)
+    start = Point(start.x, model.sense * start.y) if start else program.origin()
     with np.errstate(all="ignore"):  # a point that overflows gets an infinite error and is dropped
         status, point, certificate = _solve(program, options, hooks, setting, start)
         solution = None if certificate else _solution(model, program, point)
@@ -69,17 +69,13 @@ def _settle_ray(program: Program, options: Options, hooks: Hooks, setting: Setti
     hooks.note("found an improving ray; looking for a feasible point")
     feasibility = replace(program, c=np.zeros_like(program.c), offset=0.0)
     options = replace(options, tol=FEASIBILITY_TOL, residual="e2")
-    ending = _attempt(feasibility, options, replace(hooks, save=None, resume=None), setting, _origin(program))
+    ending = _attempt(feasibility, options, replace(hooks, save=None, resume=None), setting, program.origin())
     if ending.certificate:
         return ending
-    gauge, point = Gauge(feasibility), Point(ending.point.x, _origin(program).y)
+    gauge, point = Gauge(feasibility), Point(ending.point.x, program.origin().y)
     if max(gauge.measure(point).residuals.primal, gauge.unmasked(point) / UNMASKED_IN_TOLS) <= FEASIBILITY_TOL:
         return Ending("unbounded", ending.point, ray)
     return ending if ending.status == "interrupted" else Ending("infeasible_or_unbounded", ending.point, ray)
-
-
-def _origin(program: Program) -> Point:
-    return Point(np.zeros_like(program.c), np.zeros_like(program.row_lower))
 
 
 def _solution(model: Model, program: Program, point: Point) -> Solution:

@@ -48,8 +48,6 @@ class Stalled(Exception):
 class InnerSolver(Protocol):
     """A way to compute proximal steps of one program. It reports its work and its points to a Monitor."""
 
-    name: str
-
     def first_sigma(self) -> float:
         """The sigma at which this method should start."""
 

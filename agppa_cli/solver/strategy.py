@@ -77,7 +77,7 @@ class Strategy:
             method.run()
         except HandOver as handing:
             return handing.successor, handing.reason
-        except Stalled:
+        except (Stalled, ArithmeticError):  # Python's floats raise where arrays would hold an infinity
             self._stalled.append(self._name)
         if self._monitor.postsolve_is_to_blame and self._monitor.best:
             raise LostInPostsolve(self._monitor.judge.restore(self._monitor.best))
@@ -108,7 +108,8 @@ class Strategy:
         return next((name for name in FIRST_ORDER if name != self._name and name not in self._stalled), None)
 
     def _interior_is_cheap(self) -> bool:
-        self._planned = self._interior_cost() < SMALL_COST
+        """By the guess, and then by the plan."""
+        self._planned = self._guessed_cost < SMALL_COST
         return self._planned and self._interior_cost() < SMALL_COST
 
     def _interior_is_due(self, effort: float) -> bool:
@@ -149,10 +150,7 @@ class Strategy:
         )
 
     def _restore_state(self, state: State) -> None:
-        self._name, self._stalled, self._planned = (
-            str(state["name"]),
-            str(state["stalled"]).split(),
-            bool(state["planned"]),
-        )
+        self._name, self._planned = str(state["name"]), bool(state["planned"])
+        self._stalled = str(state["stalled"]).split()
         self._turn_end, self._effort_before = float(state["turn_end"]), float(state["effort_before"])
         self._trend.restore_state(part(state, "trend"))

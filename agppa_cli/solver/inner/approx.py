@@ -11,8 +11,7 @@ from agppa_kernels.lanes import RECORD, WIDTH
 from agppa_kernels.saddle import Separable, Side
 from agppa_kernels.sparse import Rows
 
-RUN_LENGTH = 1.0  # epochs in a run, over the square root of F's mean coordinate condition number
-SHORTEST_RUN = 3
+SHORTEST_RUN, LONGEST_RUN = 3, 1e9  # epochs
 WIDE = 48  # a column this long gets a block to itself, which spares padding and shared rows
 # An epoch shuffles groups of neighbouring blocks, which keeps most reads sequential, but never just a few groups.
 GROUP, FEWEST_GROUPS = 32, 32
@@ -28,24 +27,18 @@ class Approx:
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
         self._blocks = pack_blocks(_with_repeats(problem.rows, self._kinked), problem.sign, problem.shape[1], random)
-        curvatures, wide = (
-            self._blocks.coordinates.reshape(-1, kernels.BLOCK)[:, kernels.CURVATURE :],
-            self._blocks.wide,
-        )
-        curvature = float(curvatures[:wide, 0].sum() + curvatures[wide:].sum()) / problem.shape[1]
-        condition = problem.f.sigma * problem.g.sigma * curvature
-        self.run_length = max(SHORTEST_RUN, math.ceil(RUN_LENGTH * math.sqrt(condition)))
-        problem.monitor.charge(2 * problem.pass_work)
+        self._run_length = _run_length(problem, self._blocks)
+        problem.monitor.charge(2 * problem.pass_work)  # packing
 
     def __call__(self, iterate: Iterate) -> Iterate:
         if iterate is self._last_start:  # the last run raised F; with less momentum, the next is safer
-            self.run_length = max(1, self.run_length // 4)
+            self._run_length = max(1, self._run_length // 4)
         self._last_start = iterate
         problem, (u, _, Ku, Ktv) = self._problem, iterate.pair
         Ku = np.concatenate([Ku, Ku[self._kinked]]) if self._kinked.size else Ku
         kernels.begin_run(self._blocks, problem.f, self._g, u, Ku, Ktv)
         problem.latest = lambda: self._reached(u)
-        self._run_epochs(self.run_length, plain=False)
+        self._run_epochs(self._run_length, plain=False)
         kernels.drop_momentum(self._blocks, self._theta)
         self._run_epochs(1, plain=True)
         return problem.evaluate(self._reached(u))
@@ -65,6 +58,14 @@ class Approx:
         return u
 
 
+def _run_length(problem: Subproblem, blocks: kernels.Blocks) -> int:
+    """The square root of F's mean condition number along a coordinate, in epochs."""
+    curvatures = blocks.coordinates.reshape(-1, kernels.BLOCK)[:, kernels.CURVATURE :]
+    mean = float(curvatures[: blocks.wide, 0].sum() + curvatures[blocks.wide :].sum()) / problem.shape[1]
+    epochs = math.sqrt(problem.f.sigma * problem.g.sigma * mean)
+    return max(SHORTEST_RUN, math.ceil(epochs)) if epochs < LONGEST_RUN else SHORTEST_RUN  # else float32 has failed
+
+
 def pack_blocks(rows: Rows, sign: float, columns: int, random: Words) -> kernels.Blocks:
     lengths, order, slot = np.zeros((3, columns), np.uint32)
     kernels.count_entries(rows, lengths)
@@ -76,9 +77,8 @@ def pack_blocks(rows: Rows, sign: float, columns: int, random: Words) -> kernels
     lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
     group_count = max(min(block_count, FEWEST_GROUPS), block_count // GROUP)
     order, groups = np.empty(block_count, np.uint32), np.arange(group_count, dtype=np.uint32)
-    blocks = kernels.Blocks(
-        start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records, wide, order, groups
-    )
+    offsets, values = lines.view(np.uint32), lines[WIDTH:]
+    blocks = kernels.Blocks(start, offsets, values, slot, coordinates, records, wide, order, groups)
     kernels.fill_blocks(rows, sign, blocks, np.empty(columns, np.int64))
     return blocks
 

@@ -18,6 +18,7 @@ from agppa_cli.solver.outer import balanced_weight, first_weight
 from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import Stalled, Step
 from agppa_cli.solver.working_sets import WorkingSet
+from agppa_kernels.arrays import Vec
 from agppa_kernels.pdhg import Track, halpern_steps
 
 STEPS_PER_CHECK = 64
@@ -34,8 +35,8 @@ class Round:
 
     anchor: Pair
     before: Pair  # the anchor of the round before
-    u: np.ndarray  # Halpern's sequence, which may lie outside the bounds
-    v: np.ndarray
+    u: Vec  # Halpern's sequence, which may lie outside the bounds
+    v: Vec
     weight: float
     earlier_steps: int
     steps: int = 0
@@ -44,8 +45,6 @@ class Round:
 
 
 class Pdhg:
-    name = "pdhg"
-
     def __init__(self, form: SaddleForm, start: Point) -> None:
         self._form, self._monitor, self._start = form, form.monitor, start
         self._round: Round | None = None
@@ -74,11 +73,11 @@ class Pdhg:
         small = working.restrict()
         while True:
             count = max(STEPS_PER_CHECK, CHECK_SHARE * problem.pass_work // (small.pass_work + 1))
-            reached, length = self._advance(at, working, small, 1 if at.steps == 0 else count)
+            u, v, length = self._advance(at, working, small, 1 if at.steps == 0 else count)
             if at.steps == 1:
                 at.first_length = length
                 continue
-            pair = problem.pair(*reached)
+            pair = problem.pair(u, v)
             self._form.offer(pair)
             if working.misses(pair) > MISS * length and working.grow(pair, at.anchor):
                 small = working.restrict()
@@ -86,7 +85,7 @@ class Pdhg:
                 return pair
             at.last_length = length
 
-    def _advance(self, at: Round, working: WorkingSet, small: Subproblem, count: int) -> tuple[tuple, float]:
+    def _advance(self, at: Round, working: WorkingSet, small: Subproblem, count: int) -> tuple[Vec, Vec, float]:
         """Take steps. Returns the last proximal point (u, v) and the M-norm of the step that led to it."""
         u, v = at.u[working.columns], at.v[working.rows]
         of_u, of_v = Track(u, np.empty_like(u), np.empty_like(u)), Track(v, np.empty_like(v), np.empty_like(v))
@@ -99,7 +98,7 @@ class Pdhg:
         at.u, at.v, at.steps = working.whole_u(u), working.whole_v(v), at.steps + count
         du, dv = of_u.reflected - of_u.proximal, of_v.reflected - of_v.proximal
         square = du @ du / small.f.sigma + dv @ dv / small.g.sigma - 2 * (dv @ small.times(du))
-        return (working.whole_u(of_u.proximal), working.whole_v(of_v.proximal)), math.sqrt(abs(square))
+        return working.whole_u(of_u.proximal), working.whole_v(of_v.proximal), math.sqrt(abs(square))
 
     @staticmethod
     def _restart_is_due(at: Round, length: float) -> bool:
@@ -125,6 +124,5 @@ class Pdhg:
     def restore_state(self, state: State) -> None:
         if state:
             numbers = {name: value.item() for name, value in state.items() if value.ndim == 0}
-            self._round = Round(
-                Pair(**part(state, "anchor")), Pair(**part(state, "before")), state["u"], state["v"], **numbers
-            )
+            anchor, before = Pair(**part(state, "anchor")), Pair(**part(state, "before"))
+            self._round = Round(anchor, before, state["u"], state["v"], **numbers)

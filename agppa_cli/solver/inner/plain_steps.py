@@ -17,7 +17,7 @@ class PlainSteps:
     """``name`` is one of METHODS, or "auto" for Algorithm 3."""
 
     def __init__(self, name: str, form: SaddleForm, alpha: float, random: Words) -> None:
-        self.name = "newton" if name == "auto" else name
+        self._name = "newton" if name == "auto" else name
         self._hybrid, self._form, self._alpha, self._random = name == "auto", form, alpha, random
         self._problem: Subproblem | None = None
         self._resumed_u: Vec | None = None
@@ -29,7 +29,7 @@ class PlainSteps:
         self._problem = problem = self._form.subproblem(step)
         start, self._resumed_u = problem.f.center if self._resumed_u is None else self._resumed_u, None
         iterate = self._gradient_step(problem, problem.evaluate(start))
-        name = self.name
+        name = self._name
         if self._hybrid:
             limit = problem.monitor.meter.work + newton_budget(problem)
             problem.monitor.meter.switch_to("newton")

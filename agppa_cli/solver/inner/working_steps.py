@@ -25,7 +25,7 @@ class WorkingSteps:
     """``name`` is one of METHODS."""
 
     def __init__(self, name: str, form: SaddleForm, random: Words) -> None:
-        self.name, self._form, self._random = name, form, random
+        self._name, self._form, self._random = name, form, random
         self._ends: tuple[Pair, Pair] | None = None  # of the last step and of the one before it
         self._latest: Callable[[], Vec | None] = lambda: None  # the u reached in the step under way
 
@@ -59,7 +59,7 @@ class WorkingSteps:
             small.monitor.charge(0, iterations=1)
             return working.whole_u(small.uncoupled_minimum().pair.u)
         self._latest = lambda: working.whole_u(small.latest()) if small.latest else u
-        run = METHODS[self.name](small, self._random)
+        run = METHODS[self._name](small, self._random)
         # No G_F follows a run: APPROX ends with a plain sweep, which does that job without needing ||K||.
         reached = descend(small, small.evaluate(u[working.columns]), run, lambda iterate: iterate)
         return working.whole_u(reached.pair.u)

@@ -24,8 +24,6 @@ LIMIT_ITERATIONS = 60  # at most, for each limit of the steps
 class InteriorSolver:
     """An infeasible primal-dual path-following method. ``program`` should be scaled, and its bounds must not cross."""
 
-    name = "interior"
-
     def __init__(self, program: Program, plan: Plan, monitor: Monitor) -> None:
         self._program, self._monitor, self._correctors = program, monitor, plan.correctors
         self._system = QuasiDefiniteSystem(program.A, plan.analysis, monitor.charge)
@@ -82,7 +80,7 @@ def _limits_of_steps(program: Program) -> Iterator[tuple[Program, Step]]:
     finite bound at 0 and sigma_x = 1, x is the projection of -c on the recession cone: a ray unless it is zero.
     If both are zero, the first x is feasible and the second y is dual feasible.
     """
-    origin, root = Point(np.zeros_like(program.c), np.zeros_like(program.row_lower)), math.sqrt(FIRST_SIGMA)
+    origin, root = program.origin(), math.sqrt(FIRST_SIGMA)
     yield replace(program, c=origin.x), Step(origin, root, 1 / root, eta=0.0, delta=0.0)
     bounds = (program.row_lower, program.row_upper, program.lower, program.upper)
     row_lower, row_upper, lower, upper = (np.where(np.isfinite(bound), 0.0, bound) for bound in bounds)
