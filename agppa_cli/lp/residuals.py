@@ -12,6 +12,8 @@ from agppa_kernels.residuals import column_sums, row_sums
 
 ResidualName = Literal["e1", "e2", "e3"]
 
+# The rows' terms estimate the error of c'x itself. The columns' belong to the dual objective, and count for less.
+COLUMN_WORTH = 0.1
 BIG_M = 100.0  # an entry of b or c is a "big M" above this multiple of its entry of Ax or A'y, and of 1
 
 
@@ -120,7 +122,7 @@ class Gauge:
         primal_norm, dual_norm = math.sqrt(primal_square), math.sqrt(dual_square)
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)
-        worth = units.objective * max(row_worth, column_worth)
+        worth = units.objective * max(row_worth, COLUMN_WORTH * column_worth)
         return Measurement(
             primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, residuals
         )

@@ -12,7 +12,7 @@ from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.judge import LostInPostsolve
 from agppa_cli.solver.memory import machine_bytes, solve_bytes
 from agppa_cli.solver.meter import Meter
-from agppa_cli.solver.monitor import UNMASKED_IN_TOLS
+from agppa_cli.solver.monitor import HIDDEN_IN_TOLS
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result, Solution
 from agppa_cli.solver.state import part
@@ -73,7 +73,7 @@ def _settle_ray(program: Program, options: Options, hooks: Hooks, setting: Setti
     if ending.certificate:
         return ending
     gauge, point = Gauge(feasibility), Point(ending.point.x, program.origin().y)
-    if max(gauge.measure(point).residuals.primal, gauge.unmasked(point) / UNMASKED_IN_TOLS) <= FEASIBILITY_TOL:
+    if max(gauge.measure(point).residuals.primal, gauge.unmasked(point) / HIDDEN_IN_TOLS) <= FEASIBILITY_TOL:
         return Ending("unbounded", ending.point, ray)
     return ending if ending.status == "interrupted" else Ending("infeasible_or_unbounded", ending.point, ray)
 

@@ -11,11 +11,11 @@ from agppa_cli.solver.meter import Halt, Meter
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress
 
-# E2 divides by ||b|| and ||c||, so it can meet tol while the objective is far off. The tuned preset goes on until
-# the violations are worth at most so many tol in relative objective, and would be so many without the big M's.
-WORTH_IN_TOLS = 5.0
-UNMASKED_IN_TOLS = 100.0
-POLISH_EFFORT = 3.0  # once only their worth is too high, the effort may still grow by this factor
+# E2 divides by ||b|| and ||c||, so it can meet tol while the objective is far off. Under the tuned preset a point does
+# not count if its violations, without the big M's or as their worth in objective, exceed the first number of tols. And
+# the solve goes on until their worth is below the second.
+HIDDEN_IN_TOLS, WORTH_IN_TOLS = 100.0, 5.0
+POLISH_EFFORT, POLISH_FLOOR = 3.0, 1e9  # once only their worth is too high, the effort may grow by these: times, plus
 
 
 class Monitor:
@@ -26,6 +26,7 @@ class Monitor:
         self._polish_until = math.inf
         self._best_rank = (True, math.inf)  # whether it misses the tolerance, and then its error or score
         self._latest: tuple[Point | None, float] = None, math.inf
+        self._lacking_gap: tuple[Point, float] | None = None
         self.best: Point | None = None
         self.best_error = math.inf
         self.sigma = 0.0  # for display
@@ -70,15 +71,26 @@ class Monitor:
             return math.inf
         self._report(measured)
         if error <= tol and self._options.preset == "tuned":
-            error = max(error, self.judge.unmasked(point) / UNMASKED_IN_TOLS)
+            hidden = max(self.judge.unmasked(point), measured.worth / (1 + abs(measured.primal_value)))
+            error = max(error, hidden / HIDDEN_IN_TOLS)
         rank = (False, self._score_solution(measured)) if error <= tol else (True, error)
         if rank < self._best_rank:
             self.best, self.best_error, self._best_rank = point, error, rank
         if rank <= (False, tol):
             raise Halt("optimal")
         if self.solved:
-            self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort)
+            self._polish_until = min(self._polish_until, POLISH_EFFORT * self.meter.effort + POLISH_FLOOR)
+        elif self._options.preset == "tuned" and max(measured.residuals[:2]) <= tol < measured.residuals.gap:
+            self._close_gap(point, measured.primal_value - measured.dual_value)
         return error
+
+    def _close_gap(self, point: Point, gap: float) -> None:
+        """Between two points that lack only the gap, with opposite signs, lies one without: violations are convex."""
+        earlier, earlier_gap = self._lacking_gap or (point, gap)
+        if gap * earlier_gap < 0:
+            share, self._lacking_gap = gap / (gap - earlier_gap), None
+            self._assess(Point(*(new + share * (old - new) for new, old in zip(point, earlier, strict=True))), None)
+        self._lacking_gap = point, gap
 
     def offer_direction(self, direction: Point) -> None:
         """Raises Halt if direction.y proves that the program is infeasible, or direction.x that its dual is."""

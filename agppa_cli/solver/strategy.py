@@ -29,6 +29,7 @@ INTERIOR_ITERATIONS = 30
 UNPLANNED_ANALYSES, UNPLANNED_PASSES = 2.0, 1500
 SMALL_COST = 2e8  # an interior solve this cheap starts at once
 LEAST_SHARE, MOST_SHARE = 0.2, 1.5  # of that cost, for first-order methods
+UNPLANNED_SHARE = 0.35  # the least share of the guessed cost; planning is wasted on a model that is nearly solved
 
 # A turn lasts until the effort has grown by a factor, and the first for so many passes. A first-order method that
 # gains less than the third number in a turn hands over to the other.
@@ -116,7 +117,7 @@ class Strategy:
         """The question is asked of the guessed cost first, as planning takes time and memory too."""
         cost = self._interior_cost()
         promising = effort < MOST_SHARE * cost and self._trend.remaining_effort(self._tol) < cost
-        if effort < LEAST_SHARE * cost or promising:
+        if effort < (LEAST_SHARE if self._planned else UNPLANNED_SHARE) * cost or promising:
             return False
         if self._planned:
             return True

@@ -12,13 +12,14 @@ from agppa_cli.lp.model import Point
 from agppa_cli.solver.forms import SaddleForm
 from agppa_cli.solver.hooks import State
 from agppa_cli.solver.inner.descent import METHODS, descend
-from agppa_cli.solver.inner.subproblem import Pair, Subproblem
+from agppa_cli.solver.inner.subproblem import Iterate, Pair, Subproblem
 from agppa_cli.solver.state import pack, part
 from agppa_cli.solver.step import Step
 from agppa_cli.solver.working_sets import WorkingSet
 from agppa_kernels.arrays import Vec, Words
 
 FIRST_SIGMA = 30.0  # with ||A|| <= 1, a smaller one gives steps that cost less than setting them up
+OFFER_PASSES = 50  # the least work between two points of one step that are measured, at one pass each
 
 
 class WorkingSteps:
@@ -38,7 +39,7 @@ class WorkingSteps:
         working, u = WorkingSet(problem, base), base.u
         working.grow(base, before)
         while True:
-            u = self._minimize(working, u)
+            u = self._minimize(problem, working, u)
             self._latest = u.copy
             whole = problem.evaluate(u)
             point, _ = self._form.offer(whole.pair)
@@ -53,16 +54,25 @@ class WorkingSteps:
             return problem.evaluate(resumed_u).pair, self._ends[0]
         return self._ends
 
-    def _minimize(self, working: WorkingSet, u: Vec) -> Vec:
+    def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec) -> Vec:
         small = working.restrict()
         if not small.rows.value.size:
             small.monitor.charge(0, iterations=1)
             return working.whole_u(small.uncoupled_minimum().pair.u)
         self._latest = lambda: working.whole_u(small.latest()) if small.latest else u
         run = METHODS[self._name](small, self._random)
-        # No G_F follows a run: APPROX ends with a plain sweep, which does that job without needing ||K||.
-        reached = descend(small, small.evaluate(u[working.columns]), run, lambda iterate: iterate)
-        return working.whole_u(reached.pair.u)
+        meter = problem.monitor.meter
+        offered_at = meter.work
+
+        def follow(iterate: Iterate) -> Iterate:
+            """In place of G_F, whose job APPROX's last sweep does: a long step shows its points on the way."""
+            nonlocal offered_at
+            if meter.work > offered_at + OFFER_PASSES * problem.pass_work and not small.accepts(iterate):
+                self._form.offer(problem.evaluate(working.whole_u(iterate.pair.u)).pair)
+                offered_at = meter.work
+            return iterate
+
+        return working.whole_u(descend(small, small.evaluate(u[working.columns]), run, follow).pair.u)
 
     def export_state(self) -> State:
         last, before = self._ends or (None, None)
