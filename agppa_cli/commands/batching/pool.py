@@ -77,7 +77,7 @@ def end_batch(batch: str) -> None:
 
 def _engage(batch: str) -> _Worker | None:
     with _changed:
-        if batch in _stopped:
+        if batch in _stopped or signals.received():  # a signal to the whole group frees a thread before end_batch
             return None
         while _idle and _idle[-1].process.poll() is not None:
             _idle.pop().close()
