@@ -17,18 +17,19 @@ from benchmarks.instances import find_instances
 from benchmarks.running import ROOT
 
 CHANGE = 0.01
-PIECES = 4
+PIECES, MOST_PIECES = 4, 20
 HEADINGS = ("Model", "Last method", "Changed, cold", "Changed, warm", "Unbroken", f"In {PIECES} pieces")
 
 
 def in_pieces(model: Model, iterations: int) -> Result:
     """Stop after each share of the iterations, and resume from the saved state."""
     states: list[State] = []
-    while True:
+    for _ in range(MOST_PIECES):
         hooks = Hooks(save=states.append, resume=states.pop() if states else None)
         result = solve(model, hooks=hooks, max_iter=iterations // PIECES + 1)
         if result.status != "iteration_limit":
-            return result
+            break
+    return result
 
 
 def cell(result: Result, timed: bool = True) -> str:

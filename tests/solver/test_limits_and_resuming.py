@@ -62,6 +62,14 @@ def test_any_saved_state_resumes(chosen):
         assert solve_model(MODEL, Options(tol=1e-4, **chosen), Hooks(resume=state)).status == "optimal"
 
 
+@pytest.mark.parametrize("preset", ["tuned", "paper"])
+def test_jobs_shorter_than_one_run_of_approx_still_finish(preset):
+    options = Options(inner="approx", preset=preset, tol=1e-3, max_iter=100, parameters={"sigma0": 1e3})
+    model, states = solvable_model(3, 10, 14, 0.4), [None]
+    results = (solve_model(model, options, Hooks(save=states.append, resume=states[-1])) for _ in range(500))
+    assert any(result.status == "optimal" for result in results)
+
+
 def test_a_state_of_other_options_resumes_from_its_best_point():
     states = []
     solve_model(MODEL, Options(tol=1e-8, inner="interior"), Hooks(save=states.append))

@@ -35,11 +35,12 @@ class WorkingSteps:
 
     def proximal_step(self, step: Step) -> Point:
         problem = self._form.subproblem(step)
+        resuming = self._latest() is not None
         base, before = self._starting_pairs(problem)
         working, u = WorkingSet(problem, base), base.u
         working.grow(base, before)
         while True:
-            u = self._minimize(problem, working, u)
+            u, resuming = self._minimize(problem, working, u, resuming), False
             self._latest = u.copy
             whole = problem.evaluate(u)
             point, _ = self._form.offer(whole.pair)
@@ -51,15 +52,22 @@ class WorkingSteps:
         if self._ends is None:
             self._ends = (problem.pair(problem.f.center, problem.g.center),) * 2
         if (resumed_u := self._latest()) is not None:
-            return problem.evaluate(resumed_u).pair, self._ends[0]
+            resumed = problem.evaluate(resumed_u).pair
+            self._form.offer(resumed)
+            return resumed, self._ends[0]
         return self._ends
 
-    def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec) -> Vec:
+    def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec, resuming: bool) -> Vec:
         small = working.restrict()
         if not small.rows.value.size:
             small.monitor.charge(0, iterations=1)
             return working.whole_u(small.uncoupled_minimum().pair.u)
         self._latest = lambda: working.whole_u(small.latest()) if small.latest else u
+        start = small.evaluate(u[working.columns])
+        if resuming:  # test the broken-off run's point, or jobs shorter than a run would never end the step
+            start = small.evaluate(small.gradient_step(start.pair))
+            if small.accepts(start):
+                return working.whole_u(start.pair.u)
         run = METHODS[self._name](small, self._random)
         meter = problem.monitor.meter
         offered_at = meter.work
@@ -72,7 +80,7 @@ class WorkingSteps:
                 offered_at = meter.work
             return iterate
 
-        return working.whole_u(descend(small, small.evaluate(u[working.columns]), run, follow).pair.u)
+        return working.whole_u(descend(small, start, run, follow).pair.u)
 
     def export_state(self) -> State:
         last, before = self._ends or (None, None)
