@@ -11,6 +11,7 @@ from agppa_cli.lp.repair import repaired
 from agppa_kernels.arrays import Mask, Vec
 
 Kind = Literal["farkas", "ray", "row_bounds", "column_bounds"]
+ROW_KINDS = ("farkas", "row_bounds")  # one entry per row; the others have one per column
 NAMES_SHOWN = 5
 
 
@@ -52,7 +53,7 @@ REASONS: dict[Kind, dict[Flaw | None, str]] = {
 def check_certificate(program: Program, certificate: Certificate) -> Verdict:
     """Whether ``certificate`` proves its claim. No tolerance of a solve enters: see ``proofs`` for the standard."""
     kind, vector = certificate.kind, certificate.vector
-    noun, size = ("row", program.A.shape[0]) if kind in ("farkas", "row_bounds") else ("column", program.A.shape[1])
+    noun, size = ("row", program.A.shape[0]) if kind in ROW_KINDS else ("column", program.A.shape[1])
     if vector.shape != (size,):
         return Verdict(False, f"the certificate has {vector.size} entries, but the model has {size} {noun}s")
     if not np.isfinite(vector).all():
@@ -91,7 +92,7 @@ def ray_from(program: Program, dx: Vec) -> Certificate | None:
 def describe(model: Model, certificate: Certificate) -> str:
     """One sentence that names the rows or columns that weigh most in the certificate."""
     kind, vector = certificate.kind, certificate.vector
-    by_row = kind in ("farkas", "row_bounds")
+    by_row = kind in ROW_KINDS
     noun, names = ("row", model.row_names) if by_row else ("column", model.column_names)
     count = np.count_nonzero(vector)
     heaviest = [int(index) for index in np.argsort(-np.abs(vector), kind="stable")[: min(count, NAMES_SHOWN)]]

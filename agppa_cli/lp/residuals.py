@@ -56,6 +56,11 @@ def finite(bound: Vec) -> Vec:
     return np.where(np.isfinite(bound), bound, 0.0)
 
 
+def receded(bound: Vec) -> Vec:
+    """The bound of the recession cone: 0 where ``bound`` is finite."""
+    return np.where(np.isfinite(bound), 0.0, bound)
+
+
 def supported(multiplier: Vec, lower: Vec, upper: Vec) -> Vec:
     """Keep a positive multiplier only on a finite lower bound, and a negative one only on a finite upper bound."""
     return np.where(np.isfinite(np.where(multiplier > 0, lower, upper)), multiplier, 0.0)

@@ -27,8 +27,9 @@ class SaddleForm:
     def point(self, u: Vec, v: Vec) -> Point:
         return Point(u, v) if self._primal else Point(v, u)
 
-    def offer(self, pair: Pair) -> tuple[Point, float]:
-        """Show the monitor a point, with its products. Returns it as (x, y), with its error."""
+    def offer(self, pair: Pair) -> Point:
+        """Show the monitor a point, with its products. Returns it as (x, y)."""
         point = self.point(pair.u, pair.v)
         products = Products(-pair.Ku, -pair.Ktv) if self._primal else Products(pair.Ktv, pair.Ku)
-        return point, self.monitor.offer(point, products)
+        self.monitor.offer(point, products)
+        return point

@@ -45,9 +45,6 @@ class Warnings:
         first_case, earlier = self._kinds.get(kind, (first_case, 0))
         self._kinds[kind] = first_case, earlier + count
 
-    def __contains__(self, kind: object) -> bool:
-        return kind in self._kinds
-
     def messages(self) -> list[str]:
         return [
             f"{text} ({count} {'case' if count == 1 else 'cases'})" if count else text

@@ -10,7 +10,7 @@ import numpy as np
 from agppa_cli.formats.solutions.documents import FORMAT_VERSION
 from agppa_cli.formats.solutions.matching import Entries, Matcher, quoted
 from agppa_cli.formats.solutions.stored import StoredSolution
-from agppa_cli.lp.certificates import Certificate, Kind
+from agppa_cli.lp.certificates import ROW_KINDS, Certificate, Kind
 
 # Where each format keeps the names and numbers of the columns, and those of the rows.
 VECTOR_FIELDS = {
@@ -18,7 +18,6 @@ VECTOR_FIELDS = {
     "npz": (("column_names", "x"), ("row_names", "duals")),
 }
 NPZ_FIELDS = ("format_version", "status", "sense", "objective", "column_names", "x", "row_names", "duals")
-ROW_CERTIFICATES = ("farkas", "row_bounds")
 MAXIMIZES = {"minimize": False, "maximize": True}
 
 
@@ -71,7 +70,7 @@ def _certificate(document: dict[str, Any], column_names: str, row_names: str, ma
     kind = _field(document, "certificate.kind", (str,), matcher)
     if kind not in get_args(Kind):
         raise matcher.refusal(f"certificate.kind must be one of {', '.join(get_args(Kind))}, not {quoted(str(kind))}")
-    names, place = (row_names, matcher.rows) if kind in ROW_CERTIFICATES else (column_names, matcher.columns)
+    names, place = (row_names, matcher.rows) if kind in ROW_KINDS else (column_names, matcher.columns)
     entries = _entries(document, names, "certificate.vector", matcher)
     if entries is None:
         raise matcher.refusal("it has no field certificate.vector")

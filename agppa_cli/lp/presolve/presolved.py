@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.residuals import project, supported
+from agppa_cli.lp.residuals import project, receded, supported
 from agppa_kernels.arrays import Int64, Vec
 from agppa_kernels.presolve.postsolve import redo_steps, undo_steps
 from agppa_kernels.presolve.records import Entries, Steps
@@ -30,7 +30,7 @@ class Presolved:
         """The same for a ray x and a Farkas vector y, which are points of the program without its constants."""
         steps = self.steps.copy()
         for constant in ("cost", "lower", "upper", "other_lower", "other_upper"):
-            steps[constant] = _cone(steps[constant])
+            steps[constant] = receded(steps[constant])
         no_cost = np.zeros_like(self.program.c)
         return _project_direction(
             self.original, self._undo(steps, no_cost, _project_direction(self.program, direction))
@@ -52,10 +52,6 @@ class Presolved:
         return Point(x[m:], dual[:m])
 
 
-def _cone(bound: Vec) -> Vec:
-    return np.where(np.isfinite(bound), 0.0, bound)
-
-
 def _project_direction(lp: Program, direction: Point) -> Point:
-    x = np.clip(direction.x, _cone(lp.lower), _cone(lp.upper))
+    x = np.clip(direction.x, receded(lp.lower), receded(lp.upper))
     return Point(x, supported(direction.y, lp.row_lower, lp.row_upper))

@@ -39,7 +39,7 @@ class PlainSteps:
             problem.monitor.meter.switch_to(name)
             iterate = self._descend(problem, iterate, name)
         self._problem = None
-        return self._form.offer(iterate.pair)[0]
+        return self._form.offer(iterate.pair)
 
     def _descend(self, problem: Subproblem, iterate: Iterate, name: str) -> Iterate:
         if not problem.rows.value.size:

@@ -43,7 +43,7 @@ class WorkingSteps:
             u, resuming = self._minimize(problem, working, u, resuming), False
             self._latest = u.copy
             whole = problem.evaluate(u)
-            point, _ = self._form.offer(whole.pair)
+            point = self._form.offer(whole.pair)
             if problem.accepts(whole) or not working.grow(whole.pair, base):
                 self._ends, self._latest = (whole.pair, base), lambda: None
                 return point

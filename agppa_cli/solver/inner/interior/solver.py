@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.residuals import project
+from agppa_cli.lp.residuals import project, receded
 from agppa_cli.solver.hooks import State
 from agppa_cli.solver.inner.interior.newton import largest
 from agppa_cli.solver.inner.interior.path import Path
@@ -83,7 +83,7 @@ def _limits_of_steps(program: Program) -> Iterator[tuple[Program, Step]]:
     origin, root = program.origin(), math.sqrt(FIRST_SIGMA)
     yield replace(program, c=origin.x), Step(origin, root, 1 / root, eta=0.0, delta=0.0)
     bounds = (program.row_lower, program.row_upper, program.lower, program.upper)
-    row_lower, row_upper, lower, upper = (np.where(np.isfinite(bound), 0.0, bound) for bound in bounds)
+    row_lower, row_upper, lower, upper = map(receded, bounds)
     yield (
         Program(program.A, program.c, row_lower, row_upper, lower, upper),
         Step(origin, root, root, eta=0.0, delta=0.0),
