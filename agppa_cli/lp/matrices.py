@@ -26,12 +26,21 @@ def lean_rows(matrix: csc_array | csr_array) -> Rows:
     return Rows(start, index, data[:1].copy() if data.strides == (0,) else data)
 
 
+def leanest_rows(matrix: csc_array) -> Rows:
+    """The same with one value for any matrix whose entries are all alike."""
+    K = lean_rows(matrix)
+    return K._replace(value=K.value[:1].copy()) if K.value.size > 1 and _are_alike(K.value) else K
+
+
 def without_repeated_values(A: csc_array) -> csc_array:
     """A large matrix whose entries are all alike, in a third of the memory: its read-only data is one number."""
-    blocks = (A.data[first : first + LOOK] for first in range(0, A.nnz, LOOK))
-    if A.nnz <= LARGE or not all((block == A.data[0]).all() for block in blocks) or not A.has_canonical_format:
+    if A.nnz <= LARGE or not _are_alike(A.data) or not A.has_canonical_format:
         return A
     return csc_array((np.broadcast_to(A.data[0], A.nnz), A.indices, A.indptr), shape=A.shape)
+
+
+def _are_alike(values: Vec) -> bool:
+    return all((values[first : first + LOOK] == values[0]).all() for first in range(0, values.size, LOOK))
 
 
 def shares(K: Rows, count: int) -> list[tuple[Rows, slice]]:

@@ -27,7 +27,8 @@ class Saddle:
 def saddle_of(program: Program, form: Form) -> Saddle:
     of_x, of_y = Separable(program.lower, program.upper, program.c, program.c), _row_function(program)
     K = replace(program.coupling, sign=-1.0) if form == "primal" else replace(program.coupling, transposed=False)
-    if K.nonzeros <= max(LARGE, COPY_VECTORS * sum(K.shape)):
+    spared_values = K.stored.value.size < K.nonzeros > COPY_VECTORS * sum(K.shape) and not K.transposed
+    if K.nonzeros <= max(LARGE, COPY_VECTORS * sum(K.shape)) and not spared_values:
         K = K.explicit()
     return Saddle(K, of_x, of_y) if form == "primal" else Saddle(K, of_y, of_x)
 

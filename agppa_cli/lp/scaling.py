@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import lean_rows, line_norms
+from agppa_cli.lp.matrices import leanest_rows, line_norms
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Units, right_hand_side
 from agppa_cli.tasks import Task
@@ -23,7 +23,7 @@ class ScaledProgram(Program):
     """Its matrix is diag(rows) unscaled diag(columns). The first-order methods never need that written out."""
 
     def __init__(self, unscaled: csc_array, rows: Vec, columns: Vec, **others: Vec | float) -> None:
-        self.coupling = Coupling(lean_rows(unscaled), rows.size, 1.0, True, columns, rows)
+        self.coupling = Coupling(leanest_rows(unscaled), rows.size, 1.0, True, columns, rows)
         self._unscaled = unscaled
         vars(self).update(others)
 

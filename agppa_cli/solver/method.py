@@ -4,6 +4,7 @@ A method is a generator. It computes, adds its work to a ``Usage``, and yields a
 It knows neither the tolerance nor the limits, and it ends only when it can get no further.
 """
 
+import math
 from collections.abc import Generator
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -16,7 +17,7 @@ T = TypeVar("T")
 
 
 class Candidate(NamedTuple):
-    """A point that no one will write to. The loop sends back its error on the model as read."""
+    """A point that no one will write to. The loop sends back a ``Reply``."""
 
     point: Point
     products: Products | None = None
@@ -36,9 +37,16 @@ class Vertex(NamedTuple):
     basis: Statuses
 
 
+class Reply(NamedTuple):
+    """How a method's latest candidate does on the model as read."""
+
+    error: float = math.inf
+    imbalance: float = 1.0  # near the end, the primal violations over the dual ones
+
+
 # None is only a pause.
 Report = Candidate | Direction | Vertex | None
-Reporting = Generator[Report, float, T]
+Reporting = Generator[Report, Reply, T]
 
 
 class Method(Protocol):

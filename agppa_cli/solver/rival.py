@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack
 from typing import Any, Generic, TypeVar
 
-from agppa_cli.solver.method import Report
+from agppa_cli.solver.method import Reply, Report
 from agppa_cli.team import team
 
 T = TypeVar("T")
@@ -22,10 +22,10 @@ class Rival(Generic[T]):
         self.has_ended = False
         self.result: T | None = None
 
-    def poll(self, error: float | None = None) -> Report:
-        """Its report, if it has one. If that was taken at the last call, it goes on and is told ``error``."""
+    def poll(self, reply: Reply | None = None) -> Report:
+        """Its report, if it has one. If that was taken at the last call, it goes on and is told ``reply``."""
         if self._pending is None and not self.has_ended:
-            self._pending = self._submit(lambda: self._advance(error))
+            self._pending = self._submit(lambda: self._advance(reply))
         return self._collect() if self._pending and self._pending.done() else None
 
     def recall(self) -> Report:
@@ -38,9 +38,9 @@ class Rival(Generic[T]):
         pending, self._pending = self._pending, None
         return pending.result() if pending else None
 
-    def _advance(self, error: float | None) -> Report:
+    def _advance(self, reply: Reply | None) -> Report:
         try:
-            while (report := self._run.send(error)) is None and not self._recalled:
+            while (report := self._run.send(reply)) is None and not self._recalled:
                 pass
         except StopIteration as end:
             self.has_ended, self.result = True, end.value

@@ -9,6 +9,7 @@ import math
 import sys
 
 from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.intrinsics import bits_of, float_of
 from agppa_kernels.runtime.jit import kernel, vector_kernel
 
 TINY = sys.float_info.min
@@ -17,18 +18,20 @@ TINY = sys.float_info.min
 @vector_kernel
 def row_sums(activity: Vec, y: Vec, lower: Vec, upper: Vec, unit: Vec) -> tuple[float, float, float, float]:
     """With r the distance of Ax from its bounds: ||r||^2, max r, the rows' worth and part of the dual objective."""
-    square = largest = terms = terms_square = value = 0.0
+    square = terms = terms_square = value = 0.0
+    largest = 0
     for i in range(y.size):
         violation = max(lower[i] - activity[i], activity[i] - upper[i], 0.0) * (unit[i] if unit.size else 1.0)
         square += violation * violation
-        largest = max(largest, violation)
-        bound = lower[i] if y[i] > 0 else upper[i]
+        largest = max(largest, bits_of(violation))
+        low, high = lower[i], upper[i]  # both are loaded, or the choice of an address would keep the loop scalar
+        bound = low if y[i] > 0 else high
         bound = bound if abs(bound) < math.inf else 0.0
         term = y[i] * (activity[i] - bound)
         terms += term
         terms_square += term * term
         value += y[i] * bound
-    return square, largest, abs(terms) + math.sqrt(terms_square), value
+    return square, float_of(largest), abs(terms) + math.sqrt(terms_square), value
 
 
 @vector_kernel
@@ -39,20 +42,21 @@ def column_sums(
 
     ||r||^2, max |r|, the columns' worth and part of the dual objective, and c'x.
     """
-    square = largest = terms = terms_square = value = cost = 0.0
+    square = terms = terms_square = value = cost = 0.0
+    largest = 0
     for j in range(x.size):
-        reduced = c[j] - priced[j]
-        bound = lower[j] if reduced > 0 else upper[j]
-        violation = 0.0 if abs(bound) < math.inf else abs(reduced) * (unit[j] if unit.size else 1.0)
+        reduced, low, high, factor = c[j] - priced[j], lower[j], upper[j], unit[j] if unit.size else 1.0
+        bound = low if reduced > 0 else high
+        violation = 0.0 if abs(bound) < math.inf else abs(reduced) * factor
         bound = bound if abs(bound) < math.inf else 0.0
         square += violation * violation
-        largest = max(largest, violation)
+        largest = max(largest, bits_of(violation))
         term = reduced * (x[j] - bound)
         terms += term
         terms_square += term * term
         value += reduced * bound
         cost += c[j] * x[j]
-    return square, largest, abs(terms) + math.sqrt(terms_square), value, cost
+    return square, float_of(largest), abs(terms) + math.sqrt(terms_square), value, cost
 
 
 @kernel

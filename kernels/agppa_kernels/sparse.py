@@ -5,7 +5,10 @@ from typing import NamedTuple
 from numba import uint64
 
 from agppa_kernels.runtime.arrays import Idx, Vec
+from agppa_kernels.runtime.intrinsics import prefetch, trailing_zeros
 from agppa_kernels.runtime.jit import inlined, kernel
+
+STREAM_AHEAD = 256  # entries between a prefetch and its use
 
 
 class Rows(NamedTuple):
@@ -42,30 +45,72 @@ def add_row(K: Rows, i: int, multiple: float, out: Vec) -> None:
         out[K.columns[k]] += multiple * K.value[k]
 
 
+@inlined
+def prefetch_row(K: Rows, i: int) -> None:
+    prefetch(K.columns, K.start[i])
+    prefetch(K.value, K.start[i])
+
+
+@inlined
+def _gathered(K: Rows, k: int, u: Vec, alike: bool) -> float:
+    return u[K.columns[k]] if alike else K.value[k] * u[K.columns[k]]
+
+
+@inlined
+def _streamed_dot(K: Rows, i: int, u: Vec, alike: bool) -> float:
+    """``row_dot`` for a matrix that comes from memory, or the sum of u over the row if its entries are ``alike``."""
+    k, end = uint64(K.start[i]), uint64(K.start[i + 1])
+    even = odd = 0.0
+    while k + uint64(4) <= end:
+        prefetch(K.columns, k + uint64(STREAM_AHEAD))
+        if not alike:
+            prefetch(K.value, k + uint64(STREAM_AHEAD))
+        even += _gathered(K, k, u, alike) + _gathered(K, k + uint64(1), u, alike)
+        odd += _gathered(K, k + uint64(2), u, alike) + _gathered(K, k + uint64(3), u, alike)
+        k += uint64(4)
+    while k < end:
+        even += _gathered(K, k, u, alike)
+        k += uint64(1)
+    return even + odd
+
+
 @kernel
 def multiply(K: Rows, factor: float, u: Vec, out: Vec) -> None:
     """Overwrite ``out`` with factor K u. K may have one value."""
     for i in range(out.size):
         if K.value.size != 1:
-            out[i] = factor * row_dot(K, i, u)
+            out[i] = factor * _streamed_dot(K, i, u, False)
         else:
-            total = 0.0
-            for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
-                total += u[K.columns[k]]
-            out[i] = factor * K.value[0] * total
+            out[i] = factor * K.value[0] * _streamed_dot(K, i, u, True)
+
+
+@inlined
+def _nonzeros_from(v: Vec, first: int) -> int:
+    """A bit for each of up to 64 entries."""
+    bits = uint64(0)
+    for lane in range(uint64(max(min(v.size - first, 64), 0))):
+        bits |= uint64(v[uint64(first) + lane] != 0) << lane
+    return int(bits)
 
 
 @kernel
 def multiply_transposed(K: Rows, factor: float, v: Vec, out: Vec) -> int:
     """Overwrite ``out`` with factor K'v. Rows with v_i = 0 cost nothing; returns the number of entries read."""
     out[:] = 0.0
-    visited = 0
-    for i in range(v.size):
-        if v[i] != 0:
+    visited, rows = 0, uint64(0)
+    for first in range(-64, v.size, 64):  # the next 64 rows are fetched while these are added
+        coming = later = uint64(_nonzeros_from(v, first + 64))
+        while later:
+            prefetch_row(K, first + 64 + trailing_zeros(later))
+            later &= later - uint64(1)
+        while rows:
+            i = first + trailing_zeros(rows)
             multiple = factor * v[i]
             for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
                 out[K.columns[k]] += multiple * entry(K, k)
             visited += K.start[i + 1] - K.start[i]
+            rows &= rows - uint64(1)
+        rows = coming
     return visited
 
 

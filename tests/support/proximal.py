@@ -1,11 +1,10 @@
 """The exact proximal step by bounded least squares, and a way to run one inner solver alone."""
 
-import math
-
 import numpy as np
 from scipy.optimize import lsq_linear
 
 from agppa_cli.lp.model import Point
+from agppa_cli.solver.method import Reply
 
 
 def exact_step(program, step):
@@ -28,6 +27,6 @@ def answer_to(step, solver):
     try:
         next(run)
         while True:
-            run.send(math.inf)
+            run.send(Reply())
     except StopIteration as end:
         return end.value

@@ -10,8 +10,8 @@ from agppa_cli.lp.residuals import Measurement
 from agppa_cli.lp.transform import Transform, certificate_from
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.optimality import Graded, Optimality
-from agppa_cli.solver.control.termination import NO_POINT, Errors, grade, is_final
-from agppa_cli.solver.method import Candidate, Direction, Report, Vertex
+from agppa_cli.solver.control.termination import NO_POINT, Errors, grade, imbalance, is_final
+from agppa_cli.solver.method import Candidate, Direction, Reply, Report, Vertex
 from agppa_cli.solver.options import Options
 
 # An estimate is checked after postsolve whenever it has fallen by the first factor, and may be off by the second.
@@ -34,7 +34,7 @@ class Incumbent:
         self._lacking_gap: tuple[Point, float] | None = None
         self.best = transform.program.origin()  # of the scaled program
         self.grade = NO_POINT
-        self.latest_error = math.inf
+        self.latest_error, self._imbalance = math.inf, 1.0
         self.candidates = 0  # measured so far
         self.effort_when_accepted = math.inf
         self.basis: Statuses | None = None  # if the best point is an accepted vertex
@@ -77,8 +77,8 @@ class Incumbent:
         if not self.settled:
             self.measure(Candidate(start))
 
-    def measure(self, report: Report) -> float:
-        """Take in a report. Returns the error of the latest candidate."""
+    def measure(self, report: Report) -> Reply:
+        """Take in a report, and say how the latest candidate does."""
         if isinstance(report, Candidate) and report.point is not self._latest:
             self._latest, self.latest_error = report.point, self._consider(report)
             self.candidates += 1
@@ -88,7 +88,7 @@ class Incumbent:
             self._consider_vertex(report)
         elif self._shown and self._context.usage.pivots >= self._shown_pivots + PIVOTS_BETWEEN_SHOWS:
             self._show(self._shown)
-        return self.latest_error
+        return Reply(self.latest_error, self._imbalance)
 
     def measure_rival(self, report: Report) -> float:
         """The same for a method beside the current one, whose progress is not the current one's."""
@@ -114,10 +114,11 @@ class Incumbent:
         self._context.usage.add(work)
 
     def _consider(self, candidate: Candidate) -> float:
-        tol, (as_read, measured, _, graded) = self._options.tol, self._graded(candidate)
+        tol, (as_read, measured, errors, graded) = self._options.tol, self._graded(candidate)
         if graded is NO_POINT:
             return math.inf
         self._show(measured)
+        self._imbalance = imbalance(measured.residuals, errors, tol)
         if graded < self.grade:
             self.best, self.grade = candidate.point, graded
             self._as_read = None if as_read is candidate.point else as_read

@@ -1,6 +1,5 @@
 """The methods of one attempt. One is current, one may run beside it, and the others are set aside intact."""
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +15,7 @@ from agppa_cli.solver.first_order.pdhg import Pdhg
 from agppa_cli.solver.first_order.plain_steps import PlainSteps
 from agppa_cli.solver.first_order.working_steps import WorkingSteps
 from agppa_cli.solver.interior import InteriorSolver, Plan, plan_interior
-from agppa_cli.solver.method import Method, Report, Reporting
+from agppa_cli.solver.method import Method, Reply, Report, Reporting
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.proximal.outer import OuterLoop
 from agppa_cli.solver.proximal.step import InnerSolver
@@ -40,7 +39,7 @@ class Methods:
         self._methods: dict[str, Method] = {}
         self._runs: dict[str, Reporting[None]] = {}
         self._saved: dict[str, State] = {}
-        self._errors: dict[str, float] = {}
+        self._replies: dict[str, Reply] = {}
         self._ended: set[str] = set()
         self._rival: Rival[None] | None = None
         self._untaken: dict[str, Report] = {}  # a recalled rival's last report
@@ -85,14 +84,14 @@ class Methods:
         if name not in self._runs:
             self._runs[name] = self._order() if name == "ordering" else self._run(name, start)
             self._ended.discard(name)
-            next(self._runs[name])  # to its first pause, where it can be sent an error
+            next(self._runs[name])  # to its first pause, where it can be sent a reply
 
     def advance(self) -> Report:
         """Do one slice of the current method's work."""
         if report := self._untaken.pop(self.current, None):
             return report
         try:
-            return self._runs[self.current].send(self._errors.get(self.current, math.inf))
+            return self._runs[self.current].send(self._replies.get(self.current, Reply()))
         except (StopIteration, ArithmeticError):  # Python's floats raise where arrays would hold an infinity
             self._ended.add(self.current)
             self._context.usage.step_under_way &= self.current == "ordering"
@@ -102,14 +101,14 @@ class Methods:
         """What the method beside the current one has to report by now. It goes on at the next call."""
         if self._rival is None:
             return None
-        report = self._untaken.pop(self.beside, None) or self._rival.poll(self._errors.get(self.beside, math.inf))
+        report = self._untaken.pop(self.beside, None) or self._rival.poll(self._replies.get(self.beside, Reply()))
         if self._rival.has_ended:
             self.recall()
         return report
 
-    def reply(self, error: float, name: str = "") -> None:
-        """Tell a method, by default the current one, the error of its latest candidate."""
-        self._errors[name or self.current] = error
+    def reply(self, reply: Reply, name: str = "") -> None:
+        """Tell a method, by default the current one, how its latest candidate does."""
+        self._replies[name or self.current] = reply
 
     def drop(self, name: str) -> None:
         """Free a method's memory. If it is asked for again, it begins afresh."""

@@ -10,7 +10,7 @@ from agppa_cli.solver.control.standings import Standings
 from agppa_cli.solver.control.trend import Trend
 from agppa_cli.solver.control.turns import COLD_SIMPLEX, FIRST_ORDER
 from agppa_cli.solver.interior import analysis_work
-from agppa_cli.solver.method import Candidate, Report
+from agppa_cli.solver.method import Candidate, Reply, Report
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots, sharp_error, vertex_cost
 from agppa_cli.solver.state import State, pack, part
@@ -88,7 +88,7 @@ class Schedule:
     def note_rival(self, report: Report, error: float) -> None:
         if isinstance(report, Candidate):
             self._rival_error = error
-            self._methods.reply(error, self._rival)
+            self._methods.reply(Reply(error), self._rival)
 
     @property
     def has_stalled(self) -> bool:

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 from agppa_cli.lp.certificates import Kind
 from agppa_cli.lp.lines import LINE_TOLS
+from agppa_cli.lp.residuals import Residuals
 from agppa_cli.solver.result import Status
 
 # A point that is accepted may still be off by LINE_TOLS in objective. Unless a vertex follows, the solve goes on until
 # that is down to this many tols, or the effort has grown by these: times, plus.
 WORTH_TOLS = 5.0
 POLISH_EFFORT, POLISH_FLOOR = 3.0, 1e9
+# Within the first multiple of the tolerance, a method is told which side lags. Errors below the second count as that.
+NEAR_TOLS, MET_TOLS = 50.0, 0.3
 
 
 class Errors(NamedTuple):
@@ -41,6 +44,14 @@ def grade(errors: Errors, tol: float) -> Grade:
     if error > tol:
         return Grade(True, error, error)
     return Grade(False, max(errors.residual, errors.worth_in_total / WORTH_TOLS), error)
+
+
+def imbalance(residuals: Residuals, errors: Errors, tol: float) -> float:
+    """The primal violations over the dual ones, each by its stricter test; 1 while the point is far off."""
+    if grade(errors, tol).error > NEAR_TOLS * tol:
+        return 1.0
+    primal = max(residuals.primal, errors.row / LINE_TOLS, MET_TOLS * tol)
+    return primal / max(residuals.dual, errors.column / LINE_TOLS, MET_TOLS * tol)
 
 
 def is_final(best: Grade, tol: float, effort: float, effort_when_accepted: float) -> bool:

@@ -25,16 +25,22 @@ class Approx:
         self._last_start: Iterate | None = None
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
-        self._pack()
-        self._run_length = _run_length(problem, self._shares[0].blocks)
+        self._shares = problem.packed
+        if not 0 < len(self._shares) <= team().size:
+            self._pack()
+        self._longest = _run_length(problem, self._shares[0].blocks)
+        self._run_length = max(SHORTEST_RUN, math.ceil(problem.run_share * self._longest))
 
     def _pack(self) -> None:
-        self._shares = pack_blocks(_with_repeats(self._problem.K, self._kinked), self._random)
+        self._shares.clear()
+        self._shares += pack_blocks(_with_repeats(self._problem.K, self._kinked), self._random)
         self._problem.usage.add(2 * self._problem.pass_work)
 
     def __call__(self, iterate: Iterate) -> Task[Iterate]:
         if iterate is self._last_start:  # the last run raised F; with less momentum, the next is safer
-            self._run_length = max(1, self._run_length // 4)
+            self._run_length = self._longest = max(1, self._run_length // 4)
+        elif self._last_start:
+            self._run_length = min(2 * self._run_length, self._longest)
         self._last_start = iterate
         problem, (u, _, Ku, Ktv) = self._problem, iterate.pair
         Ku = np.concatenate([Ku, Ku[self._kinked]]) if self._kinked.size else Ku

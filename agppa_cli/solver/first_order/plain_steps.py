@@ -19,6 +19,8 @@ from agppa_kernels.runtime.arrays import Vec, Words
 class PlainSteps:
     """``name`` is one of METHODS, or "auto" for Algorithm 3."""
 
+    step_was_cheap = False
+
     def __init__(self, name: str, form: SaddleForm, alpha: float, random: Words) -> None:
         self._name = "newton" if name == "auto" else name
         self._hybrid, self._form, self._alpha, self._random = name == "auto", form, alpha, random
@@ -49,16 +51,16 @@ class PlainSteps:
 
     def _side_by_side(self, problem: Subproblem, iterate: Iterate) -> Reporting[Iterate]:
         """Newton runs beside Algorithm 2, with no budget, and the first to meet the stopping rule wins."""
-        own, twin, error = self._descend(problem, iterate, qualified_method(problem)), replace(problem), None
+        own, twin, reply = self._descend(problem, iterate, qualified_method(problem)), replace(problem), None
         newton = Rival(descend(twin, iterate, Newton(twin, self._random), _unreported))
         try:
             while not (newton.has_ended and newton.result and problem.accepts(newton.result)):
                 newton.poll()
                 try:
-                    report = own.send(error)  # type: ignore[arg-type]
+                    report = own.send(reply)  # type: ignore[arg-type]
                 except StopIteration as end:
                     return end.value
-                error = yield report
+                reply = yield report
             return newton.result
         finally:
             newton.recall()

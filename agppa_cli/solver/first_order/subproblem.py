@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from agppa_cli.lp.coupling import Coupling
+from agppa_cli.solver.first_order.blocks import Share
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.usage import Usage
@@ -43,6 +44,8 @@ class Subproblem:
     step: Step
     usage: Usage
     norms: Norms
+    packed: list[Share] = field(default_factory=list)  # APPROX's copy of K, once made; shared while K stays the same
+    run_share: float = 1.0  # of its usual length, for a method's first run
     latest: Callable[[], Vec] | None = None  # gives the u that a method has reached, for a checkpoint
 
     @property

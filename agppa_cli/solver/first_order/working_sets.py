@@ -25,6 +25,10 @@ class WorkingSet:
         self._in_v, self._in_u = (np.zeros(size, np.bool_) for size in problem.shape)
         self.rows = self.columns = np.empty(0, np.uint32)
 
+    @property
+    def is_whole(self) -> bool:
+        return (self.rows.size, self.columns.size) == self._problem.shape
+
     def include(self, of_u: Mask, of_v: Mask) -> None:
         """Have the next ``grow`` take in these coordinates."""
         self._in_u |= of_u
@@ -69,12 +73,13 @@ class WorkingSet:
     def restrict(self) -> Subproblem:
         """The subproblem on the set. What the other coordinates add to the products goes into the slopes."""
         problem, base, rows, columns = self._problem, self._base, self.rows, self.columns
-        if (rows.size, columns.size) == problem.shape:
+        if self.is_whole:
             return replace(problem, latest=None)
+        problem.packed.clear()  # the steps have moved on from needing all of K
         f, g = _restrict_side(problem.f, columns), _restrict_side(problem.g, rows)
         K, visited = problem.K.submatrix(rows, columns)
         problem.usage.add(visited)
-        small = replace(problem, K=K, f=f, g=g, norms=Norms(K, problem.usage), latest=None)
+        small = replace(problem, K=K, f=f, g=g, norms=Norms(K, problem.usage), packed=[], latest=None)
         u, v = base.u[columns], base.v[rows]
         if np.count_nonzero(base.v) > np.count_nonzero(v):
             _tilt(f.h, base.Ktv[columns] - small.transposed_times(v))
@@ -102,7 +107,8 @@ def _with_entries(vector: Vec, where: Idx, values: Vec) -> Vec:
 
 
 def _restrict_side(side: Side, kept: Idx) -> Side:
-    return Side(Separable(*(vector.take(kept) for vector in side.h)), side.center.take(kept), side.sigma)
+    places = kept.astype(np.intp)  # as ``take`` would do each time
+    return Side(Separable(*(vector.take(places) for vector in side.h)), side.center.take(places), side.sigma)
 
 
 def _tilt(h: Separable, slope: Vec) -> None:

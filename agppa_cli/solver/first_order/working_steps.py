@@ -5,20 +5,27 @@ stands.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from agppa_cli.lp.model import Point
+from agppa_cli.solver.first_order.blocks import Share
 from agppa_cli.solver.first_order.descent import METHODS, Follow, descend
 from agppa_cli.solver.first_order.forms import SaddleForm
+from agppa_cli.solver.first_order.pace import Pace
 from agppa_cli.solver.first_order.subproblem import Iterate, Pair, Subproblem
 from agppa_cli.solver.first_order.working_sets import WorkingSet
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State, pack, part
-from agppa_kernels.runtime.arrays import Vec, Words
+from agppa_kernels.first_order.saddle import Separable
+from agppa_kernels.runtime.arrays import Idx, Vec, Words
 
 FIRST_SIGMA = 30.0  # with ||A|| <= 1, a smaller one gives steps that cost less than setting them up
 STEP_BY_NORM = ("adares", "katyusha")  # their step sizes come from ||K||
 REPORT_PASSES = 50  # the least work between two points of one step that are measured, at one pass each
+CARRIED_ON = 0.4  # the share of the last move of u that the next step begins with
 
 
 class WorkingSteps:
@@ -28,20 +35,28 @@ class WorkingSteps:
         self._name, self._form, self._random = name, form, random
         self._ends: tuple[Pair, Pair] | None = None  # of the last step and of the one before it
         self._latest: Callable[[], Vec | None] = lambda: None  # the u reached in the step under way
+        self._pace = Pace()
+        self._packed: list[Share] = []
 
     def first_sigma(self) -> float:
         return FIRST_SIGMA
 
+    @property
+    def step_was_cheap(self) -> bool:
+        return self._pace.surplus < 0
+
     def proximal_step(self, step: Step) -> Reporting[Point]:
-        problem = self._form.subproblem(step)
+        problem = replace(self._form.subproblem(step), packed=self._packed)
         resuming = self._latest() is not None
         base, before = yield from self._starting_pairs(problem)
         working, u = WorkingSet(problem, base), base.u
         working.grow(base, before)
+        if not resuming and self._pace.begin_step(step.sigma):
+            u = _carried_on(problem.f.h, u, before.u, working.columns)
         while True:
-            u = yield from self._minimize(problem, working, u, resuming)
-            self._latest, resuming = u.copy, False
-            whole = problem.evaluate(u)
+            end = yield from self._minimize(problem, working, u, resuming)
+            whole = end if working.is_whole else problem.evaluate(working.whole_u(end.pair.u))
+            u, self._latest, resuming = whole.pair.u, whole.pair.u.copy, False
             yield (candidate := self._form.candidate(whole.pair))
             if problem.accepts(whole) or not working.grow(whole.pair, base):
                 self._ends, self._latest = (whole.pair, base), lambda: None
@@ -56,24 +71,27 @@ class WorkingSteps:
             return resumed, self._ends[0]
         return self._ends
 
-    def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec, resuming: bool) -> Reporting[Vec]:
-        small = working.restrict()
+    def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec, resuming: bool) -> Reporting[Iterate]:
+        """On the working set, from its part of ``u``."""
+        small, usage = working.restrict(), problem.usage
         if not small.K.nonzeros:
-            small.usage.add(0, iterations=1)
+            usage.add(0, iterations=1)
             yield None
-            return working.whole_u(small.uncoupled_minimum().pair.u)
+            return small.uncoupled_minimum()
         self._latest = lambda: working.whole_u(small.latest()) if small.latest else u
-        start = small.evaluate(u[working.columns])
+        start, small.run_share = small.evaluate(u[working.columns]), self._pace.run_share
         yield None
         if resuming or self._name in STEP_BY_NORM:
             yield from small.norms.find_spectral()
         if resuming:  # test the broken-off run's point, or jobs shorter than a run would never end the step
             start = small.evaluate(small.gradient_step(start.pair))
             if small.accepts(start):
-                return working.whole_u(start.pair.u)
-        run = METHODS[self._name](small, self._random)
+                return start
+        run, effort = METHODS[self._name](small, self._random), usage.effort
         end = yield from descend(small, start, run, self._occasional_report(problem, working, small))
-        return working.whole_u(end.pair.u)
+        self._pace.note_round(problem, small, end, usage.effort - effort)
+        self._latest = working.whole_u(end.pair.u).copy  # and let go of the small problem
+        return end
 
     def _occasional_report(self, problem: Subproblem, working: WorkingSet, small: Subproblem) -> Follow:
         """In place of G_F, whose job APPROX's last sweep does: a long step shows its points on the way."""
@@ -91,9 +109,19 @@ class WorkingSteps:
 
     def export_state(self) -> State:
         last, before = self._ends or (None, None)
-        return pack(random=self._random, last=last, before=before, u=self._latest())
+        return pack(random=self._random, last=last, before=before, u=self._latest(), pace=pack(**vars(self._pace)))
 
     def restore_state(self, state: State) -> None:
         self._random, self._latest = state["random"], lambda: state.get("u")
         if last := part(state, "last"):
             self._ends = Pair(**last), Pair(**part(state, "before"))
+        self._pace = Pace(**{name: value.item() for name, value in part(state, "pace").items()})
+
+
+def _carried_on(h: Separable, u: Vec, before: Vec, columns: Idx) -> Vec:
+    """A start for the step. Its slowest modes, which a run hardly touches, tend to go on as they went."""
+    places = columns.astype(np.intp)
+    now, lower, upper, u = u[places], h.lower[places], h.upper[places], u.copy()
+    free = (lower < now) & (now < upper)
+    u[places] = np.clip(now + CARRIED_ON * free * (now - before[places]), lower, upper)
+    return u

@@ -20,6 +20,8 @@ LIMIT_ITERATIONS = 60  # at most, for each limit of the steps
 class InteriorSolver:
     """An infeasible primal-dual path-following method. ``program`` should be scaled, and its bounds must not cross."""
 
+    step_was_cheap = False
+
     def __init__(self, program: Program, plan: Plan, usage: Usage) -> None:
         self._program, self._usage, self._correctors = program, usage, plan.correctors
         self._system = QuasiDefiniteSystem(program.A, plan.analysis, usage)
@@ -40,11 +42,11 @@ class InteriorSolver:
     def _follow_path(self, step: Step) -> Reporting[Point | None]:
         path = self._path
         while here := (yield from path.locate(step)):
-            error = yield Candidate(here.point)
+            reply = yield Candidate(here.point)
             if here.distance() <= step.allowed_error(step.length(here.point)):
                 path.carry_over()
                 return project(self._program, here.point)
-            if suspect := (yield from path.advance(here, error)):
+            if suspect := (yield from path.advance(here, reply.error)):
                 yield Direction(suspect)
                 yield Direction(Point(here.point.x - step.center.x, here.point.y - step.center.y))
             self._usage.add(vector_work(self._program), 1)

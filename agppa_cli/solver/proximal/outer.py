@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from agppa_cli.lp.model import Point
-from agppa_cli.solver.method import Candidate, Direction, Reporting
+from agppa_cli.solver.method import Candidate, Direction, Reply, Reporting
 from agppa_cli.solver.proximal.parameters import Parameters
 from agppa_cli.solver.proximal.step import InnerSolver, Step
 from agppa_cli.solver.state import State, pack, part
@@ -14,6 +14,7 @@ from agppa_cli.solver.usage import Usage
 
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
 STUCK_FACTOR = 10.0  # on the weight, in favour of the side that moves, when the other has not moved at all
+MOST_IMBALANCE = 30.0  # that one change of the weight makes up for
 LARGEST_WEIGHT = 1e12  # without an optimum the weight runs away, and sigma times it must fit in a float32
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
@@ -54,14 +55,15 @@ class OuterLoop:
             w = yield from self._proximal_point(step)
             if w is None:
                 return
-            error = yield Candidate(w)
+            reply = yield Candidate(w)
             length = p.gamma * step.length(w)  # ||z+ - z||_M
             if not 0 < length < math.inf:
                 return
             yield from self._directions(w, length)
-            self._move_towards(w, length, error)
-            if length > p.C * at.length_bound:  # too slow, which proves sigma < alpha kappa
-                self._next_stage(error)
+            self._move_towards(w, length, reply.error)
+            # Past C, steps are too slow, which proves sigma < alpha kappa. Cheap ones are not worth waiting for that.
+            if length > (1.0 if self.solver.step_was_cheap else p.C) * at.length_bound:
+                self._next_stage(reply)
             else:
                 at.t, at.length_bound = at.t + 1, p.rho * min(at.length_bound, length)
 
@@ -87,16 +89,16 @@ class OuterLoop:
         if error < at.best_error:
             at.best, at.best_error = w, error
 
-    def _next_stage(self, last_error: float) -> None:
+    def _next_stage(self, last: Reply) -> None:
         p, at = self._parameters, self._at
         if self._tuned:
-            at.weight = balanced_weight(at.weight, at.stage_start, at.z)
+            at.weight = leaning_weight(balanced_weight(at.weight, at.stage_start, at.z), last.imbalance)
         if at.best_error >= at.start_error:
             at.looseness = max(1.0, at.looseness / 2)
-        if not self._tuned or last_error > RESTART_SLACK * at.best_error:
+        if not self._tuned or last.error > RESTART_SLACK * at.best_error:
             at.z = at.best
         else:
-            at.best, at.best_error = at.z, last_error
+            at.best, at.best_error = at.z, last.error
         at.start_error = at.best_error
         at.stage_start, at.t, at.length_bound, at.last_length = at.z, 0, math.inf, math.inf
         at.sigma *= p.rho_sigma
@@ -126,6 +128,11 @@ def balanced_weight(weight: float, start: Point, end: Point) -> float:
     if x_distance == 0 or y_distance == 0:
         return _limited(weight * STUCK_FACTOR if y_distance else weight / STUCK_FACTOR)
     return _limited(math.sqrt(weight * y_distance / x_distance))
+
+
+def leaning_weight(weight: float, imbalance: float) -> float:
+    """Favour the side that lags. The violations are about dy / sigma_y and dx / sigma_x: their ratio is ~ weight^-2."""
+    return _limited(weight * math.sqrt(min(max(imbalance, 1 / MOST_IMBALANCE), MOST_IMBALANCE)))
 
 
 def _limited(weight: float) -> float:

@@ -19,7 +19,7 @@ RANGES = {
     "alpha": (0.0, math.inf),
 }
 PAPER = {"gamma": 1.0, "rho": 0.7, "rho_delta": 0.9, "rho_eta": 0.9, "rho_sigma": 5.0, "varsigma": 1.1, "eta0": 1e16}
-PRESETS = {"paper": PAPER, "tuned": PAPER | {"rho_sigma": 6.0}}
+PRESETS = {"paper": PAPER, "tuned": PAPER | {"rho_sigma": 3.0}}
 # The computable stopping rule overestimates a step's error many times over, so the tuned preset starts with delta
 # times this. Algorithm 1 halves the factor, down to 1, after each stage that does not lower the residual.
 TUNED_LOOSENESS = 10.0

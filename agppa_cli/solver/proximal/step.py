@@ -45,6 +45,10 @@ class Step:
 class InnerSolver(Protocol):
     """A way to compute proximal steps of one program."""
 
+    @property
+    def step_was_cheap(self) -> bool:
+        """Whether the last step took less work to solve than to set up and check."""
+
     def first_sigma(self) -> float:
         """The sigma at which this method should start."""
 

@@ -141,6 +141,12 @@ def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
             values[at] = factor * entry(K.stored, k) * (K.inner[index[k]] if K.inner.size else 1.0)
     for block in range(start.size - 1):
         lines, at = range(start[block], start[block + 1], LINE), block * BLOCK + CURVATURE
+        if block < wide:
+            squares = splat(0.0)
+            for line in lines:
+                squares = squares + load(values, line) * load(values, line)
+            store(coordinates, at, total(squares))
+            continue
         for line in lines:
             for k in range(uint64(line), uint64(line + WIDTH)):
                 records[offsets[k]] += abs(values[k])
@@ -151,8 +157,6 @@ def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
         for line in lines:
             for k in range(uint64(line), uint64(line + WIDTH)):
                 records[offsets[k]] = 0
-        if block < wide:
-            store(coordinates, at, total(load(coordinates, at)))
 
 
 @kernel

@@ -6,8 +6,11 @@ from numba import uint64
 
 from agppa_kernels.first_order.saddle import Side, hold
 from agppa_kernels.runtime.arrays import Idx, Int32, Mask, Vec
+from agppa_kernels.runtime.intrinsics import prefetch, trailing_zeros
 from agppa_kernels.runtime.jit import kernel, vector_kernel
-from agppa_kernels.sparse import Rows
+from agppa_kernels.sparse import Rows, prefetch_row
+
+AHEAD = 8  # rows between a prefetch and its use
 
 
 @vector_kernel
@@ -21,16 +24,20 @@ def find_loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member
     square = 0.0
     for j in range(t.size):
         square += (force[j] - earlier[j]) ** 2
-        member[j] |= (side.h.lower[j] < t[j]) & (t[j] < side.h.upper[j]) & (t[j] != 0)
-    typical = math.sqrt(square / max(t.size, 1))
-    for j in range(t.size):
-        held[j] = hold(side, j, t[j], sign * force[j])
-    count = uint64(0)
-    for j in range(t.size):
-        loose = (held[j] <= abs(force[j] - earlier[j]) + typical) & (not member[j])
-        found[count], held[count] = j, held[j]
-        count += uint64(loose)  # without a branch, which would be mispredicted
-    return int(count)
+    typical, count = math.sqrt(square / max(t.size, 1)), 0
+    for first in range(0, t.size, 64):
+        loose = uint64(0)  # a bit for each, which keeps branches out of the loop over all
+        for lane in range(uint64(min(t.size - first, 64))):
+            j = uint64(first) + lane
+            member[j] |= (side.h.lower[j] < t[j]) & (t[j] < side.h.upper[j]) & (t[j] != 0)
+            may_move = hold(side, j, t[j], sign * force[j]) <= abs(force[j] - earlier[j]) + typical
+            loose |= uint64(may_move & (not member[j])) << lane
+        while loose:
+            k = first + trailing_zeros(loose)
+            found[count], held[count] = k, hold(side, k, t[k], sign * force[k])
+            count += 1
+            loose &= loose - uint64(1)
+    return count
 
 
 @kernel
@@ -43,6 +50,8 @@ def copy_submatrix(K: Rows, rows: Idx, new_column: Int32, out: Rows) -> None:
     out.start[0] = 0
     for position in range(rows.size):
         i = rows[position]
+        prefetch(K.start, rows[min(position + 2 * AHEAD, rows.size - 1)])
+        prefetch_row(K, rows[min(position + AHEAD, rows.size - 1)])
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
             j = new_column[K.columns[k]]
             out.columns[size], out.value[size & has_values] = j, K.value[k & has_values]

@@ -104,3 +104,14 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 def fused_multiply_add(_: Any, left: Any, right: Any, added: Any) -> Any:
     """left * right + added, rounded once."""
     return types.float64(*[types.float64] * 3), lambda _, builder, __, arguments: builder.fma(*arguments)
+
+
+@_instruction
+def bits_of(_: Any, number: Any) -> Any:
+    """Those of a float. Sizes compare as their bits do, and a maximum of integers vectorises."""
+    return types.int64(types.float64), lambda _, builder, __, arguments: builder.bitcast(arguments[0], WORD)
+
+
+@_instruction
+def float_of(_: Any, bits: Any) -> Any:
+    return types.float64(types.int64), lambda _, builder, __, arguments: builder.bitcast(arguments[0], ir.DoubleType())
