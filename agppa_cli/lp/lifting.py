@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from agppa_cli.lp.model import Form, Point, Program
-from agppa_cli.lp.residuals import finite, supported
+from agppa_cli.lp.residuals import finite, project, supported
 
 
 class Lifted:
@@ -21,10 +21,11 @@ class Lifted:
         self.program = _with_bound_rows(original) if form == "primal" else _with_slacks(original)
 
     def restore(self, point: Point) -> Point:
+        return project(self._original, self.restore_direction(point))
+
+    def restore_direction(self, point: Point) -> Point:
         rows, columns = self._original.A.shape
         return Point(point.x[:columns], point.y[:rows])
-
-    restore_direction = restore
 
     def reduce(self, point: Point) -> Point:
         lp, lifted = self._original, self.program

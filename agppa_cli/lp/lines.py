@@ -5,16 +5,17 @@ total, a floor stands in: the line's largest entry times a small value of its x 
 the model's own numbers say that values are smaller than that.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.matrices import lean_rows, line_norms
+from agppa_cli.lp.matrices import lean_rows, line_norms, slices
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Measurement, Products, right_hand_side
 from agppa_cli.lp.scaling import ruiz_factors, typical
 from agppa_cli.tasks import finish
-from agppa_kernels.residuals import worst_column, worst_row
+from agppa_kernels.residuals import TINY, worst_column, worst_row
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.sparse import term_sizes
 
@@ -26,30 +27,58 @@ class Worst(NamedTuple):
     line: int  # meaningless if the error is 0
 
 
+class Floors(NamedTuple):
+    """A vector of one number stands for all lines."""
+
+    rows: Vec
+    columns: Vec
+    objective: float
+
+
+LEAST_FLOORS, MOST_FLOORS = Floors(np.zeros(1), np.zeros(1), TINY), Floors(np.ones(1), np.ones(1), 1.0)
+
+
 class Lines:
     def __init__(self, program: Program, ruiz: tuple[Vec, Vec] | None = None) -> None:
-        self._program, self._columns = program, lean_rows(program.A)
-        rows, columns = ruiz or finish(ruiz_factors(program.A))
-        b = rows * right_hand_side(program)
-        x_size = typical(b if b.any() else np.concatenate((program.lower / columns, program.upper / columns)))
-        y_size = typical(columns * program.c)
-        self._objective_floor = min(x_size * y_size, 1.0) if program.c.any() else 1.0
+        self._program, self._ruiz = program, ruiz
+
+    @cached_property
+    def floors(self) -> Floors:
+        program = self._program
+        rows, columns = self._ruiz or finish(ruiz_factors(program.A))
+        x_size, y_size = _typical_x(program, rows, columns), typical(columns * program.c)
         # Scaled, a line's largest entry is about 1, and its x or y has about the typical size.
-        self._row_floor, self._column_floor = line_norms(program.A, np.ones_like(rows), np.ones_like(columns), True)
-        for floor, typical_terms in ((self._row_floor, x_size / rows), (self._column_floor, y_size / columns)):
-            np.minimum(np.minimum(floor, 1.0, out=floor), typical_terms, out=floor)
+        of_rows, of_columns = line_norms(program.A, np.ones_like(rows), np.ones_like(columns), True)
+        for floor, size, factors in ((of_rows, x_size, rows), (of_columns, y_size, columns)):
+            for part in slices(floor.size):
+                floor[part] = np.minimum(np.minimum(floor[part], 1.0), size / factors[part])
+        return Floors(of_rows, of_columns, min(x_size * y_size, 1.0) if program.c.any() else 1.0)
+
+    def terms(self, point: Point) -> Products:
+        """|A| |x| and |A|' |y|"""
+        sizes = Products(np.zeros(point.y.size), np.zeros(point.x.size))
+        term_sizes(lean_rows(self._program.A), point.y, point.x, sizes.priced, sizes.activity)
+        return sizes
 
     def worst(self, point: Point, products: Products) -> tuple[Worst, Worst]:
         """The row furthest outside its bounds, and the column whose reduced cost is furthest from an allowed sign."""
+        return self.worst_with(self.floors, self.terms(point), products)
+
+    def worst_with(self, floors: Floors, terms: Products, products: Products) -> tuple[Worst, Worst]:
         lp = self._program
-        row_terms, column_terms = self._row_floor.copy(), self._column_floor.copy()
-        term_sizes(self._columns, point.y, point.x, column_terms, row_terms)
-        row = worst_row(products.activity, lp.row_lower, lp.row_upper, row_terms)
-        return Worst(*row), Worst(*worst_column(products.priced, lp.c, lp.lower, lp.upper, column_terms))
+        row = worst_row(products.activity, lp.row_lower, lp.row_upper, terms.activity, floors.rows)
+        column = worst_column(products.priced, lp.c, lp.lower, lp.upper, terms.priced, floors.columns)
+        return Worst(*row), Worst(*column)
 
-    def worth(self, measured: Measurement, constant: float = 0.0) -> float:
+    def worth(self, measured: Measurement, constant: float = 0.0, floors: Floors | None = None) -> float:
         """What the violations are worth at the point's own prices, relative to c'x + constant."""
-        return measured.worth / self.objective_size(measured, constant)
+        return measured.worth / self.objective_size(measured, constant, floors)
 
-    def objective_size(self, measured: Measurement, constant: float = 0.0) -> float:
-        return self._objective_floor + abs(measured.primal_value + constant)
+    def objective_size(self, measured: Measurement, constant: float = 0.0, floors: Floors | None = None) -> float:
+        return (floors or self.floors).objective + abs(measured.primal_value + constant)
+
+
+def _typical_x(program: Program, rows: Vec, columns: Vec) -> float:
+    b = right_hand_side(program)
+    b *= rows
+    return typical(b if b.any() else np.concatenate((program.lower / columns, program.upper / columns)))

@@ -1,17 +1,18 @@
 """SciPy's matrices as the kernels take them, and passes over them that a team of threads shares."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from agppa_cli.team import team
-from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.sparse import Rows, multiply, multiply_transposed, scaled_norms
 
 LARGE = 4_000_000  # nonzeros, up to which a matrix is small beside the interpreter, and so are copies of it
 SUM_WORK = 4  # of clearing and adding up one entry of a thread's own result
-LOOK = 1 << 16  # values compared at once
+LOOK = 1 << 16  # entries of a long vector that NumPy takes at once, so that its temporaries stay in the cache
 
 
 def stored_rows(matrix: csc_array | csr_array) -> Rows:
@@ -40,7 +41,20 @@ def without_repeated_values(A: csc_array) -> csc_array:
 
 
 def _are_alike(values: Vec) -> bool:
-    return all((values[first : first + LOOK] == values[0]).all() for first in range(0, values.size, LOOK))
+    return all((values[part] == values[0]).all() for part in slices(values.size))
+
+
+def slices(size: int) -> Iterator[slice]:
+    return (slice(first, first + LOOK) for first in range(0, size, LOOK))
+
+
+def empty_rows(A: csc_array) -> Mask:
+    empty = np.ones(A.shape[0], bool)
+    for count, part in enumerate(slices(A.nnz)):
+        empty[A.indices[part]] = False
+        if count.bit_count() == 1 and not empty.any():  # asked ever more seldom
+            break
+    return empty
 
 
 def shares(K: Rows, count: int) -> list[tuple[Rows, slice]]:

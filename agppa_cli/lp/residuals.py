@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.matrices import LARGE
+from agppa_cli.lp.matrices import LARGE, slices
 from agppa_cli.lp.model import Point, Program
 from agppa_kernels.residuals import column_sums, row_sums
 from agppa_kernels.runtime.arrays import Vec
@@ -63,10 +63,13 @@ def receded(bound: Vec) -> Vec:
 
 def supported(multiplier: Vec, lower: Vec, upper: Vec) -> Vec:
     """Keep a positive multiplier only on a finite lower bound, and a negative one only on a finite upper bound."""
-    if not multiplier.any():
-        return np.zeros(multiplier.size)  # which take no memory until they are written
-    positive = multiplier > 0
-    return np.where((positive & np.isfinite(lower)) | (~positive & np.isfinite(upper)), multiplier, 0.0)
+    kept = np.zeros(multiplier.size)  # which take no memory until they are written
+    for part in slices(kept.size):
+        if (given := multiplier[part]).any():
+            positive = given > 0
+            allowed = (positive & np.isfinite(lower[part])) | (~positive & np.isfinite(upper[part]))
+            kept[part] = np.where(allowed, given, 0.0)
+    return kept
 
 
 def project(program: Program, point: Point) -> Point:
@@ -77,8 +80,10 @@ def project(program: Program, point: Point) -> Point:
 
 def right_hand_side(program: Program) -> Vec:
     """The paper's b on the general form: each row's largest finite bound, in size."""
-    lower, upper = finite(program.row_lower), finite(program.row_upper)
-    return np.maximum(np.abs(lower, out=lower), np.abs(upper, out=upper), out=lower)
+    b = np.empty(program.row_lower.size)
+    for part in slices(b.size):
+        np.maximum(np.abs(finite(program.row_lower[part])), np.abs(finite(program.row_upper[part])), out=b[part])
+    return b
 
 
 class Products(NamedTuple):

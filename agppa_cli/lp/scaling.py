@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import leanest_rows, line_norms
+from agppa_cli.lp.matrices import leanest_rows, line_norms, slices
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Units, right_hand_side
 from agppa_cli.tasks import Task
@@ -15,6 +15,7 @@ from agppa_kernels.runtime.arrays import Vec
 
 OUTLIER = 1e3  # times the median
 MEDIAN_SAMPLE = 10_000
+LONG_VECTOR = 1_000_000  # the typical size in a longer one comes from a sample
 RUIZ_ROUNDS = 10
 RUIZ_BALANCED = 2.0  # the rounds end once every row's and column's largest entry is within this factor of 1
 
@@ -45,7 +46,7 @@ class Scaled:
     x_unit: Vec
     y_unit: Vec
     objective_unit: float
-    ruiz: tuple[Vec, Vec] | None = None  # the factors of the first stage, which ``Lines`` needs too
+    ruiz: tuple[Vec, Vec] | None = None  # the factors of the first stage, if they serve ``Lines`` too
 
     def restore(self, point: Point) -> Point:
         return Point(point.x * self.x_unit, point.y * self.y_unit)
@@ -117,8 +118,10 @@ def _bulk_norm(vector: Vec) -> float:
 def typical(*vectors: Vec) -> float:
     """The lower median size of the finite nonzeros, in the first vector that has any; else 1."""
     for vector in vectors:
-        sizes = np.abs(vector)
-        if (sizes := sizes[(sizes > 0) & (sizes < np.inf)]).size:
+        stride = 1 + vector.size // LONG_VECTOR
+        parts = (np.abs(vector[part]) for part in slices(vector.size))
+        sizes = np.concatenate([np.empty(0), *(part[(part > 0) & (part < np.inf)][::stride] for part in parts)])
+        if sizes.size:
             middle = (sizes.size - 1) // 2
             return float(np.partition(sizes, middle)[middle])
     return 1.0

@@ -10,7 +10,7 @@ from agppa_cli.lp.scaling import Scaled
 
 
 class Reduction(Protocol):
-    """An equivalent program, with maps for points in both directions."""
+    """An equivalent program, with maps for points in both directions. A restored point is within bounds."""
 
     @property
     def program(self) -> Program: ...
@@ -29,7 +29,7 @@ class Transform:
 
     def restore(self, point: Point) -> Point:
         point = project(self.reduced, self.scaled.restore(point))
-        return project(self.original, self.reduction.restore(point)) if self.reduction else point
+        return self.reduction.restore(point) if self.reduction else point
 
     def reduce(self, point: Point) -> Point:
         point = project(self.original, point)

@@ -108,7 +108,7 @@ def _presolve_and_scale(program: Program, options: Options, context: Context) ->
         context.hooks.note(f"presolve leaves {A.shape[0]:,} rows, {A.shape[1]:,} columns, {A.nnz:,} nonzeros")
     reduced = reduction.program if reduction else program
     scaled = (yield from equilibrate(reduced)) if options.preset == "tuned" else unscaled(reduced)
-    return Transform(program, reduction, scaled)
+    return Transform(program, reduction, replace(scaled, ruiz=None) if reduction else scaled)
 
 
 def _iterate(

@@ -60,25 +60,25 @@ def column_sums(
 
 
 @kernel
-def worst_row(activity: Vec, lower: Vec, upper: Vec, terms: Vec) -> tuple[float, int]:
-    """The largest violation over the row's ``terms`` plus the bound that it misses, and that row."""
+def worst_row(activity: Vec, lower: Vec, upper: Vec, terms: Vec, floor: Vec) -> tuple[float, int]:
+    """The largest violation over the row's ``terms``, its ``floor`` and the bound that it misses, and that row."""
     worst, line = 0.0, 0
     for i in range(activity.size):
         nearest = min(max(activity[i], lower[i]), upper[i])
-        error = abs(activity[i] - nearest) / (abs(nearest) + terms[i] + TINY)
+        error = abs(activity[i] - nearest) / (abs(nearest) + terms[i] + floor[i if floor.size > 1 else 0] + TINY)
         if not error <= worst:
             worst, line = error if error < math.inf else math.inf, i
     return worst, line
 
 
 @kernel
-def worst_column(priced: Vec, c: Vec, lower: Vec, upper: Vec, terms: Vec) -> tuple[float, int]:
-    """The largest reduced cost that no bound absorbs, over the column's ``terms`` plus its cost, and that column."""
+def worst_column(priced: Vec, c: Vec, lower: Vec, upper: Vec, terms: Vec, floor: Vec) -> tuple[float, int]:
+    """The same for the reduced costs that no bound absorbs, with the cost in place of the bound."""
     worst, line = 0.0, 0
     for j in range(c.size):
         reduced = c[j] - priced[j]
         absorbed = abs(lower[j] if reduced > 0 else upper[j]) < math.inf
-        error = 0.0 if absorbed else abs(reduced) / (abs(c[j]) + terms[j] + TINY)
+        error = 0.0 if absorbed else abs(reduced) / (abs(c[j]) + terms[j] + floor[j if floor.size > 1 else 0] + TINY)
         if not error <= worst:
             worst, line = error if error < math.inf else math.inf, j
     return worst, line

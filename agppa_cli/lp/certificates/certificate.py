@@ -7,6 +7,7 @@ import numpy as np
 
 from agppa_cli.lp.certificates.conditions import Conditions, Flaw, farkas_conditions, ray_conditions
 from agppa_cli.lp.certificates.repair import Spend, repaired
+from agppa_cli.lp.matrices import empty_rows
 from agppa_cli.lp.model import Model, Program
 from agppa_kernels.runtime.arrays import Mask, Vec
 
@@ -73,10 +74,10 @@ def plain_contradiction(program: Program) -> Certificate | None:
     for kind in ("column_bounds", "row_bounds"):
         if (marked := _contradictory(program, kind)).any():
             return Certificate(kind, marked.astype(float))
-    sign = (program.row_lower > 0).astype(float) - (program.row_upper < 0)
-    if sign.any():
-        sign[program.coupling.row_lengths() > 0] = 0.0
-    return Certificate("farkas", sign) if sign.any() else None
+    above, below = program.row_lower > 0, program.row_upper < 0
+    if (above | below).any() and (broken := (above | below) & empty_rows(program.A)).any():
+        return Certificate("farkas", (broken & above).astype(float) - (broken & below))
+    return None
 
 
 def farkas_from(program: Program, dy: Vec, spend: Spend = lambda _: None) -> Certificate | None:

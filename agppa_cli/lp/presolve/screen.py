@@ -13,9 +13,9 @@ from agppa_kernels.presolve.screen import HAS_LOWER, HAS_UPPER, survey_columns
 # interpreter, so presolve saves nothing, and a first run would wait for it to compile.
 TINY_PROGRAM, SMALL_PROGRAM = 30, 30_000
 PROMISING = 0.05  # the share of the rows, or of the whole program, that must be in sight
-# Reductions take out short lines. A large program with more entries than this to a line has little of its bulk in
-# those, while its copy takes most of a solve's memory and the time of a hundred passes. So more must be in sight.
-LONG_LINES, BULKY_SHARE = 8, 0.25
+# The copy of a large program takes most of a solve's memory and the time of a hundred passes, so more must be in sight.
+# Reductions take out short lines: with more entries than this to a line, that holds whatever its equalities may allow.
+LONG_LINES, LARGE_SHARE = 8, 0.25
 NONZEROS_PER_CALL = 20_000_000
 
 
@@ -35,8 +35,8 @@ def is_promising(lp: Program) -> Task[bool]:
     # Singletons in one row are parallel, so all but one or two a row may go.
     singletons = max(int(np.count_nonzero(np.diff(lp.A.indptr) == 1)) - m, 0)
     in_sight = rows + size[going].sum() + columns + column_nonzeros + 2 * singletons
-    if bulky:
-        return bool(in_sight >= BULKY_SHARE * (m + n + nonzeros))
+    if nonzeros > LARGE:
+        return bool(in_sight >= LARGE_SHARE * (m + n + nonzeros))
     return bool(rows >= PROMISING * m or in_sight >= PROMISING * (m + n + nonzeros))
 
 

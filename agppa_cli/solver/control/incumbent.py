@@ -4,6 +4,7 @@ import math
 
 from agppa_cli.lp.basis import Statuses
 from agppa_cli.lp.certificates import Certificate
+from agppa_cli.lp.matrices import LARGE
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.presolve import Presolved, Sieved
 from agppa_cli.lp.residuals import Measurement
@@ -16,6 +17,7 @@ from agppa_cli.solver.options import Options
 
 # An estimate is checked after postsolve whenever it has fallen by the first factor, and may be off by the second.
 SPOT_CHECK_GAIN, MAGNIFICATION = 10.0, 1e3
+SPOT_CHECK_WORK = 300  # per nonzero, between two on a large program, which keeps them to about a tenth of the time
 REPAIR_SHARE, FREE_REPAIR_EFFORT = 0.5, 1e8  # making certificates of directions may take this share, plus this much
 PIVOTS_BETWEEN_SHOWS = 50  # pivots give no points on the way, so the last one is shown again with their count
 
@@ -29,7 +31,7 @@ class Incumbent:
         self._shown: Measurement | None = None
         self._shown_pivots = 0
         self._checked: tuple[Point | None, float] = None, math.inf  # at the last spot check, with its estimate
-        self._repair_effort = 0.0
+        self._repair_effort = self._checked_at = 0.0
         self._latest: Point | None = None
         self._lacking_gap: tuple[Point, float] | None = None
         self.best = transform.program.origin()  # of the scaled program
@@ -121,7 +123,7 @@ class Incumbent:
         self._imbalance = imbalance(measured.residuals, errors, tol)
         if graded < self.grade:
             self.best, self.grade = candidate.point, graded
-            self._as_read = None if as_read is candidate.point else as_read
+            self._as_read = None if as_read is candidate.point or graded.rejected else as_read
         if self.accepted:
             self.effort_when_accepted = min(self.effort_when_accepted, self._context.usage.effort)
         elif self._options.preset == "tuned" and max(measured.residuals[:2]) <= tol < measured.residuals.gap:
@@ -135,8 +137,7 @@ class Incumbent:
         # Even an estimate that may flatter can show that a point is no better than the best.
         far = errors.residual > (tol if self._trust_estimates else max(tol, self.grade.error))
         far = far and not tests.may_be_rounding(estimate)
-        check_is_due = self._trust_estimates and errors.residual * SPOT_CHECK_GAIN <= self._checked[1]
-        if far and (not check_is_due or self._holds_up(candidate.point, errors.residual)):
+        if far and (not self._spot_check_is_due(errors.residual) or self._holds_up(candidate.point, errors.residual)):
             return Graded(candidate.point, estimate, errors, grade(errors, tol))
         graded = tests.of_best_rounding(self.transform.restore(candidate.point))
         if errors.residual <= tol and graded.grade.rejected:
@@ -144,10 +145,17 @@ class Incumbent:
             self._distrust_estimates()
         return graded
 
+    def _spot_check_is_due(self, estimate: float) -> bool:
+        nonzeros = self.transform.original.A.nnz
+        is_earned = nonzeros <= LARGE or self._context.usage.effort > self._checked_at + SPOT_CHECK_WORK * nonzeros
+        return self._trust_estimates and is_earned and estimate * SPOT_CHECK_GAIN <= self._checked[1]
+
     def _holds_up(self, point: Point, estimate: float) -> bool:
         """A spot check that postsolve leaves a point about as good as its estimate."""
+        self._checked_at = self._context.usage.effort
         if self.transform.reduction:
-            residual = self._tests.residual(self._tests.kkt.measure(self.transform.restore(point)))
+            kkt, restored = self._tests.kkt, self.transform.restore(point)
+            residual = self._tests.residual(kkt.measure(restored, kkt.products(restored)))
             if not residual <= MAGNIFICATION * estimate:
                 self._distrust_estimates()
                 return False
@@ -158,10 +166,11 @@ class Incumbent:
         """One has flattered a point, so from here on all are compared by every test, on the program as read."""
         if self._trust_estimates and not self.accepted and self.grade is not NO_POINT:
             self.grade = max(self.grade, self._tests.of(self.restored()).grade)
-            if (checked := self._checked[0]) and (
-                graded := self._tests.of(self.transform.restore(checked))
-            ).grade < self.grade:
-                self.best, self.grade, self._as_read = checked, graded.grade, graded.point
+            checked, estimate = self._checked
+            if checked and estimate < self.grade.error:
+                graded = self._tests.of(self.transform.restore(checked))
+                if graded.grade < self.grade:
+                    self.best, self.grade, self._as_read = checked, graded.grade, graded.point
         self._trust_estimates = False
 
     def _consider_vertex(self, vertex: Vertex) -> None:

@@ -4,9 +4,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from agppa_cli.lp.last_digits import rounding_ceilings, with_rounded_duals, with_rounded_values
-from agppa_cli.lp.lines import LINE_TOLS, Lines
+from agppa_cli.lp.lines import LEAST_FLOORS, LINE_TOLS, MOST_FLOORS, Floors, Lines
+from agppa_cli.lp.matrices import LARGE
 from agppa_cli.lp.model import Point
-from agppa_cli.lp.residuals import Kkt, Measurement
+from agppa_cli.lp.residuals import Kkt, Measurement, Products
 from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control.termination import Errors, Grade, grade
 from agppa_cli.solver.options import Options
@@ -26,7 +27,7 @@ class Graded(NamedTuple):
 class Optimality:
     def __init__(self, transform: Transform, options: Options) -> None:
         self._program, self._options, self.kkt = transform.original, options, Kkt(transform.original)
-        self._ruiz = None if transform.reduction else transform.scaled.ruiz
+        self._lines = Lines(self._program, transform.scaled.ruiz)
         self._roundings = 0
 
     def residual(self, measured: Measurement) -> float:
@@ -35,12 +36,26 @@ class Optimality:
     def of(self, point: Point) -> Graded:
         products = self.kkt.products(point)
         measured = self.kkt.measure(point, products)
-        errors = Errors(self.residual(measured))
-        if self._options.preset == "tuned":
-            row, column = self._lines.worst(point, products)
-            worths = (self._lines.worth(measured, constant) for constant in (0.0, self._program.offset))
-            errors = Errors(errors.residual, row.error, column.error, *worths)
+        tuned = self._options.preset == "tuned"
+        errors = self._with_lines(point, products, measured) if tuned else Errors(self.residual(measured))
         return Graded(point, measured, errors, grade(errors, self._options.tol))
+
+    def _with_lines(self, point: Point, products: Products, measured: Measurement) -> Errors:
+        """The floors of a large program take many passes to find, so they are sought only if they could decide."""
+        lines, terms, tol = self._lines, self._lines.terms(point), self._options.tol
+
+        def errors_with(floors: Floors) -> Errors:
+            row, column = lines.worst_with(floors, terms, products)
+            worths = (lines.worth(measured, constant, floors) for constant in (0.0, self._program.offset))
+            return Errors(self.residual(measured), row.error, column.error, *worths)
+
+        if self._program.A.nnz > LARGE:
+            if grade(lenient := errors_with(MOST_FLOORS), tol).rejected:
+                return lenient
+            strict = errors_with(LEAST_FLOORS)
+            if not grade(strict, tol).rejected and (grade(strict, tol).score <= tol or grade(lenient, tol).score > tol):
+                return strict
+        return errors_with(lines.floors)
 
     def of_best_rounding(self, point: Point, is_vertex: bool = False) -> Graded:
         """Of ``point``, or of one that differs in the last digits if only those keep it from being accepted."""
@@ -69,7 +84,3 @@ class Optimality:
     @cached_property
     def _ceilings(self) -> tuple[float, float]:
         return rounding_ceilings(self._program)
-
-    @cached_property
-    def _lines(self) -> Lines:
-        return Lines(self._program, self._ruiz)
