@@ -1,18 +1,19 @@
 """A first thinning of a large program with many singletons, in a few passes and without a working copy.
 
-It only drops rows, whose duals are 0, and fixes columns, so the way back is to put those values in.
+It turns singleton rows into bounds, drops rows, whose duals are 0, and fixes columns.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from agppa_cli.lp.matrices import lean_rows
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.presolve.bound_rows import BoundRows
 from agppa_cli.lp.presolve.presolved import Presolved
 from agppa_cli.tasks import Task
-from agppa_kernels.presolve.sieve import activity_ranges, bound_duals, find_dominated
+from agppa_kernels.presolve.sieve import Bounds, activity_ranges, bound_duals, find_dominated
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 MANY_LINES = 400_000  # with fewer, presolve's own copy is cheap enough
@@ -27,6 +28,7 @@ class Sieved:
     rows: Mask
     columns: Mask
     fixed: Vec  # the values of the other columns
+    bound_rows: tuple[BoundRows, ...] = ()
     further: Presolved | None = None
 
     @property
@@ -38,26 +40,42 @@ class Sieved:
         return self.further.witness if self.further else None
 
     def restore(self, point: Point) -> Point:
-        return self._filled(self.further.restore(point) if self.further else point, self.fixed)
+        return self._filled(self.further.restore(point) if self.further else point, self.fixed, self.rest.c)
 
     def restore_vertex(self, point: Point, basic: Mask) -> tuple[Point, Mask]:
         if self.further:
             point, basic = self.further.restore_vertex(point, basic)
         whole = np.concatenate((np.zeros_like(self.columns), np.ones_like(self.rows)))
         whole[np.concatenate((self.columns, self.rows))] = basic
-        return self._filled(point, self.fixed), whole
+        restored, reduced_costs = self._filled(point, self.fixed, self.rest.c), self._reduced_costs(point, self.rest.c)
+        for side, other in zip(self.bound_rows, (self.rest.upper, self.rest.lower), strict=False):
+            of_columns, of_rows = np.split(whole, [self.columns.size])
+            side.take_statuses(reduced_costs, restored.x, of_columns, of_rows, self._spread(other, self.fixed))
+        return restored, whole
 
     def restore_direction(self, direction: Point) -> Point:
-        return self._filled(self.further.restore_direction(direction) if self.further else direction, 0.0)
+        return self._filled(self.further.restore_direction(direction) if self.further else direction, 0.0, 0.0)
 
     def reduce(self, point: Point) -> Point:
         point = Point(point.x[self.columns], point.y[self.rows])
         return self.further.reduce(point) if self.further else point
 
-    def _filled(self, point: Point, fixed: Vec | float) -> Point:
-        x, y = np.full(self.columns.size, fixed), np.zeros(self.rows.size)
-        x[self.columns], y[self.rows] = point
-        return Point(x, y)
+    def _filled(self, point: Point, fixed: Vec | float, c: Vec | float) -> Point:
+        y = np.zeros(self.rows.size)
+        y[self.rows] = point.y
+        if self.bound_rows:
+            reduced_costs = self._reduced_costs(point, c)
+            for side in self.bound_rows:
+                side.take_duals(reduced_costs, y)
+        return Point(self._spread(point.x, fixed), y)
+
+    def _reduced_costs(self, point: Point, c: Vec | float) -> Vec:
+        return self._spread(c - self.rest.coupling.transposed_times(point.y)[0], 0.0)
+
+    def _spread(self, of_rest: Vec, others: Vec | float) -> Vec:
+        whole = np.full(self.columns.size, others)
+        whole[self.columns] = of_rest
+        return whole
 
 
 def sieve(lp: Program) -> Task[Sieved | None]:
@@ -65,22 +83,32 @@ def sieve(lp: Program) -> Task[Sieved | None]:
     if m + n < MANY_LINES:
         return None
     rows, columns, many = np.ones(m, bool), np.ones(n, bool), WORTHWHILE * (m + n)
-    if m >= many and np.count_nonzero(alone := lp.coupling.row_lengths() == 1) >= many:
-        yield
-        rows = _needed_rows(lp, alone)
     if np.count_nonzero(np.diff(lp.A.indptr) == 1) >= many:
         yield
         columns = _needed_columns(lp, fixed)
+    tightened, bound_rows = lp, tuple[BoundRows, ...]()
+    if m >= many and np.count_nonzero(alone := lp.coupling.row_lengths() == 1) >= many:
+        yield
+        rows, lower, upper = _needed_rows(lp, alone, columns)
+        tightened = replace(lp, lower=lower.value, upper=upper.value)
+        bound_rows = BoundRows.of(lp, 1.0, lower), BoundRows.of(lp, -1.0, upper)
     if np.count_nonzero(~rows) + np.count_nonzero(~columns) < many:
         return None
     yield
-    return Sieved(_rest(lp, rows, columns, fixed), rows, columns, fixed)
+    return Sieved(_rest(tightened, rows, columns, fixed), rows, columns, fixed, bound_rows)
 
 
-def _needed_rows(lp: Program, alone: Mask) -> Mask:
-    (least, most), witness = np.zeros((2, alone.size)), np.zeros_like(alone)
-    activity_ranges(lean_rows(lp.A), lp.lower, lp.upper, lp.row_lower, lp.row_upper, alone, least, most, witness)
-    return witness | ~(alone | ((least >= lp.row_lower) & (most <= lp.row_upper)))
+def _needed_rows(lp: Program, alone: Mask, columns: Mask) -> tuple[Mask, Bounds, Bounds]:
+    """And the bounds that replace singletons, except in a column that goes or whose bounds would cross."""
+    least, most = np.zeros((2, alone.size))
+    lower, upper = (Bounds(own.copy(), np.full(own.size, -1)) for own in (lp.lower, lp.upper))
+    activity_ranges(lean_rows(lp.A), lower, upper, lp.row_lower, lp.row_upper, alone, least, most)
+    needed = ~(alone | ((least >= lp.row_lower) & (most <= lp.row_upper)))
+    undone = ~(columns & (lower.value <= upper.value) & (lower.value < np.inf) & (upper.value > -np.inf))
+    for side, own in ((lower, lp.lower), (upper, lp.upper)):
+        needed[lp.A.indices[side.witness[undone & (side.witness >= 0)]]] = True
+        side.value[undone], side.witness[undone] = own[undone], -1
+    return needed, lower, upper
 
 
 def _needed_columns(lp: Program, fixed: Vec) -> Mask:

@@ -1,13 +1,14 @@
 """Rows that the singleton rows make redundant, and columns that the singleton columns dominate, on A as it is stored.
 
-The singleton that sets a bound is kept as its witness, so whatever solves the rest respects that bound.
+The singleton that sets a bound is its witness. A row becomes that bound, and a column stays in the rest.
 """
 
 import math
+from typing import NamedTuple
 
 from numba import int64, uint64
 
-from agppa_kernels.runtime.arrays import Int32, Mask, Table, Vec
+from agppa_kernels.runtime.arrays import Int32, Int64, Mask, Table, Vec
 from agppa_kernels.runtime.intrinsics import prefetch
 from agppa_kernels.runtime.jit import kernel
 from agppa_kernels.sparse import Rows, entry
@@ -15,14 +16,21 @@ from agppa_kernels.sparse import Rows, entry
 AHEAD = 24  # entries between a prefetch and its use
 
 
+class Bounds(NamedTuple):
+    """One side of the columns' bounds, each with the entry of A that has set it, or -1."""
+
+    value: Vec
+    witness: Int64
+
+
 @kernel
 def activity_ranges(
-    A: Rows, lower: Vec, upper: Vec, row_lower: Vec, row_upper: Vec, alone: Mask, least: Vec, most: Vec, witness: Mask
+    A: Rows, lower: Bounds, upper: Bounds, row_lower: Vec, row_upper: Vec, alone: Mask, least: Vec, most: Vec
 ) -> None:
-    """Add up each row's least and most activity, within the bounds that the rows that are ``alone`` give x."""
+    """Tighten the bounds by the rows that are ``alone``, and add up each row's least and most activity within them."""
     last = uint64(A.columns.size - 1)
-    for j in range(lower.size):
-        low, high, of_low, of_high = lower[j], upper[j], -1, -1
+    for j in range(lower.value.size):
+        low, high = lower.value[j], upper.value[j]
         for k in range(uint64(A.start[j]), uint64(A.start[j + 1])):
             later = A.columns[min(k + uint64(AHEAD), last)]
             prefetch(row_lower, later)
@@ -33,13 +41,10 @@ def activity_ranges(
             if alone[i]:
                 first, second = row_lower[i] / entry(A, k), row_upper[i] / entry(A, k)
                 if min(first, second) > low:
-                    low, of_low = min(first, second), i
+                    low, lower.witness[j] = min(first, second), k
                 if max(first, second) < high:
-                    high, of_high = max(first, second), i
-        if of_low >= 0:
-            witness[of_low] = True
-        if of_high >= 0:
-            witness[of_high] = True
+                    high, upper.witness[j] = max(first, second), k
+        lower.value[j], upper.value[j] = low, high
         for k in range(uint64(A.start[j]), uint64(A.start[j + 1])):
             least[A.columns[k]] += min(entry(A, k) * low, entry(A, k) * high)
             most[A.columns[k]] += max(entry(A, k) * low, entry(A, k) * high)

@@ -26,7 +26,7 @@ def candidate(x, y):
 def test_a_gap_of_either_sign_is_closed_between_two_points():
     """Minimise x0 - x1 with x0 = x1 = 1000: the objective is 0, so errors in y that E2 allows open a large gap."""
     incumbent = incumbent_of(make_model(np.eye(2), [1, -1], [1e3] * 2, [1e3] * 2, [-np.inf] * 2, [np.inf] * 2))
-    assert incumbent.measure(candidate([1e3, 1e3], [1 + 1e-6, -1])) > 1e-4
+    assert incumbent.measure(candidate([1e3, 1e3], [1 + 1e-6, -1])).error > 1e-4
     incumbent.measure(candidate([1e3, 1e3], [1 - 3e-6, -1]))
     assert incumbent.accepted
     assert incumbent.best.y == pytest.approx([1, -1], abs=1e-12)
