@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array
 
-from agppa_cli.lp.matrices import product, stored_rows, transposed_product
+from agppa_cli.lp.matrices import lean_rows, product, stored_rows, transposed_product
 from agppa_kernels.first_order.working_sets import copy_submatrix
 from agppa_kernels.runtime.arrays import Idx, Vec
-from agppa_kernels.sparse import Rows, scale_entries, squared_norms
+from agppa_kernels.sparse import Rows, count_entries, scale_entries, scaled_norms, squared_norms
 
 NO_FACTORS = np.empty(0)
 
@@ -57,20 +57,32 @@ class Coupling:
     def row_lengths(self) -> Idx:
         if not self.transposed:
             return np.diff(self.stored.start)
-        ones = self.stored._replace(value=np.ones(1))
-        return transposed_product(ones, 1.0, np.ones(self.shape[1]), self.width)[0].astype(np.uint32)
+        lengths = np.zeros(self.width, np.uint32)
+        count_entries(self.stored, lengths)
+        return lengths
+
+    def column_lengths(self) -> Idx:
+        return replace(self, transposed=not self.transposed).row_lengths()
 
     @cached_property
     def lengths(self) -> tuple[Idx, Idx]:
         """Of the rows and of the columns of K."""
-        return self.row_lengths(), replace(self, transposed=not self.transposed).row_lengths()
+        return self.row_lengths(), self.column_lengths()
 
     def squared_norms(self) -> tuple[Vec, Vec]:
         """Of the rows and of the columns of K."""
         norms = np.empty(self.stored.start.size - 1), np.empty(self.width)
-        outer, inner = (self.outer, self.inner) if self.is_scaled else map(np.ones_like, norms)
-        squared_norms(self.stored, outer, inner, *norms)
+        squared_norms(self.stored, *self._factors(), *norms)
         return norms[::-1] if self.transposed else norms
+
+    def absolute_row_sums(self) -> Vec:
+        sums = np.empty(self.stored.start.size - 1), np.empty(self.width)
+        scaled_norms(self.stored, *self._factors(), False, *sums)
+        return sums[self.transposed]
+
+    def _factors(self) -> tuple[Vec, Vec]:
+        height = self.stored.start.size - 1
+        return (self.outer, self.inner) if self.is_scaled else (np.ones(height), np.ones(self.width))
 
     @cached_property
     def rows(self) -> Rows:
@@ -84,6 +96,13 @@ class Coupling:
         if not self.transposed:
             return Rows(start, index, values)
         return stored_rows(csc_array((values, index.view(np.int32), start.view(np.int32)), shape=self.shape).tocsr())
+
+    def patterns(self) -> tuple[Rows, Rows]:
+        """The places of the entries by rows and by columns, one of which is a copy."""
+        start, index = (part.view(np.int32) for part in self.stored[:2])
+        flipped = csc_array((np.ones(index.size, bool), index, start), shape=(self.width, start.size - 1)).tocsr()
+        other = lean_rows(flipped)._replace(value=np.ones(1))
+        return (other, self.stored) if self.transposed else (self.stored, other)
 
     def explicit(self) -> "Coupling":
         """The same matrix as a plain copy by rows, whose products are a little faster."""

@@ -115,6 +115,13 @@ def multiply_transposed(K: Rows, factor: float, v: Vec, out: Vec) -> int:
 
 
 @kernel
+def count_entries(K: Rows, lengths: Idx) -> None:
+    """Add the length of each column to ``lengths``."""
+    for j in K.columns:
+        lengths[j] += 1
+
+
+@kernel
 def squared_norms(K: Rows, left: Vec, right: Vec, of_rows: Vec, of_columns: Vec) -> None:
     """Overwrite the squared Euclidean norms of the rows and columns of diag(left) K diag(right)."""
     of_columns[:] = 0.0

@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from agppa_cli.solver.control.turns import COLD_SIMPLEX, FIRST_ORDER, Record, has_allowance, is_promising, next_turn
+from agppa_cli.solver.control.turns import (
+    COLD_SIMPLEX,
+    FIRST_ORDER,
+    TURN_GAIN,
+    Record,
+    has_allowance,
+    is_promising,
+    next_turn,
+)
 
 SMALL_COST = 2e8  # an interior solve this cheap starts at once
 # Planning is wasted on a model that is nearly solved, so it waits until the first share of the guessed cost is spent;
@@ -95,8 +103,9 @@ def rival_of(now: Situation, running: str) -> str:
     """What a second thread should do beside the running method. If nothing, it shares that method's work."""
     if not now.has_threads or now.only or now.accepted or running not in now.records or "interior" in now.has_run:
         return ""
-    promising = running in FIRST_ORDER and is_promising(now.records[running], now.interior_cost)
-    if promising or now.effort < RIVAL_SHARE * now.interior_cost:
+    record = now.records[running]
+    does_well = running in FIRST_ORDER and (record.gain >= TURN_GAIN or is_promising(record, now.interior_cost))
+    if does_well or now.effort < RIVAL_SHARE * now.interior_cost:
         return ""
     return "interior" if now.planned else "ordering"
 

@@ -1,87 +1,107 @@
-"""Packing the columns of K into the blocks that APPROX streams through, whole or as a share of the rows per thread."""
+"""Packing the columns of K into the blocks that APPROX streams through, whole or as a share for each thread."""
 
 import math
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from agppa_cli.lp.coupling import Coupling
+from agppa_cli.solver.first_order.split import Split
 from agppa_cli.team import team
-from agppa_kernels.first_order import approx as kernels
-from agppa_kernels.first_order.approx import BLOCK, CURVATURE, LINE, Blocks, Entries
+from agppa_kernels.first_order import blocks as kernels
+from agppa_kernels.first_order.blocks import BLOCK, CURVATURE, LINE, Blocks, Entries
 from agppa_kernels.first_order.lanes import RECORD, WIDTH
-from agppa_kernels.runtime.arrays import Idx, Int64, Vec32, Words
+from agppa_kernels.runtime.arrays import Idx, Int32, Int64, Table32, Vec32, Words
 
 WIDE = 48  # a column this long gets a block to itself, which spares padding and shared rows
 # An epoch shuffles groups of neighbouring blocks, which keeps most reads sequential, but never just a few groups.
 GROUP, FEWEST_GROUPS = 32, 32
 HUGE_PAGE = 2 << 20  # bytes
-# Threads meet at every block. That pays if each has this many entries of a column, and the eight columns of a block
-# seldom share a row: an entry may have so many others beside it.
-SHARE_LENGTH, MOST_OVERLAP = 40, 0.3
 
 
-class Share(NamedTuple):
-    rows: slice
-    blocks: Blocks
-
-
-def pack_blocks(K: Coupling, random: Words) -> list[Share]:
-    (rows, columns), threads = K.shape, _useful_threads(K)
-    cuts = np.arange(threads + 1) * rows // threads
-    parts = [Entries(K.stored, K.transposed, K.outer, K.inner, first, stop) for first, stop in pairwise(cuts.tolist())]
-    lengths = np.zeros((threads, columns), np.uint32)
-    team().run(kernels.count_entries, list(zip(parts, lengths, strict=True)))
-    whole = lengths.sum(axis=0, dtype=np.uint32)
-    wide = int(np.count_nonzero(whole >= WIDE)) if threads == 1 else 0
-    slot, start = _slots(whole, wide, random)
-    starts = [start] if threads == 1 else [_own_start(own, slot, start.size - 1) for own in lengths]
-    packed = [_empty_blocks(own, slot, wide, part.stop - part.first) for own, part in zip(starts, parts, strict=True)]
-    calls = [(part, K.sign, blocks, np.empty(columns, np.int64)) for part, blocks in zip(parts, packed, strict=True)]
+def pack_blocks(K: Coupling, split: Split, random: Words) -> list[Blocks]:
+    shares = list((_with_all_columns if split.batch else _with_own_columns)(K, split, random))
+    calls = [(_entries(K), K.sign, own, np.full(K.shape[1], -1), _records(K, own.rows)) for own in shares]
     team().run(kernels.fill_blocks, calls)
-    if threads > 1:
-        summed = sum(map(curvatures, packed))
-        for blocks in packed:
-            curvatures(blocks)[:] = summed
-    return [Share(slice(part.first, part.stop), blocks) for part, blocks in zip(parts, packed, strict=True)]
+    team().run(kernels.find_curvatures, [(own, split.coherence) for own in shares])
+    if split.batch:
+        summed = sum(map(_curvatures, shares))
+        for own in shares:
+            _curvatures(own)[:] = summed
+    return shares
 
 
-def curvatures(blocks: Blocks) -> Vec32:
+def distinct_columns(shares: list[Blocks]) -> list[Blocks]:
+    """Those that have each column once between them."""
+    return shares[:1] if shares[0].batch else shares
+
+
+def total_curvature(shares: list[Blocks]) -> float:
+    each = ((_curvatures(own), own.wide) for own in distinct_columns(shares))
+    return float(sum(of_lanes[:wide, 0].sum() + of_lanes[wide:].sum() for of_lanes, wide in each))
+
+
+def empty_notes(shares: list[Blocks]) -> Table32:
+    """For the threads' meetings. No two rows share a cache line."""
+    width = 2 * (shares[0].roots.size + WIDTH * shares[0].batch)
+    return np.empty((len(shares) + 1, width + 2 * LINE), np.float32)
+
+
+def _curvatures(blocks: Blocks) -> Vec32:
     """A row for each block."""
     return blocks.coordinates.reshape(-1, BLOCK)[:, CURVATURE:]
 
 
-def _useful_threads(K: Coupling) -> int:
-    (rows, columns), stored = K.shape, K.stored
-    if (threads := min(team().size_for(K.nonzeros), K.nonzeros // (SHARE_LENGTH * max(columns, 1)))) <= 1:
-        return 1
-    lengths = np.diff(stored.start).astype(float)
-    squares = K.nonzeros**2 / rows if K.transposed else float(lengths @ lengths)  # of the rows' lengths, or a guess
-    return threads if (WIDTH - 1) * squares <= MOST_OVERLAP * columns * K.nonzeros else 1
+def _entries(K: Coupling) -> Entries:
+    return Entries(K.stored, K.transposed, K.outer, K.inner)
+
+
+def _records(K: Coupling, rows: Idx) -> Int32:
+    """The place of each row of K in ``rows``, or -1. Only a K that is stored by columns needs that."""
+    if not K.transposed:
+        return np.empty(0, np.int32)
+    places = np.full(K.shape[0], -1, np.int32)
+    places[rows] = np.arange(rows.size, dtype=np.int32)
+    return places
+
+
+def _with_own_columns(K: Coupling, split: Split, random: Words) -> Iterator[Blocks]:
+    lengths, roots = K.column_lengths(), np.sqrt(split.stiffness).astype(np.float32)
+    for columns, rows in zip(split.columns, split.rows, strict=True):
+        own = lengths if columns.size == lengths.size else lengths[columns]
+        wide = int(np.count_nonzero(own >= WIDE))
+        yield _empty_blocks(columns, rows, roots, *_slots(own, wide, random), wide, 0)
+
+
+def _with_all_columns(K: Coupling, split: Split, random: Words) -> Iterator[Blocks]:
+    """A column has the same slot for all threads, and a block as many lines as its longest column has entries there."""
+    lengths = np.zeros((len(split.rows), K.shape[1]), np.uint32)
+    ranges = [(int(rows[0]), int(rows[-1]) + 1) if rows.size else (0, 0) for rows in split.rows]
+    team().run(kernels.count_in_rows, [(_entries(K), *span, own) for span, own in zip(ranges, lengths, strict=True)])
+    slot, start = _slots(lengths.sum(axis=0, dtype=np.uint32), 0, random)
+    for columns, rows, own in zip(split.columns, split.rows, lengths, strict=True):
+        by_slot = np.zeros((start.size, WIDTH), np.int64)
+        by_slot.ravel()[WIDTH + slot] = own
+        own_start = LINE * np.cumsum(by_slot.max(axis=1))
+        yield _empty_blocks(columns, rows, np.empty(0, np.float32), slot, own_start, 0, split.batch)
 
 
 def _slots(lengths: Idx, wide: int, random: Words) -> tuple[Idx, Int64]:
     order, slot = np.zeros((2, lengths.size), np.uint32)
     start = np.empty(wide + math.ceil((lengths.size - wide) / WIDTH) + 1, np.int64)
-    kernels.assign_slots(lengths, wide, order, np.zeros(lengths.max() + 1, np.uint32), slot, start, random)
+    kernels.assign_slots(lengths, wide, order, np.zeros(lengths.max(initial=0) + 1, np.uint32), slot, start, random)
     return slot, start
 
 
-def _own_start(lengths: Idx, slot: Idx, block_count: int) -> Int64:
-    """A block has as many lines as its longest column has entries."""
-    by_slot = np.zeros((block_count + 1, WIDTH), np.int64)
-    by_slot.ravel()[WIDTH + slot] = lengths
-    return LINE * np.cumsum(by_slot.max(axis=1))
-
-
-def _empty_blocks(start: Int64, slot: Idx, wide: int, rows: int) -> Blocks:
+def _empty_blocks(columns: Idx, rows: Idx, roots: Vec32, slot: Idx, start: Int64, wide: int, batch: int) -> Blocks:
     block_count = start.size - 1
-    sizes = [start[-1] + LINE, block_count * BLOCK, (rows + 1) * RECORD]
+    sizes = [start[-1] + LINE, block_count * BLOCK, (rows.size + 1) * RECORD]
     lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
-    group_count = max(min(block_count, FEWEST_GROUPS), block_count // GROUP)
-    order, groups = np.empty(block_count, np.uint32), np.arange(group_count, dtype=np.uint32)
-    return Blocks(start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records, wide, order, groups)
+    units = math.ceil(block_count / max(batch, 1))
+    group_count = max(min(units, FEWEST_GROUPS), min(units, block_count // GROUP))
+    order, groups = np.empty(units, np.uint32), np.arange(group_count, dtype=np.uint32)
+    offsets, values = lines.view(np.uint32), lines[WIDTH:]
+    return Blocks(columns, rows, roots, start, offsets, values, slot, coordinates, records, wide, batch, order, groups)
 
 
 def _aligned_zeros(count: int) -> Vec32:

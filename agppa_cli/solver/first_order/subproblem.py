@@ -8,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.solver.first_order.blocks import Share
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.usage import Usage
+from agppa_kernels.first_order.blocks import Blocks
 from agppa_kernels.first_order.saddle import Side, gradient_step, respond, side_change, stationarity
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.sparse import Rows
 
 SLICE_WORK = 2e7  # the work of one kernel call, between which signals and limits act
+
+# APPROX's copy of K, if it has made one, under the conditions that it was made for.
+Packed = dict[tuple[int, bool], list[Blocks]]
 
 
 class Pair(NamedTuple):
@@ -44,7 +47,7 @@ class Subproblem:
     step: Step
     usage: Usage
     norms: Norms
-    packed: list[Share] = field(default_factory=list)  # APPROX's copy of K, once made; shared while K stays the same
+    packed: Packed = field(default_factory=dict)  # shared by subproblems with the same K
     run_share: float = 1.0  # of its usual length, for a method's first run
     latest: Callable[[], Vec] | None = None  # gives the u that a method has reached, for a checkpoint
 

@@ -10,11 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from agppa_cli.lp.model import Point
-from agppa_cli.solver.first_order.blocks import Share
 from agppa_cli.solver.first_order.descent import METHODS, Follow, descend
 from agppa_cli.solver.first_order.forms import SaddleForm
 from agppa_cli.solver.first_order.pace import Pace
-from agppa_cli.solver.first_order.subproblem import Iterate, Pair, Subproblem
+from agppa_cli.solver.first_order.subproblem import Iterate, Packed, Pair, Subproblem
 from agppa_cli.solver.first_order.working_sets import WorkingSet
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.proximal.step import Step
@@ -36,7 +35,7 @@ class WorkingSteps:
         self._ends: tuple[Pair, Pair] | None = None  # of the last step and of the one before it
         self._latest: Callable[[], Vec | None] = lambda: None  # the u reached in the step under way
         self._pace = Pace()
-        self._packed: list[Share] = []
+        self._packed: Packed = {}
 
     def first_sigma(self) -> float:
         return FIRST_SIGMA

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from agppa_cli.solver.linalg.symbolic import WIDEST
 from agppa_kernels.factor.layout import Panels
 from agppa_kernels.factor.numeric import SCATTER_COST, Agenda, Updates
+from agppa_kernels.factor.shared_solve import Part
 from agppa_kernels.runtime.arrays import Int64
 
 RUNS_PER_THREAD = 16  # the subtrees that threads take whole are no more than this part of a thread's work
 PANEL_COST = 3000  # multiplications that take as long as beginning on a panel, or on one update of it
+SOLVE_PANEL_COST = 30  # the same in entries, for a solve
 
 
 def updates_of(panels: Panels) -> tuple[Updates, np.ndarray]:
@@ -34,14 +37,33 @@ def agenda_for(threads: int, updates: Updates, work: np.ndarray) -> Agenda:
     count, finished = work.size, np.empty(work.size, np.int64)
     if threads == 1:
         return Agenda(np.arange(count), np.array([0, count] if count else [0]), finished)
-    before, share = np.concatenate(([0.0], np.cumsum(work))), work.sum() / (threads * RUNS_PER_THREAD)
-    lowest = _lowest_descendants(updates)
-    is_low = before[1:] - before[lowest] <= share
+    lowest, share = _lowest_descendants(updates), work.sum() / (threads * RUNS_PER_THREAD)
+    is_low = _is_low(threads, lowest, work)
     low, high = np.flatnonzero(is_low), np.flatnonzero(~is_low)
     # A run may begin at a panel if no later one of these reaches back before it.
     free = np.flatnonzero(np.minimum.accumulate(lowest[low][::-1])[::-1] == low)
     cuts = free[np.unique(np.cumsum(work[low])[free] // share, return_index=True)[1]]
     return Agenda(np.concatenate((low, high)), np.concatenate((cuts, low.size + np.arange(high.size + 1))), finished)
+
+
+def parts_of_solve(threads: int, panels: Panels, updates: Updates) -> list[Part]:
+    """The subtrees are dealt out beforehand, the largest first, each to the thread that has least."""
+    work, size = np.diff(panels.offset) + float(SOLVE_PANEL_COST), panels.owner.size
+    sequence, cuts, _ = agenda_for(threads, updates, work)
+    low_count = np.count_nonzero(_is_low(threads, _lowest_descendants(updates), work))
+    runs = [run for run in np.split(sequence[:low_count], cuts[cuts < low_count]) if run.size]
+    loads, own = np.zeros(threads), [[sequence[:0]] for _ in range(threads)]
+    for run in sorted(runs, key=lambda run: -work[run].sum()):
+        own[rank := int(loads.argmin())].append(run)
+        loads[rank] += work[run].sum()
+    tables = np.empty((threads, size)), np.empty((threads, 2 * WIDEST))
+    lows = (np.sort(np.concatenate(runs)) for runs in own)
+    return [Part(np.append(low, sequence[low_count:]), low.size, *np.empty((2, size)), *tables) for low in lows]
+
+
+def _is_low(threads: int, lowest: Int64, work: np.ndarray) -> np.ndarray:
+    before = np.concatenate(([0.0], np.cumsum(work)))
+    return before[1:] - before[lowest] <= work.sum() / (threads * RUNS_PER_THREAD)
 
 
 def _lowest_descendants(updates: Updates) -> Int64:

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 from scipy.sparse import csc_array
 
-from agppa_cli.solver.linalg.agenda import agenda_for, updates_of
+from agppa_cli.solver.linalg.agenda import agenda_for, parts_of_solve, updates_of
 from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.linalg.schur import SLICE_WORK, bipartite_matrix
 from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, inverse, starts
@@ -17,6 +17,7 @@ from agppa_cli.team import members, team
 from agppa_kernels.factor.graph import renumber
 from agppa_kernels.factor.layout import Symmetric
 from agppa_kernels.factor.numeric import Agenda, Numbers, Scratch, assemble, factorise
+from agppa_kernels.factor.shared_solve import Part, substitute_together
 from agppa_kernels.factor.solve import complete, eliminate, substitute
 from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.arrays import Int32, Vec
@@ -25,6 +26,7 @@ from agppa_kernels.runtime.teamwork import HALT
 PIVOT_NOISE = 1e-15  # each pivot grows by this fraction of the terms that made it, to outweigh their rounding errors
 PIVOT_BOOST = 1e-8  # one that is lost all the same becomes this fraction of them
 THREAD_CAUTION = 10.0  # threads that wait for each other need this many times the usual work to gain
+SOLVE_CAUTION = 3.0  # the same for a solve
 ASSEMBLY_WORK = 10  # an entry of K, in entries of a panel
 REFINEMENTS = 12  # at most, for one right-hand side
 USEFUL = 0.9  # a round of refinement that leaves more than this share of the residual is idle ...
@@ -45,6 +47,7 @@ class QuasiDefiniteSystem:
         self._numbers = Numbers(np.empty(shape.entries), np.empty(self._kept), np.empty(self._kept))
         self._updates, self._panel_work = updates_of(self._panels)
         self._agendas: dict[int, Agenda] = {}
+        self._parts: list[Part] = []
         self._scratches: list[Scratch] = []
         self._local, self._reduced = np.zeros((2, self._kept))
         self._diagonal = np.empty(self._size)
@@ -143,11 +146,21 @@ class QuasiDefiniteSystem:
         """u from the factor, the kept part of K u in the factor's order, and its error. The rest of K u is exact."""
         solution, image, reduced = np.empty(self._size), np.empty(self._kept), self._reduced
         eliminate(self._matrix, self._diagonal, self._order, rhs, reduced)
-        substitute(self._panels, self._numbers.entries, self._numbers.pivots, self._local, reduced)
+        self._substitute(reduced)
         square = complete(self._matrix, self._diagonal, self._order, rhs, reduced, solution, image, *units)
         self._usage.add(self._analysis.solve_work)
         yield
         return solution, image, math.sqrt(square)
+
+    def _substitute(self, x: Vec) -> None:
+        factor = self._panels, self._numbers.entries, self._numbers.pivots
+        if (threads := team().size_for(self._numbers.entries.size / SOLVE_CAUTION)) == 1:
+            substitute(*factor, self._local, x)
+            return
+        if len(self._parts) != threads:
+            self._parts = parts_of_solve(threads, self._panels, self._updates)
+        each = zip(self._parts, members(threads), strict=True)
+        team().run(substitute_together, [(*factor, x, part, member) for part, member in each])
 
 
 def _kept_first(kept: Int32, size: int) -> Int32:

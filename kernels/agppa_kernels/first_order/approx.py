@@ -8,10 +8,23 @@ upper_i - v0_i), where v0 + shift is Lambda(u0) before its projection: one cache
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numba import float32, int64, uint64
 
+from agppa_kernels.first_order.blocks import (
+    BLOCK,
+    CURVATURE,
+    KINK,
+    LINE,
+    LOWER,
+    SLOPE_ABOVE,
+    SLOPE_BELOW,
+    UPPER,
+    Blocks,
+    W,
+    Z,
+)
 from agppa_kernels.first_order.lanes import (
     RECORD,
     WIDTH,
@@ -25,37 +38,17 @@ from agppa_kernels.first_order.lanes import (
 )
 from agppa_kernels.first_order.random import shuffle
 from agppa_kernels.first_order.saddle import Side, clip
-from agppa_kernels.runtime.arrays import Idx, Int64, Vec, Vec32, Words
+from agppa_kernels.runtime.arrays import Idx, Vec, Words
 from agppa_kernels.runtime.intrinsics import prefetch
 from agppa_kernels.runtime.jit import helper, inlined, kernel
-from agppa_kernels.runtime.teamwork import Member, meet, own_counter
-from agppa_kernels.sparse import Rows, entry
 
-# Where a block's eight values of each kind lie in its part of ``coordinates``.
-Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
-BLOCK = 8 * WIDTH
 AHEAD = 3  # blocks between a prefetch and its use
-FILL_AHEAD = 16  # the same in entries, while filling the blocks
 NEAR_RECORDS = 1 << 17  # float32 numbers; more records than this do not stay in a level-2 cache, and are prefetched
-LINE = 16  # float32 numbers in a cache line
 
 
-class Blocks(NamedTuple):
-    """The columns of K, eight of about the same length to a block, padded with zeros.
-
-    A cache line holds one entry of each: eight offsets of rows in ``records``, then eight values. A long
-    column has a wide block to itself: its entries fill all lanes, and its coordinate is in the first.
-    """
-
-    start: Int64  # of each block's lines
-    offsets: Idx  # the lines
-    values: Vec32  # the same memory, from the first value on
-    slot: Idx  # of each column: 8 block + lane
-    coordinates: Vec32
-    records: Vec32
-    wide: int  # the number of wide blocks, which come first
-    order: Idx  # of the blocks in the current epoch
-    groups: Idx  # a permutation, with an entry for each run of blocks that stay together in ``order``
+class Sigmas(NamedTuple):
+    u: float
+    v: float
 
 
 @inlined
@@ -63,108 +56,12 @@ def _place(slot: int) -> int:
     return int(int64(slot) // WIDTH * BLOCK + int64(slot) % WIDTH)
 
 
-class Entries(NamedTuple):
-    """The entries of a ``Coupling``, of which those in the rows from ``first`` to before ``stop`` count."""
-
-    stored: Rows
-    transposed: bool
-    outer: Vec
-    inner: Vec
-    first: int
-    stop: int
-
-
-@inlined
-def _stored_range(K: Entries) -> range:
-    return range(K.stored.start.size - 1) if K.transposed else range(K.first, K.stop)
-
-
-@kernel
-def count_entries(K: Entries, lengths: Idx) -> None:
-    """Add the length of each column to ``lengths``."""
-    start, index, _ = K.stored
-    for line in _stored_range(K):
-        for k in range(uint64(start[line]), uint64(start[line + 1])):
-            if K.transposed:
-                lengths[line] += K.first <= index[k] < K.stop
-            else:
-                lengths[index[k]] += 1
-
-
-@kernel
-def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, start: Int64, random: Words) -> None:
-    """Sort the columns by length, longest first, and overwrite ``slot`` and ``start``.
-
-    Ties fall at random, since neighbouring columns tend to share rows. ``first`` comes in as zeros.
-    """
-    for j in range(slot.size):
-        first[lengths[j]] += 1
-        order[j] = j
-    taken = 0
-    for length in range(first.size - 1, -1, -1):
-        first[length], taken = taken, taken + first[length]
-    shuffle(order, random)
-    start[0] = 0
-    for j in order:
-        rank, length = int64(first[lengths[j]]), int64(lengths[j])
-        first[length] += 1
-        slot[j] = rank + (WIDTH - 1) * min(rank, wide)
-        if slot[j] % WIDTH == 0:
-            start[slot[j] // WIDTH + 1] = LINE * ((length + WIDTH - 1) // WIDTH if rank < wide else length)
-    for block in range(start.size - 1):
-        start[block + 1] += start[block]
-
-
-@kernel
-def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
-    """Copy sign K into zeroed blocks, with curvature L_j = sum_i |k_ij| (sum of |k_il| over l in j's block).
-
-    That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row.
-    """
-    start, offsets, values, slot, coordinates, records, wide, _, _ = blocks
-    for column in range(slot.size):
-        cursor[column] = start[slot[column] // WIDTH] + slot[column] % WIDTH
-    index, last = K.stored.columns, uint64(K.stored.columns.size - 1)
-    for stored in _stored_range(K):
-        factor = sign * K.outer[stored] if K.outer.size else sign
-        for k in range(uint64(K.stored.start[stored]), uint64(K.stored.start[stored + 1])):
-            i = int(int64(index[k])) if K.transposed else stored
-            j = uint64(stored) if K.transposed else uint64(index[k])
-            if not K.transposed:
-                prefetch(offsets, cursor[index[min(k + uint64(FILL_AHEAD), last)]])
-            elif not K.first <= i < K.stop:
-                continue
-            at = uint64(cursor[j])
-            next_lane = 1 if at % uint64(LINE) < WIDTH - 1 else LINE - (WIDTH - 1)
-            cursor[j] += next_lane if int64(at) < start[wide] else LINE
-            offsets[at] = RECORD * (i - K.first + 1)  # record 0 belongs to the padding
-            values[at] = factor * entry(K.stored, k) * (K.inner[index[k]] if K.inner.size else 1.0)
-    for block in range(start.size - 1):
-        lines, at = range(start[block], start[block + 1], LINE), block * BLOCK + CURVATURE
-        if block < wide:
-            squares = splat(0.0)
-            for line in lines:
-                squares = squares + load(values, line) * load(values, line)
-            store(coordinates, at, total(squares))
-            continue
-        for line in lines:
-            for k in range(uint64(line), uint64(line + WIDTH)):
-                records[offsets[k]] += abs(values[k])
-        for line in lines:
-            sizes = load(values, line)
-            sizes = clamp(sizes, splat(0.0) - sizes, splat(math.inf))
-            store(coordinates, at, load(coordinates, at) + sizes * gather(records, offsets, line)[0])
-        for line in lines:
-            for k in range(uint64(line), uint64(line + WIDTH)):
-                records[offsets[k]] = 0
-
-
 @kernel
 def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> None:
     """Set up a run from u, with d = 0. ``g`` has no kinks."""
     coordinates, records = blocks.coordinates, blocks.records
-    for j in range(u.size):
-        at = _place(blocks.slot[j])
+    for position in range(blocks.columns.size):
+        j, at = blocks.columns[position], _place(blocks.slot[position])
         force = Ktv[j] + (u[j] - f.center[j]) / f.sigma
         coordinates[at + Z] = coordinates[at + W] = 0
         coordinates[at + SLOPE_BELOW] = force + f.h.slope_below[j]
@@ -172,12 +69,13 @@ def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> No
         coordinates[at + KINK] = -u[j]
         coordinates[at + LOWER] = f.h.lower[j] - u[j]
         coordinates[at + UPPER] = f.h.upper[j] - u[j]
-    for i in range(Ku.size):
+    for position in range(blocks.rows.size):
+        i, at = blocks.rows[position], RECORD * (position + 1)
         unprojected = g.center[i] + g.sigma * (Ku[i] - g.h.slope_above[i])
         v = clip(unprojected, g.h.lower[i], g.h.upper[i])
-        at = RECORD * (i + 1)
-        records[at], records[at + 1] = unprojected - v, 0
-        records[at + 2], records[at + 3] = g.h.lower[i] - v, g.h.upper[i] - v
+        unit = 1 / blocks.roots[position] if position < blocks.roots.size else 1.0
+        records[at], records[at + 1] = unit * (unprojected - v), 0
+        records[at + 2], records[at + 3] = unit * (g.h.lower[i] - v), unit * (g.h.upper[i] - v)
 
 
 @inlined
@@ -189,7 +87,7 @@ def _prefetch_records(blocks: Blocks, line: int, first_lane: int) -> None:
 
 
 @helper
-def _shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
+def shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
     """Overwrite ``order`` with the blocks, in runs of neighbours that come in a random order."""
     shuffle(groups, random)
     position = 0
@@ -200,93 +98,71 @@ def _shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
 
 
 @inlined
-def _on_shelf(rank: int, meeting: int) -> int:
-    """Where a member leaves its part of a gradient: in the cache line of its counter, so that one fetch brings both."""
-    return 2 * own_counter(rank, meeting) + WIDTH
+def block_gradient(blocks: Blocks, block: int, following: int, later: int, theta: float) -> Any:
+    """Of the coupling term at d, along a block's coordinates. The two other blocks are prefetched."""
+    start, offsets, values, records = blocks.start, blocks.offsets, blocks.values, blocks.records
+    first, far = start[block], records.size > NEAR_RECORDS
+    to_next, to_later = start[following] - first, start[later] - first
+    for line in range(0, BLOCK, LINE):
+        prefetch(blocks.coordinates, int64(later) * BLOCK + line)
+    gradient, theta_square = splat(0.0), splat(theta * theta)
+    for k in range(first, start[block + 1], LINE):
+        prefetch(offsets, k + to_later)
+        if far:
+            _prefetch_records(blocks, k + to_next, 0)
+        of_z, of_w, lower, upper = gather(records, offsets, k)
+        gradient = gradient + load(values, k) * clamp(of_z + theta_square * of_w, lower, upper)
+    return total(gradient) if block < blocks.wide else gradient
+
+
+@inlined
+def move_block(blocks: Blocks, block: int, following: int, gradient: Any, sigmas: Sigmas, inverse: float) -> None:
+    """z+ minimises f(s) + gradient s + s^2 / (2 sigma_u) + (theta L / 2) (s - z)^2, for theta = 1 / ``inverse``."""
+    start, coordinates, at, theta = blocks.start, blocks.coordinates, block * BLOCK, 1 / inverse
+    (sigma_u, sigma_v), z = sigmas, load(coordinates, at + Z)
+    stiffness = splat(theta * sigma_v) * load(coordinates, at + CURVATURE)
+    step, pull = splat(1.0) / (stiffness + splat(1 / sigma_u)), stiffness * z - gradient
+    if_above = (pull - load(coordinates, at + SLOPE_ABOVE)) * step
+    if_below = (pull - load(coordinates, at + SLOPE_BELOW)) * step
+    moved = clamp(load(coordinates, at + KINK), if_above, if_below)
+    moved = clamp(moved, load(coordinates, at + LOWER), load(coordinates, at + UPPER))
+    dz = moved - z
+    dw = dz * splat((theta - 1) * inverse * inverse)
+    store(coordinates, at + Z, moved)
+    store(coordinates, at + W, load(coordinates, at + W) + dw)
+
+    if block < blocks.wide:  # its other lanes have the box [0, 0], so they did not move
+        dz, dw = total(dz), total(dw)
+    dz, dw = dz * splat(sigma_v), dw * splat(sigma_v)
+    far, to_next = blocks.records.size > NEAR_RECORDS, start[following] - start[block]
+    for k in range(start[block], start[block + 1], LINE):
+        if far:
+            _prefetch_records(blocks, k + to_next, WIDTH // 2)
+        scatter_add(blocks.records, blocks.offsets, blocks.values, k, dz, dw)
 
 
 @helper
-def _epoch(
-    blocks: Blocks, sigma_u: float, sigma_v: float, theta: float, decay: float, member: Member, shelf: Vec32, met: int
-) -> float:
-    """Update the blocks in ``order``. ``theta`` is the paper's theta times the number of blocks.
-
-    Its recursion is replaced by 1 / theta+ = 1 / theta + decay, its limit for many blocks. Returns the last one used.
-    """
-    start, offsets, values, _, coordinates, records, wide, order, _ = blocks
-    inverse = 1 / theta
-    far = records.size > NEAR_RECORDS
+def epoch(blocks: Blocks, sigmas: Sigmas, inverse: float, decay: float) -> None:
+    """Update the blocks in ``order``. ``inverse`` is 1 / theta, which grows by ``decay`` with each."""
+    order, last = blocks.order, blocks.order.size - 1
     for position in range(order.size):
-        block = int64(order[position])
-        first, last, at = start[block], start[block + 1], block * BLOCK
-        later = order[min(position + AHEAD, order.size - 1)]
-        to_next, to_later = start[order[min(position + 1, order.size - 1)]] - first, start[later] - first
-        for line in range(0, BLOCK, LINE):
-            prefetch(coordinates, int64(later) * BLOCK + line)
+        block, following = int(int64(order[position])), order[min(position + 1, last)]
         inverse += decay
-        theta = 1 / inverse
-
-        gradient, theta_square = splat(0.0), splat(theta * theta)
-        for k in range(first, last, LINE):
-            prefetch(offsets, k + to_later)
-            if far:
-                _prefetch_records(blocks, k + to_next, 0)
-            of_z, of_w, lower, upper = gather(records, offsets, k)
-            gradient = gradient + load(values, k) * clamp(of_z + theta_square * of_w, lower, upper)
-        if block < wide:
-            gradient = total(gradient)
-        if member.size > 1:
-            meeting = met + position + 1
-            store(shelf, _on_shelf(member.rank, meeting), gradient)
-            meet(member, meeting)
-            gradient = splat(0.0)
-            for rank in range(member.size):
-                gradient = gradient + load(shelf, _on_shelf(rank, meeting))
-
-        # z+ minimises f(s) + gradient s + s^2 / (2 sigma_u) + (theta L / 2) (s - z)^2
-        z = load(coordinates, at + Z)
-        stiffness = splat(theta * sigma_v) * load(coordinates, at + CURVATURE)
-        step, pull = splat(1.0) / (stiffness + splat(1 / sigma_u)), stiffness * z - gradient
-        if_above = (pull - load(coordinates, at + SLOPE_ABOVE)) * step
-        if_below = (pull - load(coordinates, at + SLOPE_BELOW)) * step
-        moved = clamp(load(coordinates, at + KINK), if_above, if_below)
-        moved = clamp(moved, load(coordinates, at + LOWER), load(coordinates, at + UPPER))
-        dz = moved - z
-        dw = dz * splat((theta - 1) * inverse * inverse)
-        store(coordinates, at + Z, moved)
-        store(coordinates, at + W, load(coordinates, at + W) + dw)
-
-        if block < wide:  # its other lanes have the box [0, 0], so they did not move
-            dz, dw = total(dz), total(dw)
-        dz, dw = dz * splat(sigma_v), dw * splat(sigma_v)
-        for k in range(first, last, LINE):
-            if far:
-                _prefetch_records(blocks, k + to_next, WIDTH // 2)
-            scatter_add(records, offsets, values, k, dz, dw)
-    return theta
+        gradient = block_gradient(blocks, block, following, order[min(position + AHEAD, last)], 1 / inverse)
+        move_block(blocks, block, following, gradient, sigmas, inverse)
 
 
 @kernel
-def run_epochs(
-    blocks: Blocks,
-    sigma_u: float,
-    sigma_v: float,
-    theta: float,
-    epochs: int,
-    plain: bool,
-    random: Words,
-    shelf: Vec32,
-    member: Member,
-) -> float:
-    """Run epochs, each in a new random order, and return theta. ``plain`` is coordinate descent, for theta = 1.
+def run_epochs(blocks: Blocks, sigmas: Sigmas, theta: float, growth: float, epochs: int, random: Words) -> float:
+    """Run epochs, each in a new random order, and return theta: the paper's, times the number of blocks.
 
-    Each member has the blocks of some rows, and the same ``random``. They add up their parts of each gradient on the
-    ``shelf``, which is the board's memory, and all take the same step.
+    1 / theta rises by ``growth`` in each. A half is the limit of the paper's recursion for many blocks, and 0 gives
+    plain coordinate descent.
     """
-    decay = 0.0 if plain else 0.5 / blocks.order.size
-    for epoch in range(epochs):
-        _shuffle_groups(blocks.order, blocks.groups, random)
-        theta = _epoch(blocks, sigma_u, sigma_v, theta, decay, member, shelf, epoch * blocks.order.size)
+    for _ in range(epochs):
+        shuffle_groups(blocks.order, blocks.groups, random)
+        epoch(blocks, sigmas, 1 / theta, growth / max(blocks.order.size, 1))
+        theta = 1 / (1 / theta + growth)
     return theta
 
 
@@ -304,10 +180,10 @@ def drop_momentum(blocks: Blocks, theta: float) -> None:
 
 @kernel
 def corrected(blocks: Blocks, f: Side, u: Vec, theta: float, out: Vec) -> None:
-    """Overwrite ``out`` with u + d, exactly on a bound or kink where d is on it in float32."""
+    """Overwrite the blocks' part of ``out`` with u + d, exactly on a bound or kink where d is on it in float32."""
     coordinates = blocks.coordinates
-    for j in range(u.size):
-        at = _place(blocks.slot[j])
+    for position in range(blocks.columns.size):
+        j, at = blocks.columns[position], _place(blocks.slot[position])
         d = coordinates[at + Z] + theta * theta * coordinates[at + W]
         moved = u[j] + d if abs(d) < math.inf else u[j]
         moved = 0.0 if d == coordinates[at + KINK] else moved

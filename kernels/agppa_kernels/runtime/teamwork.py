@@ -80,14 +80,14 @@ def wait_for(member: Member, words: Int64, index: int, value: int) -> bool:
 
 
 @inlined
-def own_counter(rank: int, meeting: int) -> int:
-    """A member's place on the board. Two alternate, so that what it leaves beside one stays until all have read it."""
+def _own_counter(rank: int, meeting: int) -> int:
+    """A member's place on the board. Two alternate, so that a fast member does not disturb the readers of one."""
     return FIRST_OWN + SPACING * (2 * rank + meeting % 2)
 
 
 @helper
 def meet(member: Member, meeting: int) -> None:
     """Wait until all members have come to this meeting. They count from 1."""
-    publish(member.board, own_counter(member.rank, meeting), meeting)
+    publish(member.board, _own_counter(member.rank, meeting), meeting)
     for rank in range(member.size):
-        wait_for(member, member.board, own_counter(rank, meeting), meeting)
+        wait_for(member, member.board, _own_counter(rank, meeting), meeting)

@@ -1,0 +1,152 @@
+"""The layout of the columns of K that APPROX streams through, and the kernels that pack them so."""
+
+import math
+from typing import NamedTuple
+
+from numba import int64, uint64
+
+from agppa_kernels.first_order.lanes import (
+    RECORD,
+    WIDTH,
+    clamp,
+    gather,
+    load,
+    splat,
+    store,
+    total,
+)
+from agppa_kernels.first_order.random import shuffle
+from agppa_kernels.runtime.arrays import Idx, Int32, Int64, Vec, Vec32, Words
+from agppa_kernels.runtime.intrinsics import prefetch
+from agppa_kernels.runtime.jit import kernel
+from agppa_kernels.sparse import Rows, entry
+
+# Where a block's eight values of each kind lie in its part of ``coordinates``.
+Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
+BLOCK = 8 * WIDTH
+FILL_AHEAD = 16  # entries between a prefetch and its use
+LINE = 16  # float32 numbers in a cache line
+
+
+class Blocks(NamedTuple):
+    """The columns of K, eight of about the same length to a block, padded with zeros.
+
+    A cache line holds one entry of each: eight offsets of rows in ``records``, then eight values. A long
+    column has a wide block to itself: its entries fill all lanes, and its coordinate is in the first.
+    """
+
+    columns: Idx  # of K, which are all of them unless threads divide them
+    rows: Idx  # of K, one for each record
+    roots: Vec32  # of the stiffness of the first rows, which other threads change too: the factors on those rows
+    start: Int64  # of each block's lines
+    offsets: Idx  # the lines
+    values: Vec32  # the same memory, from the first value on
+    slot: Idx  # of each of the columns: 8 block + lane
+    coordinates: Vec32
+    records: Vec32
+    wide: int  # the number of wide blocks, which come first
+    batch: int  # if threads have split the rows, the number of blocks that move at once; else 0
+    order: Idx  # of the blocks, or batches, in the current epoch
+    groups: Idx  # a permutation, with an entry for each run of blocks that stay together in ``order``
+
+
+class Entries(NamedTuple):
+    """The entries of a ``Coupling``."""
+
+    stored: Rows
+    transposed: bool
+    outer: Vec
+    inner: Vec
+
+
+@kernel
+def count_in_rows(K: Entries, first: int, stop: int, lengths: Idx) -> None:
+    """Add to ``lengths`` the entries of each column in the rows from ``first`` to before ``stop``."""
+    start, index, _ = K.stored
+    for line in range(start.size - 1) if K.transposed else range(first, stop):
+        for k in range(uint64(start[line]), uint64(start[line + 1])):
+            if K.transposed:
+                lengths[line] += first <= index[k] < stop
+            else:
+                lengths[index[k]] += 1
+
+
+@kernel
+def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, start: Int64, random: Words) -> None:
+    """Sort the columns by length, longest first, and overwrite ``slot`` and ``start``.
+
+    Ties fall at random, since neighbouring columns tend to share rows. ``first`` comes in as zeros.
+    """
+    for j in range(slot.size):
+        first[lengths[j]] += 1
+        order[j] = j
+    taken = 0
+    for length in range(first.size - 1, -1, -1):
+        first[length], taken = taken, taken + first[length]
+    shuffle(order, random)
+    start[0] = 0
+    for j in order:
+        rank, length = int64(first[lengths[j]]), int64(lengths[j])
+        first[length] += 1
+        slot[j] = rank + (WIDTH - 1) * min(rank, wide)
+        if slot[j] % WIDTH == 0:
+            start[slot[j] // WIDTH + 1] = LINE * ((length + WIDTH - 1) // WIDTH if rank < wide else length)
+    for block in range(start.size - 1):
+        start[block + 1] += start[block]
+
+
+@kernel
+def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64, record: Int32) -> None:
+    """Copy the blocks' part of sign K into them, which are zeroed.
+
+    ``cursor`` has a -1 for each column of K. If K is stored by columns, ``record`` has each row's place, or -1.
+    """
+    columns, rows, roots, start, offsets, values, slot, _, _, wide, _, _, _ = blocks
+    for position in range(columns.size):
+        cursor[columns[position]] = start[slot[position] // WIDTH] + slot[position] % WIDTH
+    index, last, lines = K.stored.columns, uint64(K.stored.columns.size - 1), columns if K.transposed else rows
+    for position in range(lines.size):
+        stored = lines[position]
+        factor = sign * K.outer[stored] if K.outer.size else sign
+        for k in range(uint64(K.stored.start[stored]), uint64(K.stored.start[stored + 1])):
+            i = int(int64(record[index[k]])) if K.transposed else position
+            j = uint64(stored) if K.transposed else uint64(index[k])
+            if not K.transposed:
+                prefetch(offsets, cursor[index[min(k + uint64(FILL_AHEAD), last)]])
+            if i < 0 or cursor[j] < 0:
+                continue
+            at = uint64(cursor[j])
+            next_lane = 1 if at % uint64(LINE) < WIDTH - 1 else LINE - (WIDTH - 1)
+            cursor[j] += next_lane if int64(at) < start[wide] else LINE
+            offsets[at] = RECORD * (i + 1)  # record 0 belongs to the padding
+            value = factor * entry(K.stored, k) * (K.inner[index[k]] if K.inner.size else 1.0)
+            values[at] = value * roots[i] if i < roots.size else value
+
+
+@kernel
+def find_curvatures(blocks: Blocks, coherence: float) -> None:
+    """L_j = sum_i |k_ij| (sum of |k_il| over the l that move with j: its block, or its batch).
+
+    That bounds their Gram matrix, and is ||k_j||^2 if they share no row. Only ``coherence`` of the excess counts.
+    """
+    _, _, _, start, offsets, values, _, coordinates, records, wide, batch, _, _ = blocks
+    for block in range(wide):
+        squares = splat(0.0)
+        for line in range(start[block], start[block + 1], LINE):
+            squares = squares + load(values, line) * load(values, line)
+        store(coordinates, block * BLOCK + CURVATURE, total(squares))
+    for first in range(wide, start.size - 1, max(batch, 1)):
+        stop = min(first + max(batch, 1), start.size - 1)
+        for line in range(start[first], start[stop], LINE):
+            for k in range(uint64(line), uint64(line + WIDTH)):
+                records[offsets[k]] += abs(values[k])
+        for block in range(first, stop):
+            curvature = splat(0.0)
+            for line in range(start[block], start[block + 1], LINE):
+                sizes = clamp(load(values, line), splat(0.0) - load(values, line), splat(math.inf))
+                others = gather(records, offsets, line)[0] - sizes
+                curvature = curvature + sizes * (sizes + splat(coherence) * others)
+            store(coordinates, block * BLOCK + CURVATURE, curvature)
+        for line in range(start[first], start[stop], LINE):
+            for k in range(uint64(line), uint64(line + WIDTH)):
+                records[offsets[k]] = 0
