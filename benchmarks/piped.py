@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks.running import ROOT
+from benchmarks.running import run_child
 
 HEAD = """\
 | Model | Tolerance | Status | E2 | Generating and reading, s | Solving, s | Peak MB |
@@ -29,11 +29,10 @@ def main(family: str, size: str, tol: str, time_limit: str) -> None:
     generate = [sys.executable, "-m", "agppa_cli", "generate", family, "--size", size, "--quiet"]
     with tempfile.TemporaryDirectory() as name, subprocess.Popen(generate, stdout=subprocess.PIPE) as source:
         folder = Path(name)
-        command = [sys.executable, "-m", "benchmarks.child", folder, "agppa", "solve", "-", "--tol", tol]
-        command += ["--time-limit", time_limit, "-o", folder / "x.npz", "--log", folder / "log"]
-        subprocess.run(command, stdin=source.stdout, cwd=ROOT)
+        limits, files = ["--tol", tol, "--time-limit", time_limit], ["-o", folder / "x.npz", "--log", folder / "log"]
+        _, message = run_child(folder, "agppa", "solve", "-", *limits, *files, stdin=source.stdout)
         if not (folder / "x.npz").exists():
-            raise click.ClickException("the solve left no point")
+            raise click.ClickException(f"the solve left no point: {message}")
         end, peak = json.loads((folder / "log").read_text().splitlines()[-1]), int((folder / "peak").read_text())
     numbers = f"{end['e2']:.1e} | {end['read_seconds']:.0f} | {end['solve_seconds']:.0f} | {peak / 1e6:,.0f}"
     click.echo(f"{HEAD}\n| {size} | {tol} | {end['status']} | {numbers} |")

@@ -1,6 +1,5 @@
 """agppa info"""
 
-import dataclasses
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +32,6 @@ def command(as_json: bool, **values: Any) -> None:
 
 def _report(model: "Model") -> dict[str, Any]:
     from agppa_cli.formats.solutions.documents import model_sense
-    from agppa_cli.lp.matrices import without_repeated_values
     from agppa_cli.lp.ranges import coefficient_ranges, scaling_flaw
     from agppa_cli.solver.memory import solve_bytes
 
@@ -55,7 +53,7 @@ def _report(model: "Model") -> dict[str, Any]:
             for part, sizes in ranges.items()
             if (flaw := scaling_flaw(sizes))
         ],
-        "memory_bytes": solve_bytes(dataclasses.replace(model, A=without_repeated_values(model.A))),
+        "memory_bytes": solve_bytes(model.lean()),
     }
 
 

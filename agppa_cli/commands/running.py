@@ -18,7 +18,6 @@ from agppa_cli.formats import solutions
 from agppa_cli.formats.atomic import atomic_file, ensure_writable, is_stream
 from agppa_cli.formats.progress_log import ProgressLog
 from agppa_cli.formats.solutions.stored import StoredSolution
-from agppa_cli.lp.matrices import without_repeated_values
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.result import Progress, Result
@@ -107,7 +106,7 @@ class _Run:
                 on_warning=self._warn,
                 on_progress=self.display.read_so_far,
             )
-        model = dataclasses.replace(model, A=without_repeated_values(model.A))
+        model = model.lean()
         self._note(summary.model_line(job.label, model))
         solutions.check_format(job.format, model)
         return model

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array
 
-from agppa_cli.lp.matrices import lean_rows, product, stored_rows, transposed_product
+from agppa_cli.lp.matrices import column_lengths, lean_rows, product, stored_rows, transposed_product
 from agppa_kernels.first_order.working_sets import copy_submatrix
 from agppa_kernels.runtime.arrays import Idx, Vec
-from agppa_kernels.sparse import Rows, count_entries, scale_entries, scaled_norms, squared_norms
+from agppa_kernels.sparse import Rows, scale_entries, scaled_norms, squared_norms
 
 NO_FACTORS = np.empty(0)
 
@@ -55,11 +55,7 @@ class Coupling:
         return np.multiply(out, self.inner, out=out) if self.is_scaled else out, visited
 
     def row_lengths(self) -> Idx:
-        if not self.transposed:
-            return np.diff(self.stored.start)
-        lengths = np.zeros(self.width, np.uint32)
-        count_entries(self.stored, lengths)
-        return lengths
+        return column_lengths(self.stored, self.width) if self.transposed else np.diff(self.stored.start)
 
     def column_lengths(self) -> Idx:
         return replace(self, transposed=not self.transposed).row_lengths()

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from agppa_cli.team import team
-from agppa_kernels.runtime.arrays import Mask, Vec
-from agppa_kernels.sparse import Rows, multiply, multiply_transposed, scaled_norms
+from agppa_kernels.runtime.arrays import Idx, Mask, Vec
+from agppa_kernels.sparse import Rows, count_entries, multiply, multiply_transposed, scaled_norms
 
 LARGE = 4_000_000  # nonzeros, up to which a matrix is small beside the interpreter, and so are copies of it
 SUM_WORK = 4  # of clearing and adding up one entry of a thread's own result
@@ -42,6 +42,12 @@ def without_repeated_values(A: csc_array) -> csc_array:
 
 def _are_alike(values: Vec) -> bool:
     return all((values[part] == values[0]).all() for part in slices(values.size))
+
+
+def column_lengths(K: Rows, columns: int) -> Idx:
+    lengths = np.zeros(columns, np.uint32)
+    count_entries(K, lengths)
+    return lengths
 
 
 def slices(size: int) -> Iterator[slice]:

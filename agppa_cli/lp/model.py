@@ -1,6 +1,6 @@
 """The linear program, as the user stated it and as the solver sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import lean_rows
+from agppa_cli.lp.matrices import lean_rows, without_repeated_values
 from agppa_cli.lp.names import Names
 from agppa_kernels.runtime.arrays import Vec
 
@@ -94,6 +94,10 @@ class Model:
     def natural_form(self) -> Form:
         """The paper's choice: the form whose inner problem has the fewer bounds."""
         return "primal" if self.m_I > self.n_b else "dual"
+
+    def lean(self) -> "Model":
+        """The same model in less memory if it is large and its entries are all alike."""
+        return replace(self, A=without_repeated_values(self.A))
 
     def minimization(self) -> Program:
         c = -self.c if self.maximize else self.c

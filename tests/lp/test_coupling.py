@@ -18,7 +18,7 @@ from support.reference import solve_with_highs
 @given(st.integers(0, 10**6), st.integers(1, 4), *[st.booleans()] * 3)
 def test_a_coupling_is_its_dense_matrix(seed, threads, scaled, transposed, alike):
     rng = np.random.default_rng(seed)
-    S = sp.random_array(tuple(rng.integers(2, 40, 2)), density=0.6, rng=rng).tocsr()
+    S = sp.random_array(tuple(rng.integers(2, 200, 2)), density=0.6, rng=rng).tocsr()
     stored = matrices.stored_rows(S)
     if alike:
         S.data[:], stored = 3.0, stored._replace(value=np.array([3.0]))
@@ -27,7 +27,7 @@ def test_a_coupling_is_its_dense_matrix(seed, threads, scaled, transposed, alike
         K = replace(K, outer=rng.random(S.shape[0]), inner=rng.random(S.shape[1]))
         dense = K.outer[:, None] * dense * K.inner
     dense = dense.T if transposed else dense
-    v, u = (rng.normal(size=size) for size in dense.shape)
+    v, u = (rng.normal(size=size) * (rng.random(size) < 0.5) for size in dense.shape)
     rows, columns = (np.arange(0, size, 2, dtype=np.uint32) for size in dense.shape)
     with pytest.MonkeyPatch.context() as patch, team.teamwork(threads):
         patch.setattr(team, "LEAST_SHARE", 1)
@@ -37,6 +37,7 @@ def test_a_coupling_is_its_dense_matrix(seed, threads, scaled, transposed, alike
         assert K.submatrix(rows, columns)[0].times(u[::2].copy())[0] == pytest.approx(dense[::2, ::2] @ u[::2])
         assert K.row_lengths().tolist() == np.count_nonzero(dense, axis=1).tolist()
         assert K.squared_norms()[1] == pytest.approx((dense**2).sum(axis=0))
+        assert K.absolute_row_sums() == pytest.approx(abs(dense).sum(axis=1))
 
 
 @pytest.mark.parametrize("inner", ["approx", "pdhg", "interior", "newton", "katyusha", "adares"])

@@ -1,6 +1,7 @@
 """Solves on several threads. Shares are made tiny, so that small models are split as large ones are."""
 
 import threading
+import time
 from importlib import import_module
 
 import numpy as np
@@ -9,8 +10,12 @@ import scipy.sparse as sp
 
 from agppa_cli import solve, team
 from agppa_cli.solver.control import choice
+from agppa_cli.solver.first_order.approx import Approx
+from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.linalg.analysis import analyse
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
+from agppa_cli.solver.options import Options
+from agppa_cli.solver.solve import solve_model
 from agppa_cli.solver.usage import Usage
 from agppa_cli.tasks import finish
 from support.command import run_agppa
@@ -54,6 +59,7 @@ def test_a_shared_factorisation_solves_its_system(threads):
         system = QuasiDefiniteSystem(A, finish(analyse(A, 1 << 30)), Usage(1))
         finish(system.factorise(diagonal))
         solution, _ = finish(system.solve(rhs))
+        assert np.array_equal(solution, finish(system.solve(rhs))[0])
     assert (sp.block_array([[None, A.T], [A, None]]) + sp.diags_array(diagonal)) @ solution == pytest.approx(rhs)
 
 
@@ -61,9 +67,13 @@ def test_the_interior_method_runs_beside_approx_and_may_win(monkeypatch):
     monkeypatch.setattr(choice, "SMALL_COST", 0)
     monkeypatch.setattr(choice, "RIVAL_SHARE", 0)
     monkeypatch.setattr(choice, "next_turn", lambda running, *_: running)
-    model = hard_model()
-    result = solve(model, threads=2, tol=1e-9)
-    assert result.status == "optimal" and "approx" in result.inner
+    monkeypatch.setattr(choice, "is_promising", lambda *_: False)
+    monkeypatch.setattr(choice, "TURN_GAIN", np.inf)
+    usual = Approx._slice
+    monkeypatch.setattr(Approx, "_slice", lambda *arguments: time.sleep(0.1) or usual(*arguments))
+    model, notes = hard_model(), []
+    result = solve_model(model, Options(threads=2, tol=1e-9), Hooks(note=notes.append))
+    assert result.status == "optimal" and "approx hands over to interior: that has finished first" in notes
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-8)
     wait_for(lambda: not helpers())
 

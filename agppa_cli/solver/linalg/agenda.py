@@ -57,8 +57,8 @@ def parts_of_solve(threads: int, panels: Panels, updates: Updates) -> list[Part]
         own[rank := int(loads.argmin())].append(run)
         loads[rank] += work[run].sum()
     tables = np.empty((threads, size)), np.empty((threads, 2 * WIDEST))
-    lows = (np.sort(np.concatenate(runs)) for runs in own)
-    return [Part(np.append(low, sequence[low_count:]), low.size, *np.empty((2, size)), *tables) for low in lows]
+    lows, high = (np.sort(np.concatenate(runs)) for runs in own), sequence[low_count:]
+    return [Part(np.append(low, high), low.size, np.empty(size), np.empty(size), *tables) for low in lows]
 
 
 def _is_low(threads: int, lowest: Int64, work: np.ndarray) -> np.ndarray:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import lean_rows
+from agppa_cli.lp.matrices import column_lengths, lean_rows
 from agppa_cli.solver.linalg.symbolic import starts
 from agppa_cli.tasks import Task
 from agppa_kernels.factor.graph import schur_neighbours, spread_marks
@@ -46,7 +45,7 @@ class Reduction:
 def reductions(A: csc_array) -> Iterator[Reduction]:
     """For the columns and for the rows, a bold one and a cautious one. The first is the most promising at a glance."""
     m, n = A.shape
-    sides, row_lengths = [], Coupling(lean_rows(A), m, transposed=True).row_lengths().astype(np.int64)
+    sides, row_lengths = [], column_lengths(lean_rows(A), m).astype(np.int64)
     for by_rows, lengths, others in ((False, np.diff(A.indptr), m), (True, row_lengths, n)):
         longest, entries = _longest_sparse(lengths, others)
         sides.append((entries * (ROWS_HANDICAP if by_rows else 1.0), by_rows, lengths, longest))

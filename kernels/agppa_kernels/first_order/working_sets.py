@@ -22,13 +22,13 @@ def find_loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member
     its bounds and is not 0 joins ``member`` at once.
     """
     square = 0.0
-    for j in range(t.size):
-        square += (force[j] - earlier[j]) ** 2
+    for k in range(t.size):
+        square += (force[k] - earlier[k]) ** 2
     typical, count = math.sqrt(square / max(t.size, 1)), 0
     for first in range(0, t.size, 64):
         loose = uint64(0)  # a bit for each, which keeps branches out of the loop over all
         for lane in range(uint64(min(t.size - first, 64))):
-            j = uint64(first) + lane
+            j = int(uint64(first) + uint64(lane))
             member[j] |= (side.h.lower[j] < t[j]) & (t[j] < side.h.upper[j]) & (t[j] != 0)
             may_move = hold(side, j, t[j], sign * force[j]) <= abs(force[j] - earlier[j]) + typical
             loose |= uint64(may_move & (not member[j])) << lane

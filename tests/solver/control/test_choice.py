@@ -113,6 +113,7 @@ RIVALS = {
     "planning comes first": (THREADS | contest(1e10, planned=False, approx=Record(1e9)), "ordering"),
     "then the interior method": (THREADS | contest(1e10, approx=Record(1e9)), "interior"),
     "a promising method gets all threads": (THREADS | contest(1e10, approx=Record(1e9, remaining=1e9)), ""),
+    "as does one that gains fast": (THREADS | contest(1e10, approx=Record(1e9, gain=5.0)), ""),
     "and so does the user's": (THREADS | contest(1e10, approx=Record(1e9)) | {"only": "approx"}, ""),
 }
 

@@ -2,7 +2,8 @@ from math import inf, nan
 
 import pytest
 
-from agppa_cli.solver.control.termination import Errors, final_status, grade, is_final
+from agppa_cli.lp.residuals import Residuals
+from agppa_cli.solver.control.termination import Errors, final_status, grade, imbalance, is_final
 
 TOL = 1e-5
 
@@ -44,3 +45,17 @@ def test_any_accepted_point_beats_any_rejected_one():
 )
 def test_the_final_status(certificate, accepted, limit, status):
     assert final_status(certificate, accepted, limit) == status
+
+
+@pytest.mark.parametrize(
+    ("primal", "dual", "row", "expected"),
+    [
+        (1e-2, 1e-6, 0.0, 1.0),  # far from the end
+        (8e-5, 2e-5, 0.0, 4.0),
+        (0.0, 3e-5, 0.0, 0.1),  # a side that is met earns nothing by being exact
+        (1e-6, 1e-5, 5e-3, 5.0),  # a single row lags
+    ],
+)
+def test_which_side_lags(primal, dual, row, expected):
+    errors = Errors(max(primal, dual), row)
+    assert imbalance(Residuals(primal, dual, 0.0), errors, 1e-5) == pytest.approx(expected)
