@@ -11,6 +11,7 @@ from agppa_cli.team import team
 from agppa_kernels.first_order import blocks as kernels
 from agppa_kernels.first_order.blocks import BLOCK, CURVATURE, LINE, Blocks, Entries
 from agppa_kernels.first_order.lanes import RECORD, WIDTH
+from agppa_kernels.first_order.random import draw_uniform
 from agppa_kernels.runtime.arrays import Idx, Int32, Int64, Table32, Vec32, Words
 
 WIDE = 48  # a column this long gets a block to itself, which spares padding and shared rows
@@ -78,9 +79,12 @@ def _with_all_columns(K: Coupling, split: Split, random: Words) -> Iterator[Bloc
     lengths = np.zeros((len(split.rows), K.shape[1]), np.uint32)
     ranges = [(int(rows[0]), int(rows[-1]) + 1) if rows.size else (0, 0) for rows in split.rows]
     team().run(kernels.count_in_rows, [(_entries(K), *span, own) for span, own in zip(ranges, lengths, strict=True)])
-    slot, start = _slots(lengths.sum(axis=0, dtype=np.uint32), 0, random)
+    ties = np.empty(K.shape[1])
+    draw_uniform(ties, random)
+    slot = np.empty(K.shape[1], np.uint32)
+    slot[np.lexsort((ties, lengths[0], lengths.sum(axis=0)))] = np.arange(slot.size)  # alike in their parts too
     for columns, rows, own in zip(split.columns, split.rows, lengths, strict=True):
-        by_slot = np.zeros((start.size, WIDTH), np.int64)
+        by_slot = np.zeros((1 + math.ceil(slot.size / WIDTH), WIDTH), np.int64)
         by_slot.ravel()[WIDTH + slot] = own
         own_start = LINE * np.cumsum(by_slot.max(axis=1))
         yield _empty_blocks(columns, rows, np.empty(0, np.float32), slot, own_start, 0, split.batch)

@@ -63,7 +63,7 @@ def _all(count: int) -> Idx:
 
 def _by_rows(K: Coupling, overlap: Overlap, threads: int, epochs: float) -> Offer:
     m, n = K.shape
-    padding = 1 + math.sqrt(2 * n * (threads - 1) / K.nonzeros)  # a block is as long as the longest of its eight parts
+    padding = 1 + math.sqrt(2 * n * (threads - 2) / K.nonzeros)  # of blocks; sorting evens out two threads' parts
     entries = (padding + BATCHING_EPOCHS / epochs) * K.nonzeros / threads
     growth = (1 + WIDTH * BATCHES * overlap.size * overlap.coherence) ** STIFFNESS_POWER
     work = growth * (entries + n * (COLUMN_WORK + MEETING_WORK / (WIDTH * BATCHES)))
