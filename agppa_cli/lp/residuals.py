@@ -40,6 +40,7 @@ class Measurement(NamedTuple):
     dual_largest: float
     worth: float  # an estimate of how far the objective is from the optimum
     residuals: Residuals
+    dual_share: float  # of the gap's terms: the columns', which come from errors in the reduced costs
 
     def error(self, name: ResidualName = "e2") -> float:
         if not math.isfinite(self.residuals.e2):
@@ -138,6 +139,6 @@ class Kkt:
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)
         worth = units.objective * max(row_worth, COLUMN_WORTH * column_worth)
-        return Measurement(
-            primal_value, dual_value, primal_norm, dual_norm, primal_largest, dual_largest, worth, residuals
-        )
+        sizes = primal_norm, dual_norm, primal_largest, dual_largest
+        dual_share = column_worth / (row_worth + column_worth or 1.0)
+        return Measurement(primal_value, dual_value, *sizes, worth, residuals, dual_share)

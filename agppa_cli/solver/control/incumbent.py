@@ -120,7 +120,7 @@ class Incumbent:
         if graded is NO_POINT:
             return math.inf
         self._show(measured)
-        self._imbalance = imbalance(measured.residuals, errors, tol)
+        self._imbalance = imbalance(measured.residuals, measured.dual_share, errors, tol)
         if graded < self.grade:
             self.best, self.grade = candidate.point, graded
             self._as_read = None if as_read is candidate.point or graded.rejected else as_read

@@ -46,12 +46,15 @@ def grade(errors: Errors, tol: float) -> Grade:
     return Grade(False, max(errors.residual, errors.worth_in_total / WORTH_TOLS), error)
 
 
-def imbalance(residuals: Residuals, errors: Errors, tol: float) -> float:
-    """The primal violations over the dual ones, each by its stricter test; 1 while the point is far off."""
+def imbalance(residuals: Residuals, dual_share: float, errors: Errors, tol: float) -> float:
+    """The primal violations over the dual ones, each by its strictest test; 1 while the point is far off.
+
+    A reduced cost that a bound absorbs shows only in the gap, so each side also answers for its share of that.
+    """
     if grade(errors, tol).error > NEAR_TOLS * tol:
         return 1.0
-    primal = max(residuals.primal, errors.row / LINE_TOLS, MET_TOLS * tol)
-    return primal / max(residuals.dual, errors.column / LINE_TOLS, MET_TOLS * tol)
+    primal = max(residuals.primal, errors.row / LINE_TOLS, (1 - dual_share) * residuals.gap, MET_TOLS * tol)
+    return primal / max(residuals.dual, errors.column / LINE_TOLS, dual_share * residuals.gap, MET_TOLS * tol)
 
 
 def is_final(best: Grade, tol: float, effort: float, effort_when_accepted: float) -> bool:

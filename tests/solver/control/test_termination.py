@@ -58,4 +58,8 @@ def test_the_final_status(certificate, accepted, limit, status):
 )
 def test_which_side_lags(primal, dual, row, expected):
     errors = Errors(max(primal, dual), row)
-    assert imbalance(Residuals(primal, dual, 0.0), errors, 1e-5) == pytest.approx(expected)
+    assert imbalance(Residuals(primal, dual, 0.0), 0.5, errors, 1e-5) == pytest.approx(expected)
+
+
+def test_a_gap_from_reduced_costs_counts_against_the_duals():
+    assert imbalance(Residuals(2e-5, 0.0, 1e-4), 0.8, Errors(1e-4), 1e-5) == pytest.approx(0.25)
