@@ -8,7 +8,7 @@ from agppa_cli.machine import INTERPRETER_BYTES
 NONZERO_BYTES, ALIKE_BYTES = 22, 11
 COPY_BYTES = 12  # per nonzero up to LARGE: for the scaled copy, and again for its transpose in the primal form
 PRESOLVE_BYTES = 16  # likewise for a model with equalities, which presolve nearly always copies
-LINE_BYTES, SINGLETON_BYTES = 220, 60  # the vectors, for each row and column; presolve takes out most singletons
+LINE_BYTES, SINGLETON_BYTES = 150, 60  # the vectors, for each row and column; presolve takes out most singletons
 
 
 def solve_bytes(model: Model) -> int:
