@@ -1,12 +1,12 @@
 """How much memory a solve needs. The sizes are fitted to the peaks that benchmarks.run reports."""
 
-from agppa_cli.lp.matrices import LARGE
+from agppa_cli.lp.matrices import LARGE, leanest_rows
 from agppa_cli.lp.model import Model
 from agppa_cli.machine import INTERPRETER_BYTES
 
 # Per nonzero: the model (12) and APPROX's working set, or half as much if all values are alike and none is stored.
 NONZERO_BYTES, ALIKE_BYTES = 22, 11
-COPY_BYTES = 12  # per nonzero up to LARGE: for the scaled copy, and again for its transpose in the primal form
+COPY_BYTES = 12  # per nonzero up to LARGE: for scaled values, and again for the transpose in the primal form
 PRESOLVE_BYTES = 16  # likewise for a model with equalities, which presolve nearly always copies
 LINE_BYTES, SINGLETON_BYTES = 150, 60  # the vectors, for each row and column; presolve takes out most singletons
 
@@ -15,7 +15,8 @@ def solve_bytes(model: Model) -> int:
     """An estimate for a first-order solve, the model and the interpreter included. A factor comes on top."""
     A = model.A
     matrix = (ALIKE_BYTES if A.data.strides == (0,) else NONZERO_BYTES) * A.nnz
-    copies = COPY_BYTES * (1 + (model.natural_form == "primal")) + PRESOLVE_BYTES * (model.m_E > 0)
+    has_values = leanest_rows(A).value.size > 1
+    copies = COPY_BYTES * (has_values + (model.natural_form == "primal")) + PRESOLVE_BYTES * (model.m_E > 0)
     singletons = sum(min(max(2 * lines - A.nnz, 0), lines) for lines in A.shape)  # at least
     vectors = LINE_BYTES * (sum(A.shape) - singletons) + SINGLETON_BYTES * singletons
     names = len(model.row_names.packed) + len(model.column_names.packed)
