@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numba import uint64
 
 from agppa_kernels.runtime.arrays import Idx, Vec
-from agppa_kernels.runtime.intrinsics import prefetch, trailing_zeros
+from agppa_kernels.runtime.intrinsics import bit_count, prefetch, trailing_zeros
 from agppa_kernels.runtime.jit import inlined, kernel
 
 STREAM_AHEAD = 256  # entries between a prefetch and its use
@@ -99,7 +99,8 @@ def multiply_transposed(K: Rows, factor: float, v: Vec, out: Vec) -> int:
     out[:] = 0.0
     visited, rows = 0, uint64(0)
     for first in range(-64, v.size, 64):  # the next 64 rows are fetched while these are added
-        coming = later = uint64(_nonzeros_from(v, first + 64))
+        coming = uint64(_nonzeros_from(v, first + 64))
+        later = coming if bit_count(coming) < 32 else uint64(0)  # the processor itself foresees a dense run
         while later:
             prefetch_row(K, first + 64 + trailing_zeros(later))
             later &= later - uint64(1)
