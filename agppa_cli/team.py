@@ -105,7 +105,7 @@ def teamwork(size: int) -> Iterator[None]:
 
 def members(size: int) -> list[Member]:
     """For one run of a kernel whose threads work together."""
-    words = FIRST_OWN + 2 * SPACING * size
+    words = FIRST_OWN + SPACING * size
     room = np.zeros(words + SPACING, np.int64)
     board = room if size == 1 else room[-room.ctypes.data // 8 % SPACING :][:words]
     return [Member(rank, size, board, _give_way() if size > 1 else 0) for rank in range(size)]

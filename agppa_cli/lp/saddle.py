@@ -27,8 +27,8 @@ class Saddle:
 def saddle_of(program: Program, form: Form) -> Saddle:
     of_x, of_y = Separable(program.lower, program.upper, program.c, program.c), _row_function(program)
     K = replace(program.coupling, sign=-1.0) if form == "primal" else replace(program.coupling, transposed=False)
-    spared_values = K.stored.value.size < K.nonzeros > COPY_VECTORS * sum(K.shape) and not K.transposed
-    if K.nonzeros <= max(LARGE, COPY_VECTORS * sum(K.shape)) and not spared_values:
+    copy_only_adds_values = K.stored.value.size < K.nonzeros and not K.transposed
+    if K.nonzeros <= max(0 if copy_only_adds_values else LARGE, COPY_VECTORS * sum(K.shape)):
         K = K.explicit()
     return Saddle(K, of_x, of_y) if form == "primal" else Saddle(K, of_y, of_x)
 

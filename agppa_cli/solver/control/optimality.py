@@ -50,10 +50,10 @@ class Optimality:
             return Errors(self.residual(measured), row.error, column.error, *worths)
 
         if self._program.A.nnz > LARGE:
-            if grade(lenient := errors_with(MOST_FLOORS), tol).rejected:
+            if (at_best := grade(lenient := errors_with(MOST_FLOORS), tol)).rejected:
                 return lenient
-            strict = errors_with(LEAST_FLOORS)
-            if not grade(strict, tol).rejected and (grade(strict, tol).score <= tol or grade(lenient, tol).score > tol):
+            at_worst = grade(strict := errors_with(LEAST_FLOORS), tol)
+            if not at_worst.rejected and (at_worst.score <= tol or at_best.score > tol):
                 return strict
         return errors_with(lines.floors)
 

@@ -11,7 +11,7 @@ from agppa_kernels.runtime.arrays import Int64
 from agppa_kernels.runtime.jit import helper, inlined
 
 SPACING = 16  # words between two counters: processors fetch cache lines in pairs
-HALT, SHARED, FIRST_OWN = 0, SPACING, 2 * SPACING  # on the board; each member has two counters of its own
+HALT, SHARED, FIRST_OWN = 0, SPACING, 2 * SPACING  # on the board; each member has a counter of its own
 PATIENCE = 4000  # looks at a counter, a few microseconds, before a member lets other threads have its processor
 
 _instruction: Callable[[Any], Callable[..., Any]] = intrinsic
@@ -79,15 +79,9 @@ def wait_for(member: Member, words: Int64, index: int, value: int) -> bool:
     return True
 
 
-@inlined
-def _own_counter(rank: int, meeting: int) -> int:
-    """A member's place on the board. Two alternate, so that a fast member does not disturb the readers of one."""
-    return FIRST_OWN + SPACING * (2 * rank + meeting % 2)
-
-
 @helper
 def meet(member: Member, meeting: int) -> None:
     """Wait until all members have come to this meeting. They count from 1."""
-    publish(member.board, _own_counter(member.rank, meeting), meeting)
+    publish(member.board, FIRST_OWN + SPACING * member.rank, meeting)
     for rank in range(member.size):
-        wait_for(member, member.board, _own_counter(rank, meeting), meeting)
+        wait_for(member, member.board, FIRST_OWN + SPACING * rank, meeting)
