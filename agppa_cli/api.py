@@ -19,7 +19,6 @@ from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.arguments import bound_vector, finite_vector, sparse_matrix, unique_names
 from agppa_cli.lp.conflict import Conflict, conflict_of
 from agppa_cli.lp.model import Model
-from agppa_cli.solver.explain import thinned
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Result
@@ -141,10 +140,12 @@ def find_conflict(
 
     ``result`` is that of solving ``model``, which is done here if it is None. ``time_limit`` applies to the search.
     """
+    from agppa_cli.solver.explain import thinned
+
     result = result or solve(model, hooks=hooks)
     if result.status != "infeasible" or result.certificate is None:
         raise ValueError(f"only an infeasible model has a conflict, and the result is {result.status}")
-    if result.certificate.vector.size != model.A.shape[result.certificate.kind == "column_bounds"]:
+    if result.certificate.vector.size != model.matrix.shape[result.certificate.kind == "column_bounds"]:
         raise ValueError("result belongs to a model of another size")
     with one_blas_thread():
         return conflict_of(model, *thinned(model, result.certificate, Options(time_limit=time_limit), hooks or Hooks()))
@@ -176,8 +177,10 @@ def read_solution(
 
     ``partial`` suits a warm start of a changed model: unknown names are skipped and missing ones are 0, with a warning.
     """
+    from agppa_cli.formats.solutions import reading
+
     doubts: list[str] = []
-    stored = solutions.read_solution(path, model, warn=on_warning or doubts.append, partial=partial)
+    stored = reading.read_solution(path, model, warn=on_warning or doubts.append, partial=partial)
     _warn_caller(doubts)
     return stored
 
@@ -189,8 +192,8 @@ def _require_model(model: object) -> None:
 
 def _fits(result: Result, model: Model) -> bool:
     if result.certificate:
-        return result.certificate.vector.size in model.A.shape
-    return result.solution is None or (result.solution.duals.size, result.solution.x.size) == model.A.shape
+        return result.certificate.vector.size in model.matrix.shape
+    return result.solution is None or (result.solution.duals.size, result.solution.x.size) == model.matrix.shape
 
 
 def _warn_caller(doubts: list[str]) -> None:

@@ -5,10 +5,11 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 
-INTERPRETER_BYTES = 150 << 20  # Python with NumPy, SciPy and numba loaded
-MEMBERSHIP, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+INTERPRETER_BYTES = 50 << 20  # Python with NumPy and the kernels loaded
+MOST_WORKERS = 8  # that compile kernels; with more, the longest kernel decides the time
+WORKER_BYTES = 1 << 30  # of the job's memory for each; one takes about a third of that
+MEMBERSHIP, CGROUPS = "/proc/self/cgroup", "/sys/fs/cgroup"
 # Slurm, Grid Engine and PBS state a job's processors here, even where they do not enforce it.
 PROCESSOR_VARIABLES = ("SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS")
 
@@ -35,10 +36,10 @@ def _address_limit() -> Iterator[int]:
             yield limit
 
 
-def cgroup_limits(membership: Path = MEMBERSHIP, root: Path = CGROUPS) -> Iterator[int]:
+def cgroup_limits(membership: str = MEMBERSHIP, root: str = CGROUPS) -> Iterator[int]:
     for folder, unified in _groups("memory", membership, root):
         with suppress(OSError, ValueError):  # no such file, or "max"
-            yield int((folder / ("memory.max" if unified else "memory.limit_in_bytes")).read_text())
+            yield int(_text(folder, "memory.max" if unified else "memory.limit_in_bytes"))
 
 
 def usable_processors() -> int:
@@ -53,21 +54,31 @@ def granted_processors() -> int:
     return min([usable_processors(), *(int(text) for text in stated if text.isdecimal() and int(text))])
 
 
-def cgroup_quotas(membership: Path = MEMBERSHIP, root: Path = CGROUPS) -> Iterator[int]:
+def compiling_workers() -> int:
+    """How many processes should compile kernels at once."""
+    return max(min(granted_processors(), machine_bytes() // WORKER_BYTES, MOST_WORKERS), 1)
+
+
+def cgroup_quotas(membership: str = MEMBERSHIP, root: str = CGROUPS) -> Iterator[int]:
     """A container's share of processor time, as whole processors."""
     for folder, unified in _groups("cpu", membership, root):
         with suppress(OSError, ValueError):
             names = ("cpu.max",) if unified else ("cpu.cfs_quota_us", "cpu.cfs_period_us")
-            quota, period = map(int, " ".join((folder / name).read_text() for name in names).split())
+            quota, period = map(int, " ".join(_text(folder, name) for name in names).split())
             if quota > 0:
                 yield max(math.floor(quota / period), 1)
 
 
-def _groups(controller: str, membership: Path, root: Path) -> Iterator[tuple[Path, bool]]:
+def _groups(controller: str, membership: str, root: str) -> Iterator[tuple[str, bool]]:
     """The process's group and its ancestors, any of which may hold the job's limit, and whether they are version 2."""
     with suppress(OSError):
-        for line in membership.read_text().splitlines():
+        for line in _text(membership).splitlines():
             _, controllers, path = line.split(":", 2)
             if not controllers or controller in controllers.split(","):
-                top, group = root / controller if controllers else root, Path(path.lstrip("/"))
-                yield from ((top / ancestor, not controllers) for ancestor in (group, *group.parents))
+                top, parts = os.path.join(root, controller if controllers else ""), path.rstrip("/").split("/")
+                yield from ((os.path.join(top, *parts[:end]), not controllers) for end in range(len(parts), 0, -1))
+
+
+def _text(*path: str) -> str:
+    with open(os.path.join(*path)) as file:
+        return file.read()

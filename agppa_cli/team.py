@@ -2,14 +2,12 @@
 
 import ctypes
 import functools
-import queue
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -17,8 +15,12 @@ from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.jit import Kernel
 from agppa_kernels.runtime.teamwork import FIRST_OWN, HALT, SPACING, Member
 
+if TYPE_CHECKING:  # a solve on one thread does not wait for these imports
+    from concurrent.futures import Future
+    from queue import SimpleQueue
+
 T = TypeVar("T")
-Call = tuple[Future[Any], Callable[[], Any]]
+Call = tuple["Future[Any]", Callable[[], Any]]
 
 LEAST_SHARE = 150_000  # units of work for each thread: waking one takes about as long as half of that
 
@@ -28,7 +30,7 @@ class Team:
 
     def __init__(self, size: int) -> None:
         self.size = size  # without a helper that is lent out
-        self._inboxes: dict[int, queue.SimpleQueue[Call | None]] = {}
+        self._inboxes: dict[int, SimpleQueue[Call | None]] = {}
 
     def size_for(self, work: float) -> int:
         return int(max(min(self.size, work // LEAST_SHARE), 1))
@@ -46,11 +48,12 @@ class Team:
         except BaseException:
             if isinstance(member := calls[0][-1], Member):
                 member.board[HALT] = 1
-            wait(futures)
+            for future in futures:
+                future.exception()  # which waits for it
             raise
 
     @contextmanager
-    def lending(self) -> Iterator[Callable[[Callable[[], T]], Future[T]]]:
+    def lending(self) -> "Iterator[Callable[[Callable[[], T]], Future[T]]]":
         """Take the last helper out of the team, for calls of its own."""
         self.size -= 1
         try:
@@ -62,16 +65,19 @@ class Team:
         while self._inboxes:
             self._inboxes.popitem()[1].put(None)
 
-    def _submit(self, rank: int, call: Callable[[], T]) -> Future[T]:
+    def _submit(self, rank: int, call: Callable[[], T]) -> "Future[T]":
+        from concurrent.futures import Future
+        from queue import SimpleQueue
+
         if rank not in self._inboxes:
-            inbox = queue.SimpleQueue[Call | None]()
+            inbox = SimpleQueue[Call | None]()
             threading.Thread(target=_serve, args=(inbox,), name=f"agppa-{rank}", daemon=True).start()
             self._inboxes[rank] = inbox
         self._inboxes[rank].put((future := Future[T](), call))
         return future
 
 
-def _serve(inbox: "queue.SimpleQueue[Call | None]") -> None:
+def _serve(inbox: "SimpleQueue[Call | None]") -> None:
     loading.leave_out_this_thread()
     with np.errstate(all="ignore"):
         while _answer(inbox.get()):

@@ -20,7 +20,7 @@ def point_and_basis(model: Model, start: Any, options: Options) -> tuple[Point |
     x, duals, basis = _parts(start)
     if x is None and basis is None:
         raise ValueError("warm_start holds no point")
-    rows, columns = model.A.shape
+    rows, columns = model.matrix.shape
     if basis:
         basis = Statuses(_extended(basis.columns, columns, "lower"), _extended(basis.rows, rows, "basic"))
         if x is None:

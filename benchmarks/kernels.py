@@ -14,8 +14,8 @@ import numpy as np
 
 from agppa_cli import read_model, solve
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import stored_rows
 from agppa_cli.lp.model import Model
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.first_order.blocks import pack_blocks
 from agppa_cli.solver.first_order.split import Split
 from agppa_kernels.first_order.approx import Sigmas, run_epochs
@@ -48,7 +48,7 @@ def kernel_rates(model: Model) -> list[float]:
     """Nonzeros per second. An epoch reads each nonzero twice and counts it once."""
     K = model.A.tocsr() if model.natural_form == "primal" else model.A.T
     size = K.shape[1]
-    rows, random = stored_rows(K[np.linspace(0, K.shape[0] - 1, size).astype(int)]), np.ones(1, np.uint64)
+    rows, random = Matrix.of(K[np.linspace(0, K.shape[0] - 1, size).astype(int)].T).columns, np.ones(1, np.uint64)
     everything, u, out = [np.arange(size, dtype=np.uint32)], np.ones(size), np.empty(size)
     shares = pack_blocks(Coupling(rows, size), Split(everything, everything), random)
     calls = (

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from support.long_solve import hard_model, save_model
+from support.long_solve import ENDLESS_DENSITY, hard_model, save_model
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -40,4 +40,4 @@ def small(tmp_path, monkeypatch):
 @pytest.fixture
 def hard_optimum(tmp_path):
     """Adds hard.mps."""
-    return save_model(hard_model(), tmp_path / "hard.mps")
+    return save_model(hard_model(ENDLESS_DENSITY), tmp_path / "hard.mps")

@@ -38,13 +38,12 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
     options, stub = flags.chosen_options(values), stub.removesuffix(".nl")
     clock = startup.RunClock(startup.process_age())
     with startup.importing():
-        from agppa_cli.commands.compiling import on_idle_processors
         from agppa_cli.formats.nl.sol import write_sol
         from agppa_cli.formats.reading import read_nl_file
 
         display = solve_display(clock.elapsed, options.tol, values["quiet"])
     signals.report_to(display.note, display.close)
-    with closing(display), on_idle_processors(options.threads):
+    with closing(display), loading.watched_by(display.compiling):
         header, model, warnings = read_nl_file(f"{stub}.nl")
         ensure_writable(f"{stub}.sol")
         result = _solve(model, options, display)

@@ -15,7 +15,7 @@ from agppa_cli.solver.state import State
 class Checkpointer:
     def __init__(self, job: Job, model: Model, warn: Callable[[str], None]) -> None:
         self.path, self.replace, self.warn = job.checkpoint or "", job.replace_checkpoint, warn
-        self.digest = model_digest(model) if self.path else ""  # now, as there is no time for it after a signal
+        self.digest = model_digest(model)  # now, as there is no time for it after a signal
         self.failure: FileError | None = None
 
     def load(self) -> State | None:

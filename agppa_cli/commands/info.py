@@ -39,9 +39,9 @@ def _report(model: "Model") -> dict[str, Any]:
     return {
         "name": model.name,
         "sense": model_sense(model),
-        "rows": model.A.shape[0],
-        "columns": model.A.shape[1],
-        "nonzeros": model.A.nnz,
+        "rows": model.matrix.shape[0],
+        "columns": model.matrix.shape[1],
+        "nonzeros": model.matrix.nnz,
         "m_I": model.m_I,
         "m_E": model.m_E,
         "n_b": model.n_b,

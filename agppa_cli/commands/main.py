@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import click
 
-from agppa_cli.commands import exit_codes, signals, startup
+from agppa_cli.commands import compiling, exit_codes, signals, startup
 from agppa_cli.display import streams
 from agppa_cli.errors import FileError
 from agppa_cli.version import __version__
@@ -60,6 +60,7 @@ def main() -> None:
 def _run_and_flush() -> None:
     try:
         command = importlib.import_module("agppa_cli.commands.ampl").command if "-AMPL" in sys.argv[1:] else cli
-        command(prog_name="agppa")
+        with compiling.in_plain_sight():
+            command(prog_name="agppa")
     finally:
         sys.stdout.flush()

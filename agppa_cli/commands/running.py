@@ -2,12 +2,11 @@
 
 import dataclasses
 import os
-from contextlib import closing
+from contextlib import closing, nullcontext
+from typing import TYPE_CHECKING
 
 from agppa_cli import api
 from agppa_cli.commands import signals
-from agppa_cli.commands.checkpointing import Checkpointer
-from agppa_cli.commands.explaining import Explanation, explain, write_conflict
 from agppa_cli.commands.job import STANDARD_OUTPUT, Job
 from agppa_cli.commands.startup import RunClock
 from agppa_cli.display import summary
@@ -16,12 +15,16 @@ from agppa_cli.display.plain import Display
 from agppa_cli.errors import FileError
 from agppa_cli.formats import solutions
 from agppa_cli.formats.atomic import atomic_file, ensure_writable, is_stream
-from agppa_cli.formats.progress_log import ProgressLog
 from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.result import Progress, Result
 from agppa_kernels.runtime import loading
+
+if TYPE_CHECKING:
+    from agppa_cli.commands.checkpointing import Checkpointer
+    from agppa_cli.commands.explaining import Explanation
+    from agppa_cli.formats.progress_log import ProgressLog
 
 CHEAP_SECONDS = 2.0  # of solving, which a signal gives up rather than wait for the compiler
 
@@ -30,7 +33,7 @@ def run_job(job: Job, display: Display, clock: RunClock) -> Result:
     """Raises a FileError, before solving wherever that can be foreseen."""
     signals.report_to(display.note, display.close)
     run = _Run(job, display, clock)
-    with closing(display), closing(run.log), loading.on_compile(run.compiling):
+    with closing(display), closing(run.log) if run.log else nullcontext(), loading.watched_by(run.compiling):
         _check_outputs(job)
         return run.run()
 
@@ -49,17 +52,18 @@ class _Run:
     def __init__(self, job: Job, display: Display, clock: RunClock) -> None:
         self.job, self.display, self.clock = job, display, clock
         self.warnings: list[str] = []
-        self.log = ProgressLog(job.log, self._warn)
-        self.history = History(self.log.progress)
-        self.solved = self.has_compiled = False
+        self.log = self._new_log(job.log) if job.log else None
+        self.history = History(self.log.progress if self.log else lambda _: None)
+        self.solved = self.is_compiling = False
 
     def run(self) -> Result:
         job = self.job
         model = self._read_model()
-        checkpointer = Checkpointer(job, model, self._warn)
-        resume = checkpointer.load()
+        checkpointer = self._new_checkpointer(model) if job.checkpoint else None
+        resume = checkpointer.load() if checkpointer else None
         start = self._read_warm_start(model) if job.warm_start and resume is None else None
-        self.log.start(job.model, model, job.options, resumed=resume is not None)
+        if self.log:
+            self.log.start(job.model, model, job.options, resumed=resume is not None)
         self._note(summary.form_line(model, job.options.form))
         if resume is not None:
             self._note(f"resuming from {job.checkpoint}" + (", not from the warm start" if job.warm_start else ""))
@@ -67,7 +71,7 @@ class _Run:
             progress=self._progress,
             note=self._note,
             should_stop=lambda: signals.received() is not None,
-            save=checkpointer.save if job.checkpoint else None,
+            save=checkpointer.save if checkpointer else None,
             save_every=job.checkpoint_every,
             resume=resume,
         )
@@ -75,25 +79,42 @@ class _Run:
         self.display.solving()
         result = api.solve(model, job.options, warm_start=start, hooks=hooks)
         self.solved, result = True, self._with_warnings(result)
-        wanted = job.conflict or self.display.shows_summary
-        self._deliver(model, result, explain(job, model, result, hooks.should_stop) if wanted else None)
-        checkpointer.require_saved(result)
+        wanted = result.certificate and (job.conflict or self.display.shows_summary)
+        self._deliver(model, result, self._explain(model, result, hooks) if wanted else None)
+        if checkpointer:
+            checkpointer.require_saved(result)
         return self._with_warnings(result)
+
+    # Most runs need none of the next three, and so do not wait for their imports.
+
+    def _new_log(self, path: str) -> "ProgressLog":
+        from agppa_cli.formats.progress_log import ProgressLog
+
+        return ProgressLog(path, self._warn)
+
+    def _new_checkpointer(self, model: Model) -> "Checkpointer":
+        with loading.timed():
+            from agppa_cli.commands.checkpointing import Checkpointer
+        return Checkpointer(self.job, model, self._warn)
+
+    def _explain(self, model: Model, result: Result, hooks: Hooks) -> "Explanation | None":
+        with loading.timed():
+            from agppa_cli.commands.explaining import explain
+        return explain(self.job, model, result, hooks.should_stop)
 
     def _with_warnings(self, result: Result) -> Result:
         return dataclasses.replace(result, warnings=tuple(self.warnings))
 
-    def compiling(self) -> None:
-        if not self.has_compiled:
-            self.has_compiled = True
-            self.display.compiling()
+    def compiling(self, compilation: loading.Compilation) -> None:
+        self.is_compiling = compilation.done < compilation.total
+        self.display.compiling(compilation)
 
     def _has_work(self) -> bool:
         """Whether a signal should wait for the solve. The compiler cannot be stopped half-way, except by quitting."""
         latest = self.history.latest
         if self.solved or latest is None:
             return self.solved
-        return latest.seconds > CHEAP_SECONDS or not (self.has_compiled and loading.under_way())
+        return latest.seconds > CHEAP_SECONDS or not self.is_compiling
 
     def _read_model(self) -> Model:
         job = self.job
@@ -113,25 +134,28 @@ class _Run:
 
     def _read_warm_start(self, model: Model) -> StoredSolution:
         path = str(self.job.warm_start)
-        start = solutions.read_solution(path, model, warn=self._warn, partial=True)
+        start = api.read_solution(path, model, on_warning=self._warn, partial=True)
         if start.x is None and start.basis is None:
             raise FileError(f"{path}: holds no point to start from")
         point = "values" if start.duals is None else "values and duals"
         self._note(f"starting from the {'basis' if start.x is None else point} in {path}")
         return start
 
-    def _deliver(self, model: Model, result: Result, explanation: Explanation | None) -> None:
+    def _deliver(self, model: Model, result: Result, explanation: "Explanation | None") -> None:
         """The summary is shown even if the solution cannot be written."""
         self.display.close()
         whereabouts = None
         try:
             whereabouts = self._write_solution(model, result)
             if self.job.conflict:
+                from agppa_cli.commands.explaining import write_conflict
+
                 write_conflict(self.job.conflict, explanation, self._warn)
         finally:
             times = self._times()
             self.history.finish()
-            self.log.finish(result, times)
+            if self.log:
+                self.log.finish(result, times)
             reason, more = explanation[:2] if explanation else (result.message, [])
             self.display.conclude(result.status, summary.summary_rows(result, reason, more, times, whereabouts))
         if self.job.plot:
@@ -166,9 +190,11 @@ class _Run:
 
     def _note(self, text: str) -> None:
         self.display.note(text)
-        self.log.message("note", text)
+        if self.log:
+            self.log.message("note", text)
 
     def _warn(self, text: str) -> None:
         self.warnings.append(text)
         self.display.warn(text)
-        self.log.message("warning", text)
+        if self.log:
+            self.log.message("warning", text)

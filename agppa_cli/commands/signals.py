@@ -5,9 +5,9 @@ call. A thread that otherwise sleeps gets the signals instead. It ends the proce
 asked to be told and to wind up by itself.
 """
 
+import functools
 import os
 import signal
-import socket
 import threading
 import time
 from collections.abc import Callable
@@ -30,13 +30,25 @@ _clean_up: Callable[[], None] | None = None
 
 def watch() -> None:
     """Take over the stop signals for the rest of the process."""
-    receiver, sender = socket.socketpair()
-    sender.setblocking(False)
-    signal.set_wakeup_fd(sender.detach(), warn_on_full_buffer=False)
+    receive, sender = _channel()
+    signal.set_wakeup_fd(sender, warn_on_full_buffer=False)
     numbers = stop_signals()
     for number in numbers:
         signal.signal(number, lambda *_: None)
-    threading.Thread(target=_listen, args=(receiver, numbers), daemon=True).start()
+    threading.Thread(target=_listen, args=(receive, numbers), daemon=True).start()
+
+
+def _channel() -> tuple[Callable[[int], bytes], int]:
+    """A function that reads bytes, and the descriptor that Python is to write them to. Windows needs a socket."""
+    if os.name == "posix":
+        reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        return functools.partial(os.read, reader), writer
+    import socket
+
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    return receiver.recv, sender.detach()
 
 
 def stop_signals() -> set[int]:
@@ -61,10 +73,10 @@ def report_to(tell: Callable[[str], None], clean_up: Callable[[], None]) -> None
     _tell, _clean_up = tell, clean_up
 
 
-def _listen(receiver: socket.socket, numbers: set[int]) -> None:
+def _listen(receive: Callable[[int], bytes], numbers: set[int]) -> None:
     global _received
     first_ctrl_c = None
-    while message := receiver.recv(1):
+    while message := receive(1):
         number = message[0]
         if number == signal.SIGINT:
             first_ctrl_c = first_ctrl_c or time.monotonic()

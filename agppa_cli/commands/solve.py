@@ -52,12 +52,10 @@ def command(context: click.Context, /, **values: Any) -> None:
     job = _job(context, values)
     clock = startup.RunClock(startup.process_age())
     with startup.importing():
-        from agppa_cli.commands.compiling import on_idle_processors
         from agppa_cli.commands.running import run_job
 
         display = solve_display(clock.elapsed, job.options.tol, values["quiet"])
-    with on_idle_processors(job.options.threads):
-        status = run_job(job, display, clock).status
+    status = run_job(job, display, clock).status
     if status == "interrupted":
         context.exit(exit_codes.AFTER_SIGNAL + (signals.received() or 0))
     context.exit(exit_codes.BY_STATUS[status])

@@ -29,7 +29,7 @@ class LiveDisplay(Display):
         self.began: float | None = None
         self.first: Progress | None = None
         self.latest: Progress | None = None
-        self.has_compiled = False
+        self.compiled: tuple[int, int] | None = None
         self.spinner = Spinner("line", style="cyan")
         self.terminal = Terminal(self._draw)
 
@@ -39,9 +39,9 @@ class LiveDisplay(Display):
     def note(self, text: str) -> None:
         self.terminal.say((text, ""))
 
-    def compiling(self) -> None:
-        self.has_compiled = True
-        super().compiling()
+    def compiling(self, compilation: loading.Compilation) -> None:
+        super().compiling(compilation)
+        self.compiled = compilation[:2] if compilation.done < compilation.total else None
 
     def reading(self, label: str) -> None:
         self.activity = f"reading {label}"
@@ -66,11 +66,11 @@ class LiveDisplay(Display):
             self.terminal.say((f"{label:<{LABEL_WIDTH}} ", "dim"), (text, style))
 
     def _draw(self) -> RenderableType:
+        if compiled := self.compiled:
+            return bar(*compiled, f"{compiled[0]} of {compiled[1]} kernels")
         point, read = self.latest, self.read
         activity = self.activity
-        if self.has_compiled and loading.under_way():
-            activity = "compiling kernels"
-        elif point and point.inner == "simplex":
+        if point and point.inner == "simplex":
             activity = f"simplex, {point.pivots:,} pivots"
         elif point and point.inner:
             activity = f"{point.inner}, step {point.steps + 1:,}, {point.passes:,.0f} passes"

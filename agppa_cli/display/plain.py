@@ -1,16 +1,21 @@
 """A solve as --quiet shows it, and as timed lines for a log file."""
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from agppa_cli.display.streams import tell, timed_line
 from agppa_cli.display.units import bytes_read
-from agppa_cli.solver.result import Progress
 from agppa_cli.text import printable
+from agppa_kernels.runtime.loading import Compilation
+
+if TYPE_CHECKING:
+    from agppa_cli.solver.result import Progress
 
 # Progress lines lie a tenth of the time so far apart, within these bounds in seconds.
 RELATIVE_GAP, SHORTEST_GAP, LONGEST_GAP = 0.1, 0.5, 300.0
 HEADING = f"{'E2':>7} {'primal':>7} {'dual':>7} {'gap':>7} {'objective':>15} {'sigma':>7}  inner"
 LABEL_WIDTH = 10
+BAR_STEPS = 5  # a log file gets a line for each of these parts of the compiling
 
 
 class Display:
@@ -24,8 +29,11 @@ class Display:
     def note(self, text: str) -> None:
         pass
 
-    def compiling(self) -> None:
-        self.note("compiling kernels for this machine; later runs skip this")
+    def compiling(self, compilation: Compilation) -> None:
+        if not compilation.done:
+            if compilation.misfit:
+                self.warn(compilation.misfit)
+            self.note("compiling kernels for this machine; later runs skip this")
 
     def reading(self, label: str) -> None:
         pass
@@ -36,7 +44,7 @@ class Display:
     def solving(self) -> None:
         pass
 
-    def progress(self, latest: Progress) -> None:
+    def progress(self, latest: "Progress") -> None:
         """Called for every measured point, so it must be cheap."""
 
     def close(self) -> None:
@@ -55,6 +63,7 @@ class PlainDisplay(Display):
         self.elapsed = elapsed
         self.label = ""
         self.due = 0.0
+        self.filled = 0
         self.unshown: Progress | None = None
         self.heading_shown = False
 
@@ -63,6 +72,13 @@ class PlainDisplay(Display):
 
     def note(self, text: str) -> None:
         tell(timed_line(self.elapsed(), text))
+
+    def compiling(self, compilation: Compilation) -> None:
+        super().compiling(compilation)
+        done, total, _ = compilation
+        if (filled := BAR_STEPS * done // total) > self.filled and done:
+            self.note(f"[{'#' * filled:.<{BAR_STEPS}}] {done} of {total} kernels")
+        self.filled = filled
 
     def reading(self, label: str) -> None:
         self.label = label
@@ -75,7 +91,7 @@ class PlainDisplay(Display):
     def solving(self) -> None:
         self.due = 0.0
 
-    def progress(self, latest: Progress) -> None:
+    def progress(self, latest: "Progress") -> None:
         self.unshown = latest
         if self._is_due():
             self._show_point()

@@ -7,7 +7,6 @@ import numpy as np
 
 from agppa_cli.display.units import counted, duration
 from agppa_cli.formats.solutions import RunTimes
-from agppa_cli.formats.solutions.report import slacks
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.result import Result, Solution
 from agppa_cli.text import printable
@@ -18,8 +17,8 @@ BINDING = 1e-12  # a smaller relative slack is a rounding error
 
 
 def model_line(label: str, model: Model) -> str:
-    rows, columns = model.A.shape
-    sizes = ", ".join((counted(rows, "row"), counted(columns, "column"), counted(model.A.nnz, "nonzero")))
+    rows, columns = model.matrix.shape
+    sizes = ", ".join((counted(rows, "row"), counted(columns, "column"), counted(model.matrix.nnz, "nonzero")))
     return f"{label}: {'maximise' if model.maximize else 'minimise'}, {sizes}"
 
 
@@ -68,6 +67,8 @@ def short_table(model: Model, solution: Solution, optimal: bool) -> bytes:
 
 def _binding_rows(model: Model, solution: Solution, width: int) -> list[str]:
     """Nothing if there are many. An inexact point's rows are only near their limits."""
+    from agppa_cli.formats.solutions.report import slacks
+
     nearness = max(BINDING, math.sqrt(solution.e2) * (solution.basis is None))
     binding = np.flatnonzero(slacks(model, solution) <= nearness * (1 + np.abs(solution.activities))).tolist()
     if not 0 < len(binding) <= TABLE_ROWS:

@@ -31,7 +31,7 @@ PLAIN_KINDS = "biufSU"  # booleans, numbers and text, never Python objects
 
 def model_digest(model: Model) -> str:
     """A hash of all that a solver's state depends on. Names, and how the file was spelled or packed, do not count."""
-    A = model.A
+    A = model.matrix
     digest = hashlib.sha256(f"{A.shape} {A.nnz} {bool(model.maximize)} {float(model.offset).hex()}".encode())
     for indices in (A.indptr, A.indices):
         digest.update(np.ascontiguousarray(indices, "<i4").data)

@@ -9,7 +9,8 @@ from typing import Any, BinaryIO
 
 from agppa_cli.errors import FileError
 from agppa_cli.formats.atomic import open_directly, write_errors
-from agppa_cli.formats.solutions.documents import RunTimes, strict
+from agppa_cli.formats.solutions import RunTimes
+from agppa_cli.formats.solutions.documents import strict
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Result
@@ -19,20 +20,20 @@ FORMAT_VERSION = 1  # new fields and events leave it as it is
 
 
 class ProgressLog:
-    """Does nothing without a path. The file is untouched until ``start``; a later failure costs only the log."""
+    """The file is untouched until ``start``; a later failure costs only the log."""
 
-    def __init__(self, path: str | None, warn: Callable[[str], None]) -> None:
-        self.path, self.warn = path, warn
+    def __init__(self, path: str, warn: Callable[[str], None]) -> None:
+        self.path: str | None = path
+        self.warn = warn
         self.stream: BinaryIO | None = None
         self.early: list[tuple[str, str]] = []
 
     def start(self, source: str, model: Model, options: Options, resumed: bool) -> None:
         """Open the file, or raise a FileError. A resumed solve adds to the log of the runs before it."""
-        if self.path is None:
-            return
-        rows, columns = model.A.shape
+        assert self.path
+        rows, columns = model.matrix.shape
         fields = {"format_version": FORMAT_VERSION, "agppa": __version__, "model": source, "resumed": resumed}
-        fields |= {"rows": rows, "columns": columns, "nonzeros": model.A.nnz, "options": asdict(options)}
+        fields |= {"rows": rows, "columns": columns, "nonzeros": model.matrix.nnz, "options": asdict(options)}
         with write_errors(self.path):
             self.stream = open_directly(self.path, append=resumed)
             self.stream.write(_line("start", fields))

@@ -1,13 +1,9 @@
 """Read a model file of any supported kind."""
 
-import dataclasses
 import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Literal
 
-from agppa_cli.formats.mps.assembly import assemble
-from agppa_cli.formats.mps.forms import read_draft
-from agppa_cli.formats.mps.with_pysmps import ADVICE, read_with_pysmps, small_text
 from agppa_cli.formats.recognition import recognise
 from agppa_cli.formats.refusal import Refusal
 from agppa_cli.formats.source import Progress, Source, open_source
@@ -39,7 +35,7 @@ def read_model_file(
     path = os.fspath(path)
     with open_source(path, "model", progress) as source:
         model, warnings = _read(source, reader, maximize)
-    model = dataclasses.replace(model, warnings=tuple(f"{input_label(path)}: {warning}" for warning in warnings))
+    model = model.with_fields(warnings=tuple(f"{input_label(path)}: {warning}" for warning in warnings))
     for warning in model.warnings:
         warn(warning)
     return model
@@ -47,14 +43,10 @@ def read_model_file(
 
 def _read(source: Source, reader: Reader, maximize: bool | None) -> tuple[Model, list[str]]:
     format, chunks = recognise(source.chunks())
-    if format == "mps" and reader == "builtin":
-        return assemble(read_draft(source, chunks), maximize)
-    if format == "mps":
-        text = small_text(source)
-        expected, warnings = assemble(read_draft(source, source.chunks()), maximize)
-        return read_with_pysmps(text, expected, maximize), warnings
     if reader == "pysmps":
-        raise Refusal(None, f"pysmps reads only MPS; {ADVICE}")
+        return _read_with_pysmps(source, format, maximize)
+    if format == "mps":
+        return _read_mps(source, chunks, maximize)
     with source.blaming_archive(chunks):
         return _read_lp(chunks, maximize) if format == "lp" else _read_nl(chunks, maximize)[1:]
 
@@ -69,7 +61,24 @@ def read_nl_file(path: str) -> "tuple[Header, Model, list[str]]":
             return _read_nl(chunks, None)
 
 
-# These readers are imported only when needed, so that they add nothing to the start of an MPS solve.
+# Each reader is imported only when it is needed, so that the others add nothing to the start of a solve.
+
+
+def _read_mps(source: Source, chunks: Iterator[bytes], maximize: bool | None) -> tuple[Model, list[str]]:
+    with loading.timed():
+        from agppa_cli.formats.mps.assembly import assemble
+        from agppa_cli.formats.mps.forms import read_draft
+    return assemble(read_draft(source, chunks), maximize)
+
+
+def _read_with_pysmps(source: Source, format: str, maximize: bool | None) -> tuple[Model, list[str]]:
+    with loading.timed():
+        from agppa_cli.formats.mps.with_pysmps import ADVICE, read_with_pysmps, small_text
+    if format != "mps":
+        raise Refusal(None, f"pysmps reads only MPS; {ADVICE}")
+    text = small_text(source)
+    expected, warnings = _read_mps(source, source.chunks(), maximize)
+    return read_with_pysmps(text, expected, maximize), warnings
 
 
 def _read_lp(chunks: Iterator[bytes], maximize: bool | None) -> tuple[Model, list[str]]:

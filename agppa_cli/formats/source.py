@@ -9,7 +9,6 @@ import os
 import re
 import stat
 import sys
-import tempfile
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -53,7 +52,7 @@ class Source:
         self.origin = 0 if self.size is None else file.tell()
         self.position = 0
         self.compressed = False
-        self.spool = tempfile.SpooledTemporaryFile(SPOOL_MEMORY) if self.size is None else None  # noqa: SIM115
+        self.spool = _new_spool() if self.size is None else None
         self.spool_error: OSError | None = None
 
     def chunks(self) -> Iterator[bytes]:
@@ -201,3 +200,9 @@ def _as_utf8(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
     except UnicodeError as error:
         cause = getattr(error, "reason", error)
         raise Unreadable(None, f"the {encoding[:6].upper()} text is corrupt or cut short ({cause})") from None
+
+
+def _new_spool() -> IO[bytes]:
+    import tempfile
+
+    return tempfile.SpooledTemporaryFile(SPOOL_MEMORY)

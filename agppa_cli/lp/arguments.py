@@ -1,14 +1,18 @@
 """A caller's array-like arguments as checked copies. Every refusal is a ValueError that names the argument."""
 
+import sys
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from agppa_cli.lp.names import Names
+from agppa_cli.lp.sparse import scipy_sparse
 from agppa_kernels.runtime.arrays import Vec
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 INFINITE_BOUND = 1e20  # a bound of this size or more is no bound, as in MPS files
 MAX_INDEX = np.iinfo(np.int32).max
@@ -17,9 +21,9 @@ MAX_INDEX = np.iinfo(np.int32).max
 def real_array(argument: str, value: Any) -> Vec:
     """A copy of ``value`` as contiguous doubles, of any shape. None becomes NaN."""
     try:
-        array = np.asarray(value.toarray() if sp.issparse(value) else value)
-        if array.dtype.kind not in "biufO" or np.ma.is_masked(value):
-            raise TypeError(f"it holds {'masked entries' if np.ma.is_masked(value) else array.dtype.name}")
+        array = np.asarray(value.toarray() if _is_sparse(value) else value)
+        if array.dtype.kind not in "biufO" or _is_masked(value):
+            raise TypeError(f"it holds {'masked entries' if _is_masked(value) else array.dtype.name}")
         return np.array(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{argument} must be an array of real numbers: {error}") from None
@@ -43,14 +47,14 @@ def bound_vector(argument: str, value: ArrayLike | None, size: int, absent: floa
     return vector
 
 
-def sparse_matrix(argument: str, value: Any, columns: int) -> sp.csc_array:
+def sparse_matrix(argument: str, value: Any, columns: int) -> "csc_array":
     """A dense or sparse matrix in the shape that a Model needs: duplicates summed, zeros dropped, 32-bit indices."""
-    source = value if sp.issparse(value) else real_array(argument, value)
+    source = value if _is_sparse(value) else real_array(argument, value)
     if source.ndim != 2 or source.shape[1] != columns:
         raise ValueError(f"{argument} must have shape (rows, {columns}), a column per cost, not {source.shape}")
     if source.dtype.kind not in "biuf":
         raise ValueError(f"{argument} must be an array of real numbers: it holds {source.dtype.name}")
-    matrix = _own_columns(argument, source) if sp.issparse(source) else sp.csc_array(source)
+    matrix = _own_columns(argument, source) if _is_sparse(source) else scipy_sparse().csc_array(source)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if max(matrix.nnz, *matrix.shape) > MAX_INDEX:
@@ -64,7 +68,16 @@ def sparse_matrix(argument: str, value: Any, columns: int) -> sp.csc_array:
     return matrix
 
 
-def _own_columns(argument: str, source: Any) -> sp.csc_array:
+def _is_sparse(value: Any) -> bool:
+    """Whoever has a sparse array has imported SciPy already."""
+    return "scipy.sparse" in sys.modules and scipy_sparse().issparse(value)
+
+
+def _is_masked(value: Any) -> bool:
+    return "numpy.ma" in sys.modules and np.ma.is_masked(value)
+
+
+def _own_columns(argument: str, source: Any) -> "csc_array":
     """Copy first: SciPy's conversions sort in place, and would add duplicates in the source's narrower type."""
     copy = source.copy()
     if copy.format in ("csc", "csr", "bsr"):
@@ -75,7 +88,7 @@ def _own_columns(argument: str, source: Any) -> sp.csc_array:
     else:
         copy = copy.tocoo(copy=False)
     copy.data = copy.data.astype(np.float64, copy=False)
-    return sp.csc_array(copy)
+    return scipy_sparse().csc_array(copy)
 
 
 def unique_names(argument: str, value: Iterable[str] | None, size: int, prefix: str) -> Names:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from agppa_cli.lp.certificates import Certificate
 from agppa_cli.lp.certificates.conditions import CANCELLATION
@@ -25,9 +24,9 @@ def conflict_of(model: Model, certificate: Certificate, minimal: bool) -> Confli
     kind, vector = certificate.kind, certificate.vector
     used = np.flatnonzero(vector)[: None if kind == "farkas" else 1]
     rows = used[:0] if kind == "column_bounds" else used
-    A = csc_array(model.A[rows])
+    A = model.A[rows].tocsc()
     columns = used if kind == "column_bounds" else np.flatnonzero(np.diff(A.indptr))
-    A = csc_array(A[:, columns])
+    A = A[:, columns].tocsc()
     A.indices, A.indptr = A.indices.astype(np.int32), A.indptr.astype(np.int32)
     y = vector[rows] * (kind == "farkas")
     z = -(A.T @ y)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from agppa_cli.lp.matrices import column_lengths, lean_rows, product, stored_rows, transposed_product
+from agppa_cli.lp.matrices import column_lengths, product, stored_rows, transposed_product
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.first_order.working_sets import copy_submatrix
 from agppa_kernels.runtime.arrays import Idx, Vec
 from agppa_kernels.sparse import Rows, scale_entries, scaled_norms, squared_norms
@@ -83,21 +83,16 @@ class Coupling:
     @cached_property
     def rows(self) -> Rows:
         """Those of sign K, with every value. This is a copy unless that is how K is stored."""
-        start, index, values = self.stored
+        own = self.stored
         if self.is_scaled:
-            values = np.empty(self.nonzeros)
-            scale_entries(self.stored, self.outer, self.inner, values)
-        elif values.size < self.nonzeros:
-            values = np.full(self.nonzeros, values[0])
-        if not self.transposed:
-            return Rows(start, index, values)
-        return stored_rows(csc_array((values, index.view(np.int32), start.view(np.int32)), shape=self.shape).tocsr())
+            own = own._replace(value=np.empty(self.nonzeros))
+            scale_entries(self.stored, self.outer, self.inner, own.value)
+        matrix = Matrix.with_columns(own, self.width)
+        return stored_rows(matrix.transposed() if self.transposed else matrix)
 
     def patterns(self) -> tuple[Rows, Rows]:
         """The places of the entries by rows and by columns, one of which is a copy."""
-        start, index = (part.view(np.int32) for part in self.stored[:2])
-        flipped = csc_array((np.ones(index.size, bool), index, start), shape=(self.width, start.size - 1)).tocsr()
-        other = lean_rows(flipped)._replace(value=np.ones(1))
+        other = Matrix.with_columns(self.stored._replace(value=np.ones(1)), self.width).transposed().columns
         return (other, self.stored) if self.transposed else (self.stored, other)
 
     def explicit(self) -> "Coupling":

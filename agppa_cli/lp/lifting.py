@@ -7,10 +7,10 @@ frees its multiplier. The paper shows that both make the problem harder.
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from agppa_cli.lp.model import Form, Point, Program
 from agppa_cli.lp.residuals import finite, project, supported
+from agppa_cli.lp.sparse import Matrix, scipy_sparse
 
 
 class Lifted:
@@ -30,9 +30,9 @@ class Lifted:
     def reduce(self, point: Point) -> Point:
         lp, lifted = self._original, self.program
         if lifted.A.shape[0] > lp.A.shape[0]:
-            absorbed = supported(lp.c - lp.A.T @ point.y, lp.lower, lp.upper)
+            absorbed = supported(lp.c - lp.A.transposed_times(point.y), lp.lower, lp.upper)
             return Point(point.x, np.concatenate([point.y, absorbed[_bounded(lp)]]))
-        slacks = (lp.A @ point.x - lifted.row_lower)[lifted.A[:, point.x.size :].indices]
+        slacks = (lp.A.times(point.x) - lifted.row_lower)[lifted.A.indices[lp.A.nnz :]]
         return Point(np.concatenate([point.x, slacks]), point.y)
 
 
@@ -42,7 +42,8 @@ def _bounded(lp: Program) -> np.ndarray:
 
 def _with_bound_rows(lp: Program) -> Program:
     bounded, free = _bounded(lp), np.full(lp.c.size, np.inf)
-    A = sp.vstack([lp.A, sp.eye_array(lp.c.size, format="csr")[bounded]], format="csc")
+    sp = scipy_sparse()
+    A = Matrix.of(sp.vstack([lp.A.to_scipy(), sp.eye_array(lp.c.size, format="csr")[bounded]], format="csc"))
     row_lower, row_upper = np.r_[lp.row_lower, lp.lower[bounded]], np.r_[lp.row_upper, lp.upper[bounded]]
     return replace(lp, A=A, row_lower=row_lower, row_upper=row_upper, lower=-free, upper=free)
 
@@ -51,6 +52,7 @@ def _with_slacks(lp: Program) -> Program:
     """Ax - s = b, where b is a finite bound of each row if it has one."""
     loose = np.flatnonzero(lp.row_lower != lp.row_upper)
     b = np.where(np.isfinite(lp.row_lower), lp.row_lower, finite(lp.row_upper))
-    A = sp.hstack([lp.A, -sp.eye_array(b.size, format="csc")[:, loose]], format="csc")
+    sp = scipy_sparse()
+    A = Matrix.of(sp.hstack([lp.A.to_scipy(), -sp.eye_array(b.size, format="csc")[:, loose]], format="csc"))
     lower, upper = np.r_[lp.lower, (lp.row_lower - b)[loose]], np.r_[lp.upper, (lp.row_upper - b)[loose]]
     return Program(A, np.r_[lp.c, np.zeros(loose.size)], b, b, lower, upper, lp.offset)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.matrices import lean_rows, line_norms, slices
+from agppa_cli.lp.matrices import line_norms, slices
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Measurement, Products, right_hand_side
 from agppa_cli.lp.scaling import ruiz_factors, typical
@@ -57,7 +57,7 @@ class Lines:
     def terms(self, point: Point) -> Products:
         """|A| |x| and |A|' |y|"""
         sizes = Products(np.zeros(point.y.size), np.zeros(point.x.size))
-        term_sizes(lean_rows(self._program.A), point.y, point.x, sizes.priced, sizes.activity)
+        term_sizes(self._program.A.columns, point.y, point.x, sizes.priced, sizes.activity)
         return sizes
 
     def worst(self, point: Point, products: Products) -> tuple[Worst, Worst]:

@@ -1,12 +1,13 @@
-"""SciPy's matrices as the kernels take them, and passes over them that a team of threads shares."""
+"""Matrices as the kernels take them, and passes over them that a team of threads shares."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
 
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.team import team
+from agppa_kernels.rearranging import is_in_order
 from agppa_kernels.runtime.arrays import Idx, Mask, Vec
 from agppa_kernels.sparse import Rows, count_entries, multiply, multiply_transposed, scaled_norms
 
@@ -15,29 +16,25 @@ SUM_WORK = 4  # of clearing and adding up one entry of a thread's own result
 LOOK = 1 << 16  # entries of a long vector that NumPy takes at once, so that its temporaries stay in the cache
 
 
-def stored_rows(matrix: csc_array | csr_array) -> Rows:
-    """The rows of a CSR matrix, or the columns of a CSC matrix, with a value for each entry."""
-    return lean_rows(matrix)._replace(value=np.ascontiguousarray(matrix.data))
+def stored_rows(A: Matrix) -> Rows:
+    """The columns of A, with a value for each entry."""
+    return A.columns if A.columns.value.size == A.nnz else A.columns._replace(value=np.ascontiguousarray(A.data))
 
 
-def lean_rows(matrix: csc_array | csr_array) -> Rows:
-    """The same without a copy: a matrix from ``without_repeated_values`` has one value."""
-    start, index = (np.ascontiguousarray(part, np.int32).view(np.uint32) for part in (matrix.indptr, matrix.indices))
-    data = matrix.data
-    return Rows(start, index, data[:1].copy() if data.strides == (0,) else data)
-
-
-def leanest_rows(matrix: csc_array) -> Rows:
-    """The same with one value for any matrix whose entries are all alike."""
-    K = lean_rows(matrix)
+def leanest_rows(A: Matrix) -> Rows:
+    """The columns of A, with one value if its entries are all alike."""
+    K = A.columns
     return K._replace(value=K.value[:1].copy()) if K.value.size > 1 and _are_alike(K.value) else K
 
 
-def without_repeated_values(A: csc_array) -> csc_array:
-    """A large matrix whose entries are all alike, in a third of the memory: its read-only data is one number."""
-    if A.nnz <= LARGE or not _are_alike(A.data) or not A.has_canonical_format:
+def without_repeated_values(A: Matrix) -> Matrix:
+    """A large matrix whose entries are all alike, in a third of the memory: its read-only data is one number.
+
+    Its columns must be in order, as SciPy would try to sort them in place.
+    """
+    if A.nnz <= LARGE or not _are_alike(A.data) or not is_in_order(A.columns):
         return A
-    return csc_array((np.broadcast_to(A.data[0], A.nnz), A.indices, A.indptr), shape=A.shape)
+    return Matrix(np.broadcast_to(A.data[0], A.nnz), A.indices, A.indptr, A.shape[0])
 
 
 def _are_alike(values: Vec) -> bool:
@@ -54,7 +51,7 @@ def slices(size: int) -> Iterator[slice]:
     return (slice(first, first + LOOK) for first in range(0, size, LOOK))
 
 
-def empty_rows(A: csc_array) -> Mask:
+def empty_rows(A: Matrix) -> Mask:
     empty = np.ones(A.shape[0], bool)
     for count, part in enumerate(slices(A.nnz)):
         empty[A.indices[part]] = False
@@ -95,9 +92,9 @@ def transposed_product(K: Rows, factor: float, v: Vec, columns: int) -> tuple[Ve
     return out, sum(visited)
 
 
-def line_norms(A: csc_array, rows: Vec, columns: Vec, largest: bool) -> tuple[Vec, Vec]:
+def line_norms(A: Matrix, rows: Vec, columns: Vec, largest: bool) -> tuple[Vec, Vec]:
     """Of the rows and of the columns of diag(rows) A diag(columns): max norms if ``largest``, else sums."""
-    K, of_columns = lean_rows(A), np.empty_like(columns)
+    K, of_columns = A.columns, np.empty_like(columns)
     parts = shares(K, scattering_size(A.nnz, rows.size))
     of_rows, *others = outs = [np.empty_like(rows) for _ in parts]
     calls = [

@@ -1,16 +1,19 @@
 """The linear program, as the user stated it and as the solver sees it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import lean_rows, without_repeated_values
+from agppa_cli.lp.matrices import without_repeated_values
 from agppa_cli.lp.names import Names
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.runtime.arrays import Vec
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 Form = Literal["primal", "dual"]
 
@@ -24,7 +27,7 @@ class Program:
     the data of a matrix from ``without_repeated_values``.
     """
 
-    A: csc_array
+    A: Matrix
     c: Vec
     row_lower: Vec
     row_upper: Vec
@@ -33,14 +36,14 @@ class Program:
     offset: float = 0.0
 
     @property
-    def pattern(self) -> csc_array:
+    def pattern(self) -> Matrix:
         """A matrix with the shape and the nonzero places of A, for those who need no values."""
         return self.A
 
     @cached_property
     def coupling(self) -> Coupling:
         """A, for products."""
-        return Coupling(lean_rows(self.A), self.A.shape[0], transposed=True)
+        return Coupling(self.A.columns, self.A.shape[0], transposed=True)
 
     def origin(self) -> "Point":
         return Point(np.zeros(self.c.size), np.zeros(self.row_lower.size))  # which take no memory until written
@@ -53,11 +56,28 @@ class Point(NamedTuple):
     y: Vec
 
 
+class _SciPyOnRequest:
+    """A field that takes a Matrix or a SciPy array, and always gives a SciPy array."""
+
+    def __get__(self, model: "Model | None", _: type) -> "csc_array":
+        if model is None:
+            raise AttributeError("A")  # which tells ``dataclass`` that the field has no default
+        if isinstance(held := vars(model)["A"], Matrix):
+            vars(model)["A"] = held.to_scipy()
+        return vars(model)["A"]
+
+    def __set__(self, model: "Model", matrix: "Matrix | csc_array") -> None:
+        vars(model)["A"] = matrix
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """Minimise or maximise c'x + offset under the constraints of a Program, with names. c is as the user wrote it."""
 
-    A: csc_array
+    if TYPE_CHECKING:
+        A: csc_array
+    else:
+        A: "csc_array" = _SciPyOnRequest()
     c: Vec
     row_lower: Vec
     row_upper: Vec
@@ -69,6 +89,15 @@ class Model:
     maximize: bool = False
     name: str = ""
     warnings: tuple[str, ...] = ()  # the doubts about the file that it was read from
+
+    @property
+    def matrix(self) -> Matrix:
+        """A, without the import of SciPy."""
+        return Matrix.of(vars(self)["A"])
+
+    def with_fields(self, **changes: Any) -> "Model":
+        """What ``dataclasses.replace`` gives, without the import of SciPy."""
+        return Model(**vars(self) | changes)
 
     @property
     def sense(self) -> float:
@@ -97,8 +126,8 @@ class Model:
 
     def lean(self) -> "Model":
         """The same model in less memory if it is large and its entries are all alike."""
-        return replace(self, A=without_repeated_values(self.A))
+        return self.with_fields(A=without_repeated_values(self.matrix))
 
     def minimization(self) -> Program:
         c = -self.c if self.maximize else self.c
-        return Program(self.A, c, self.row_lower, self.row_upper, self.lower, self.upper, self.sense * self.offset)
+        return Program(self.matrix, c, self.row_lower, self.row_upper, self.lower, self.upper, self.sense * self.offset)

@@ -24,7 +24,7 @@ class Range(NamedTuple):
 
 def coefficient_ranges(model: Model) -> dict[str, Range | None]:
     return {
-        "matrix": _range(model.A.data),
+        "matrix": _range(model.matrix.data),
         "costs": _range(model.c),
         "rhs": _range(model.row_lower, model.row_upper),
         "bounds": _range(model.lower, model.upper),

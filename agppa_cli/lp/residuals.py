@@ -107,20 +107,20 @@ class Kkt:
 
     def __init__(self, program: Program) -> None:
         b = right_hand_side(program)
-        self.program, self._transpose = program, program.A.T if program.A.nnz <= LARGE else None
+        self.program, self._in_order = program, program.A.nnz <= LARGE
         self.b_norm, self.c_norm = float(np.linalg.norm(b)), float(np.linalg.norm(program.c))
         self._units, self._shift = Units(np.empty(0), np.empty(0), 1.0), 0.0
 
     def for_reduced(self, reduced: Program, units: Units) -> "Kkt":
         """The same for a presolved and scaled copy of the program, with this one's norms, units and constant."""
         other = copy.copy(self)
-        other.program, other._transpose, other._units = reduced, None, units
+        other.program, other._in_order, other._units = reduced, False, units
         other._shift = units.objective * reduced.offset - self.program.offset
         return other
 
     def products(self, point: Point) -> Products:
-        if self._transpose is not None:  # summed in the plain order, as whoever checks the last digits will
-            return Products(self.program.A @ point.x, self._transpose @ point.y)
+        if self._in_order:  # summed in the plain order, as whoever checks the last digits will
+            return Products(self.program.A.times(point.x), self.program.A.transposed_times(point.y))
         A = self.program.coupling
         return Products(A.times(point.x)[0], A.transposed_times(point.y)[0])
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from agppa_cli.lp.coupling import Coupling
 from agppa_cli.lp.matrices import leanest_rows, line_norms, slices
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Units, right_hand_side
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.tasks import Task
 from agppa_kernels.runtime.arrays import Vec
 
@@ -23,19 +23,19 @@ RUIZ_BALANCED = 2.0  # the rounds end once every row's and column's largest entr
 class ScaledProgram(Program):
     """Its matrix is diag(rows) unscaled diag(columns). The first-order methods never need that written out."""
 
-    def __init__(self, unscaled: csc_array, rows: Vec, columns: Vec, **others: Vec | float) -> None:
+    def __init__(self, unscaled: Matrix, rows: Vec, columns: Vec, **others: Vec | float) -> None:
         self.coupling = Coupling(leanest_rows(unscaled), rows.size, 1.0, True, columns, rows)
         self._unscaled = unscaled
         vars(self).update(others)
 
     @property
-    def pattern(self) -> csc_array:
+    def pattern(self) -> Matrix:
         return self._unscaled
 
     @cached_property
-    def A(self) -> csc_array:
+    def A(self) -> Matrix:
         values = replace(self.coupling, transposed=False).rows.value
-        return csc_array((values, self.pattern.indices, self.pattern.indptr), shape=self.pattern.shape)
+        return Matrix(values, self.pattern.indices, self.pattern.indptr, self.pattern.shape[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def equilibrate(program: Program) -> Task[Scaled]:
     return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm, ruiz)
 
 
-def ruiz_factors(A: csc_array) -> Task[tuple[Vec, Vec]]:
+def ruiz_factors(A: Matrix) -> Task[tuple[Vec, Vec]]:
     """Factors for the rows and the columns that bring the largest entry of each near 1."""
     rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
     for _ in range(RUIZ_ROUNDS):
@@ -96,7 +96,7 @@ def ruiz_factors(A: csc_array) -> Task[tuple[Vec, Vec]]:
     return rows, columns
 
 
-def _divide_by_root_norms(A: csc_array, rows: Vec, columns: Vec, largest: bool) -> float:
+def _divide_by_root_norms(A: Matrix, rows: Vec, columns: Vec, largest: bool) -> float:
     """One round, in place. Returns the factor by which the worst norm missed 1 before it."""
     imbalance = 1.0
     for factors, norms in zip((rows, columns), line_norms(A, rows, columns, largest), strict=True):
@@ -125,3 +125,10 @@ def typical(*vectors: Vec) -> float:
             middle = (sizes.size - 1) // 2
             return float(np.partition(sizes, middle)[middle])
     return 1.0
+
+
+def median(values: Vec) -> float:
+    """NumPy's own imports its masked arrays, which takes longer than a small solve."""
+    low, high = (values.size - 1) // 2, values.size // 2
+    ordered = np.partition(values, (low, high))
+    return float(ordered[low] + ordered[high]) / 2

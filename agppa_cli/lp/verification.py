@@ -69,7 +69,7 @@ def verify_point(model: Model, x: Vec, duals: Vec | None, stated_objective: floa
     kkt = Kkt(program)
     given = Point(x, np.zeros(len(model.row_names)) if duals is None else model.sense * duals)
     residuals = kkt.measure(given).residuals
-    activities, projected = program.A @ x, project(program, given)
+    activities, projected = program.A.times(x), project(program, given)
     row_limits, limits = _limits(activities, model.row_lower, model.row_upper), _limits(x, model.lower, model.upper)
     errors = {"primal": residuals.primal}
     if not np.array_equal(x, projected.x) or (model.row_lower > model.row_upper).any():
@@ -115,7 +115,7 @@ def _norm(vector: Vec) -> float:
 
 
 def _worst_reduced_costs(model: Model, program: Program, y: Vec) -> list[Violation]:
-    reduced = program.c - program.A.T @ y
+    reduced = program.c - program.A.transposed_times(y)
     absorbed = supported(reduced, program.lower, program.upper)
     return _worst(model.column_names, model.sense * reduced, model.sense * absorbed)
 

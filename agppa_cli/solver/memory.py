@@ -13,7 +13,7 @@ LINE_BYTES, SINGLETON_BYTES = 150, 60  # the vectors, for each row and column; p
 
 def solve_bytes(model: Model) -> int:
     """An estimate for a first-order solve, the model and the interpreter included. A factor comes on top."""
-    A = model.A
+    A = model.matrix
     matrix = (ALIKE_BYTES if A.data.strides == (0,) else NONZERO_BYTES) * A.nnz
     has_values = leanest_rows(A).value.size > 1
     copies = COPY_BYTES * (has_values + (model.natural_form == "primal")) + PRESOLVE_BYTES * (model.m_E > 0)

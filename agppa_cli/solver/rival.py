@@ -1,12 +1,14 @@
 """A method that runs beside the current one, on a thread of its own. This is the paper's parallel hybrid."""
 
 from collections.abc import Generator
-from concurrent.futures import Future
 from contextlib import ExitStack
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from agppa_cli.solver.method import Reply, Report
 from agppa_cli.team import team
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 T = TypeVar("T")
 

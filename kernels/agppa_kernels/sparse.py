@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.runtime.arrays import Idx, Vec
 from agppa_kernels.runtime.intrinsics import bit_count, prefetch, trailing_zeros
@@ -52,7 +52,7 @@ def prefetch_row(K: Rows, i: int) -> None:
 
 
 @inlined
-def _gathered(K: Rows, k: int, u: Vec, alike: bool) -> float:
+def _gathered(K: Rows, k: uint64, u: Vec, alike: bool) -> float:
     return u[K.columns[k]] if alike else K.value[k] * u[K.columns[k]]
 
 
@@ -82,6 +82,16 @@ def multiply(K: Rows, factor: float, u: Vec, out: Vec) -> None:
             out[i] = factor * _streamed_dot(K, i, u, False)
         else:
             out[i] = factor * K.value[0] * _streamed_dot(K, i, u, True)
+
+
+@kernel
+def multiply_in_order(K: Rows, u: Vec, out: Vec) -> None:
+    """Overwrite ``out`` with Ku, adding the terms of each row from the first to the last."""
+    for i in range(out.size):
+        total = 0.0
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            total += entry(K, k) * u[K.columns[k]]
+        out[i] = total
 
 
 @inlined

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -53,7 +54,7 @@ def test_a_family_is_generated_and_a_missing_peer_skipped(bench, tmp_path, monke
 def test_scs_is_given_every_kind_of_bound():
     pytest.importorskip("scs")
     program = solvable_model(1).minimization()
-    x, y, _ = PEERS["scs"].solve(program, 1e-8, 30.0)
+    x, y, _ = PEERS["scs"].solve(replace(program, A=program.A.to_scipy()), 1e-8, 30.0)
     assert Kkt(program).measure(Point(x, y)).residuals.e2 < 1e-5
 
 

@@ -15,7 +15,7 @@ split_lines(np.full(8, 10, np.uint8), 8, *(np.zeros(999, np.uint32) for _ in ran
 
 
 def run_checked(*arguments):
-    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}  # unoptimised code compiles sooner
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
     return subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, text=True, timeout=600)
 
 

@@ -135,8 +135,8 @@ def test_the_limits_on_entries_and_memory(monkeypatch):
     monkeypatch.setattr(limits, "MAX_COUNT", 20_000)
     assert "COLUMNS is past the limit of 20,000 entries" in refusal(large_text(5000))
     monkeypatch.setattr(limits, "UNCHECKED_BYTES", 0)
-    monkeypatch.setattr(limits, "machine_bytes", lambda: 100 << 20)
-    assert "out of memory: the model does not fit in the 100 MiB" in refusal(FREE)
+    monkeypatch.setattr(limits, "machine_bytes", lambda: 10 << 20)
+    assert "out of memory: the model does not fit in the 10 MiB" in refusal(FREE)
 
 
 OUT_OF_MEMORY = """

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from agppa_cli import solve, team
 from agppa_cli.lp import matrices
 from agppa_cli.lp.coupling import Coupling
+from agppa_cli.lp.sparse import Matrix
 from support.random_lp import make_model
 from support.reference import solve_with_highs
 
@@ -19,7 +20,7 @@ from support.reference import solve_with_highs
 def test_a_coupling_is_its_dense_matrix(seed, threads, scaled, transposed, alike):
     rng = np.random.default_rng(seed)
     S = sp.random_array(tuple(rng.integers(2, 200, 2)), density=0.6, rng=rng).tocsr()
-    stored = matrices.stored_rows(S)
+    stored = Matrix.of(S.T).columns
     if alike:
         S.data[:], stored = 3.0, stored._replace(value=np.array([3.0]))
     K, dense = Coupling(stored, S.shape[1], -1.0, transposed), -S.toarray()
@@ -47,7 +48,7 @@ def test_a_matrix_of_one_value_is_solved_without_the_others(monkeypatch, inner):
     model = make_model(
         2 * (rng.random((30, 80)) < 0.2), 1 + rng.random(80), [1] * 30, [np.inf] * 30, [0] * 80, [9] * 80
     )
-    lean = replace(model, A=matrices.without_repeated_values(model.A))
+    lean = replace(model, A=matrices.without_repeated_values(model.matrix))
     assert lean.A.data.strides == (0,)
     result = solve(lean, inner=inner)
     assert result.status == "optimal"

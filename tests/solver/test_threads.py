@@ -9,6 +9,7 @@ import pytest
 import scipy.sparse as sp
 
 from agppa_cli import solve, team
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.control import choice
 from agppa_cli.solver.first_order.approx import Approx
 from agppa_cli.solver.hooks import Hooks
@@ -56,7 +57,7 @@ def test_a_shared_factorisation_solves_its_system(threads):
     diagonal = np.repeat((-1, 1), A.shape[::-1]) * 10 ** rng.uniform(-1, 1, sum(A.shape))
     rhs = rng.normal(size=diagonal.size)
     with team.teamwork(threads):
-        system = QuasiDefiniteSystem(A, finish(analyse(A, 1 << 30)), Usage(1))
+        system = QuasiDefiniteSystem(Matrix.of(A), finish(analyse(Matrix.of(A), 1 << 30)), Usage(1))
         finish(system.factorise(diagonal))
         solution, _ = finish(system.solve(rhs))
         assert np.array_equal(solution, finish(system.solve(rhs))[0])

@@ -14,14 +14,15 @@ from support.command import PATIENCE
 from support.random_lp import make_model, solvable_model
 from support.reference import solve_with_highs, to_highs
 
-ENDLESS = ("--preset", "paper", "--tol", "1e-14")  # for the hard model
+ENDLESS = ("--preset", "paper", "--tol", "1e-14")  # for the hard model, when it is dense
+ENDLESS_DENSITY = 0.5  # the work after which a solve is said to stall grows with the nonzeros: here it takes minutes
 ITERATING = r"e[+-]\d\d  (?!start)[a-z]"  # a progress line that names a method
 PR_CAPBSET_DROP, CAP_DAC_OVERRIDE = 24, 1
 
 
-def hard_model():
+def hard_model(density=0.03):
     """Its rows are scaled so unevenly that the paper preset, which does not scale, creeps. The default is quick."""
-    model = solvable_model(1, 300, 450, 0.03)
+    model = solvable_model(1, 300, 450, density)
     scale = 10 ** np.random.default_rng(1).uniform(-3, 3, 300)
     A = sp.diags_array(scale) @ model.A
     return make_model(A, model.c, scale * model.row_lower, scale * model.row_upper, model.lower, model.upper)

@@ -9,7 +9,7 @@ from agppa_cli.solver.method import Reply
 
 def exact_step(program, step):
     """Minimise c'x + |x - xbar|^2 / (2 sigma_x) + sigma_y |s - Ax + ybar / sigma_y|^2 / 2 over x and activities s."""
-    A, (m, n), sx, sy = program.A.toarray(), program.A.shape, step.sigma_x, step.sigma_y
+    A, (m, n), sx, sy = program.A.to_scipy().toarray(), program.A.shape, step.sigma_x, step.sigma_y
     matrix = np.block([[np.eye(n) / sx**0.5, np.zeros((n, m))], [-(sy**0.5) * A, sy**0.5 * np.eye(m)]])
     target = np.r_[(step.center.x - sx * program.c) / sx**0.5, -step.center.y / sy**0.5]
     lower, upper = np.r_[program.lower, program.row_lower], np.r_[program.upper, program.row_upper]

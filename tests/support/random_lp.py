@@ -5,10 +5,11 @@ import scipy.sparse as sp
 
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
+from support.reference import scipy_matrix
 
 
 def make_model(A, c, row_lower, row_upper, lower, upper, offset=0.0, maximize=False):
-    A = sp.csc_array(A, dtype=float)
+    A = sp.csc_array(scipy_matrix(A), dtype=float)
     A.eliminate_zeros()
     A.indices, A.indptr = A.indices.astype(np.int32), A.indptr.astype(np.int32)
     vectors = (np.array(vector, dtype=float) for vector in (c, row_lower, row_upper, lower, upper))

@@ -104,7 +104,7 @@ def _best_ray(lp):
 def _least_violation(lp):
     """The least sum of row violations, whose duals are a Farkas vector if it is positive."""
     m, n = lp.A.shape
-    A, c = np.hstack([lp.A.toarray(), np.eye(m), -np.eye(m)]), np.r_[np.zeros(n), np.ones(2 * m)]
+    A, c = np.hstack([lp.A.to_scipy().toarray(), np.eye(m), -np.eye(m)]), np.r_[np.zeros(n), np.ones(2 * m)]
     lower, upper = np.r_[lp.lower, np.zeros(2 * m)], np.r_[lp.upper, np.full(2 * m, np.inf)]
     return answer(make_model(A, c, lp.row_lower, lp.row_upper, lower, upper))
 
@@ -125,7 +125,7 @@ def check_status(program):
     if violation.objective > EXACT:
         y = presolved.restore_direction(Point(np.zeros(n), violation.y)).y
         rows = _support(y, program.row_lower, program.row_upper)
-        assert rows + _support(-program.A.T @ y, program.lower, program.upper) > EXACT
+        assert rows + _support(-program.A.to_scipy().T @ y, program.lower, program.upper) > EXACT
         return
     ray = _best_ray(reduced)
     assert (ray.objective < -EXACT) == (_best_ray(program).objective < -EXACT)
@@ -134,7 +134,7 @@ def check_status(program):
         assert program.c @ x < -EXACT
         for change, lower, upper in (
             (x, program.lower, program.upper),
-            (program.A @ x, program.row_lower, program.row_upper),
+            (program.A.to_scipy() @ x, program.row_lower, program.row_upper),
         ):
             assert np.all(change >= _cone(lower, -np.inf) - EXACT) and np.all(change <= _cone(upper, np.inf) + EXACT)
     else:

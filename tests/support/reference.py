@@ -13,6 +13,11 @@ class Answer(NamedTuple):
     y: np.ndarray
 
 
+def scipy_matrix(A):
+    """A Program has a matrix of our own, and the references should not use its products."""
+    return A.to_scipy() if hasattr(A, "to_scipy") else A
+
+
 def to_highs(model):
     """A Highs object that holds a Model or a Program."""
     lp = highspy.HighsLp()
@@ -51,11 +56,12 @@ def e2(model, x, y):
     assert np.all((model.lower <= x) & (x <= model.upper))
     row_bound = np.where(y > 0, model.row_lower, np.where(y < 0, model.row_upper, 0))
     assert np.isfinite(row_bound).all()
-    reduced = c - model.A.T @ y
+    A = scipy_matrix(model.A)
+    reduced = c - A.T @ y
     bound = np.where(reduced > 0, model.lower, model.upper)
     absorbed = np.isfinite(bound)
     primal, dual = c @ x, y @ row_bound + reduced[absorbed] @ bound[absorbed]
-    activity = model.A @ x
+    activity = A @ x
     b = np.abs(np.nan_to_num([model.row_lower, model.row_upper], posinf=0, neginf=0)).max(axis=0)
     return max(
         np.linalg.norm(activity - np.clip(activity, model.row_lower, model.row_upper)) / (1 + np.linalg.norm(b)),

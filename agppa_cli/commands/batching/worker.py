@@ -18,12 +18,15 @@ from agppa_cli.commands.batching.folder import Task
 from agppa_cli.commands.batching.records import Record, fingerprint
 from agppa_cli.display import streams
 from agppa_cli.formats.atomic import write_errors
+from agppa_cli.machine import compiling_workers
+from agppa_kernels.runtime import loading
 
 
 def main() -> None:
     startup.prepare_process()
     signals.watch()
     faulthandler.enable()
+    loading.allow_workers(compiling_workers)
     answers = os.fdopen(os.dup(streams.STDOUT), "wb")
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(os.fdopen(os.dup(0), "rb"), tasks), daemon=True).start()

@@ -1,13 +1,13 @@
 """What an LP file has said so far, and the model that comes of it."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from agppa_cli.formats import pages
 from agppa_cli.formats.lp_format.labels import row_names
 from agppa_cli.formats.oddities import RELAXED, Warnings
 from agppa_cli.formats.tables import copy_names, grown_table, new_table, size_of
 from agppa_cli.lp.model import Model
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.lp_format.records import BINARY, INTEGER, LOWER_SET, STATE, UPPER_SET, Columns, Rows
 from agppa_kernels.runtime.arrays import Bytes, Vec
 from agppa_kernels.text.names import NameTable
@@ -63,11 +63,9 @@ class Draft:
         del columns
         own_names = row_names(rows.labels, rows.labelled[:m], utf8, self.warnings)
         row_lower, row_upper = rows.lower[:m], rows.upper[:m]
-        by_rows = csr_array((m, n))  # its constructor would copy these parts of larger arrays
-        by_rows.indptr, by_rows.indices, by_rows.data = rows.starts[: m + 1], rows.column[:stored], rows.value[:stored]
+        by_rows = Matrix(rows.value[:stored], rows.column[:stored], rows.starts[: m + 1], n)
         del rows
-        A = by_rows.tocsc()
-        A.eliminate_zeros()
+        A = by_rows.without_zeros().transposed()
         maximize = self.maximize if maximize is None else maximize
         offset, title = float(self.state["offset"]), self.title.decode("utf-8" if utf8 else "latin-1")
         return Model(A, cost, row_lower, row_upper, lower, upper, own_names, column_names, offset, maximize, title)

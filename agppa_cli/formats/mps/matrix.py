@@ -1,11 +1,11 @@
 """The COLUMNS section as it is read, and the matrix that comes of it."""
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from agppa_cli.formats.mps.blocks import Run
 from agppa_cli.formats.refusal import Refusal, quoted
 from agppa_cli.formats.tables import name_of, new_table, reserve, reserve_names, resize, size_of
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.mps.columns import STORED, Entries, read_columns
 from agppa_kernels.mps.events import Event
 from agppa_kernels.mps.matrix import keep_constraints, order_by_column
@@ -88,7 +88,7 @@ class Columns:
         for per_entry in (entries.row, entries.value):
             per_entry[: order.size] = per_entry[order]
 
-    def take_matrix(self, place: Int32, constraints: int) -> tuple[csc_array, Vec]:
+    def take_matrix(self, place: Int32, constraints: int) -> tuple[Matrix, Vec]:
         """The matrix and the costs, once merged. ``place`` gives each row's place among the constraints."""
         entries, starts = self.entries, self._starts()
         resize(entries.sizes, 0)
@@ -96,4 +96,4 @@ class Columns:
         keep_constraints(starts, entries.row, entries.value, place, cost)
         for per_entry in (entries.row, entries.value):
             resize(per_entry, starts[-1])
-        return csc_array((entries.value, entries.row, starts), shape=(constraints, cost.size)), cost
+        return Matrix(entries.value, entries.row, starts, constraints), cost

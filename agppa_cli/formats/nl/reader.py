@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from agppa_cli.formats.limits import Limits
 from agppa_cli.formats.lines import whole_lines
@@ -12,6 +11,7 @@ from agppa_cli.formats.nl.header import HEADER_LINES, Header, parse_header
 from agppa_cli.formats.refusal import Refusal, quoted
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.nl import segments
 from agppa_kernels.nl.lines import FIELDS, Lines, split_lines
 from agppa_kernels.nl.segments import Draft, Stop, read_segments
@@ -114,8 +114,7 @@ class _Reader:
 
 def _model(draft: Draft, maximize: bool | None) -> Model:
     m, n = draft.row_lower.size, draft.lower.size
-    A = coo_array((draft.value, (draft.row, draft.column)), shape=(m, n)).tocsc()
-    A.eliminate_zeros()
+    A = Matrix.of_entries(draft.row, draft.column, draft.value, (m, n))
     limits = draft.row_lower, draft.row_upper, draft.lower, draft.upper
     for vector in limits:
         vector[np.abs(vector) >= INFINITE] *= np.inf

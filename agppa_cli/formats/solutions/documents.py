@@ -2,15 +2,15 @@
 
 import json
 import math
-import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from typing import IO, Any, BinaryIO, NamedTuple
+from typing import IO, Any, BinaryIO
 
 import msgspec
 import numpy as np
 
 from agppa_cli.formats.solutions.chunks import name_chunks, number_chunks
 from agppa_cli.formats.solutions.spelling import as_json_strings
+from agppa_cli.formats.solutions.writing import RunTimes
 from agppa_cli.lp.basis import Ranges
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import END, Names
@@ -19,14 +19,6 @@ from agppa_cli.solver.result import Result, Solution, Status
 from agppa_kernels.runtime.arrays import Vec
 
 FORMAT_VERSION = 1  # of both formats; new fields leave it as it is
-
-
-class RunTimes(NamedTuple):
-    """The three parts of a run's time."""
-
-    startup_seconds: float
-    read_seconds: float
-    solve_seconds: float
 
 
 def json_document(model: Model, result: Result, times: Callable[[], RunTimes]) -> Iterator[bytes]:
@@ -138,6 +130,8 @@ def write_npz(stream: BinaryIO, model: Model, solution: Solution, status: Status
         arrays |= {"column_basis": solution.basis.columns, "row_basis": solution.basis.rows}
     if solution.ranges:
         arrays |= solution.ranges._asdict()
+    import zipfile
+
     with zipfile.ZipFile(_ForwardOnly(stream), "w") as archive:  # type: ignore[call-overload]
         for key, array in arrays.items():
             with archive.open(f"{key}.npy", "w", force_zip64=True) as member:

@@ -26,7 +26,7 @@ GUROBI_STATUSES: dict[float, str] = {
 def parse_glpk(lines: list[str], matcher: Matcher) -> StoredSolution:
     """Rows and columns have no names here, only their numbers."""
     data = [(number, words) for number, line in enumerate(lines, 1) if (words := line.split()) and words[0] != "c"]
-    (first, head), (m, n) = data[0], matcher.model.A.shape
+    (first, head), (m, n) = data[0], matcher.model.matrix.shape
     if len(head) < 6 or head[0] != "s" or head[1] not in GLPK_WORDS:
         raise matcher.refusal(f"expected glpsol's line of sizes, not {quoted(' '.join(head))}", first)
     if head[2:4] != [str(m), str(n)]:

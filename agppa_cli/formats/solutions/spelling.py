@@ -3,7 +3,6 @@
 The functions take and return packed names. Chunks that need no change, which is nearly all, cost one scan.
 """
 
-import json
 import re
 
 from agppa_cli.lp.names import END
@@ -38,6 +37,8 @@ def for_csv(packed: bytes) -> bytes:
 def as_json_strings(packed: bytes) -> bytes:
     """The names as JSON strings in ASCII, with commas between them."""
     if packed.translate(None, PRINTABLE_ASCII) or b"\\" in packed or b'"' in packed:
+        import json
+
         return json.dumps(packed.decode().split("\n")[:-1], separators=(",", ":")).encode()[1:-1]
     return b'"%b"' % packed[:-1].replace(END, b'","')
 

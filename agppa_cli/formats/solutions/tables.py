@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from agppa_cli.formats.solutions import spelling
-from agppa_cli.formats.solutions.bases import highs_basis
 from agppa_cli.formats.solutions.chunks import named_lines, number, number_chunks
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.result import Solution, Status
@@ -39,6 +38,8 @@ def sol(model: Model, solution: Solution, status: Status) -> Iterator[bytes]:
 
 def highs(model: Model, solution: Solution, status: Status) -> Iterator[bytes]:
     """HiGHS's raw style. Its reader counts lines, so there is no room for a comment."""
+    from agppa_cli.formats.solutions.bases import highs_basis
+
     feasibility = b"Feasible" if status == "optimal" else b"Infeasible"
     yield b"Model status\n%b\n" % HIGHS_STATUS.get(status, b"Unknown")
     yield b"\n# Primal solution values\n%b\nObjective %b\n" % (feasibility, number(solution.objective))

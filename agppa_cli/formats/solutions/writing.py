@@ -1,14 +1,11 @@
-"""Write a result in any solution format."""
+"""Write a result in any solution format. The code of the less usual formats is imported only when it is needed."""
 
 import re
 from collections.abc import Callable, Iterable
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from agppa_cli.errors import FileError
 from agppa_cli.formats.solutions import tables
-from agppa_cli.formats.solutions.bases import bas
-from agppa_cli.formats.solutions.documents import RunTimes, json_document, write_npz
-from agppa_cli.formats.solutions.report import report
 from agppa_cli.formats.solutions.spelling import PRINTABLE_ASCII
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
@@ -16,8 +13,15 @@ from agppa_cli.solver.result import Result
 from agppa_cli.text import printable
 
 TABLES = {"text": tables.text, "values": tables.values, "csv": tables.csv, "sol": tables.sol, "highs": tables.highs}
-TABLES["bas"] = bas
 COMMENT_LINE = re.compile(rb"^#.*", re.MULTILINE)
+
+
+class RunTimes(NamedTuple):
+    """The three parts of a run's time."""
+
+    startup_seconds: float
+    read_seconds: float
+    solve_seconds: float
 
 
 def holds_result(format: str, result: Result) -> bool:
@@ -42,16 +46,30 @@ def write_solution(stream: BinaryIO, format: str, model: Model, result: Result, 
     """Write ``result`` if the format holds it. Only JSON calls ``times``, once, when all the rest is written."""
     chunks: Iterable[bytes] = ()
     if format == "json":
+        from agppa_cli.formats.solutions.documents import json_document
+
         chunks = json_document(model, result, times)
     elif format == "report":
+        from agppa_cli.formats.solutions.report import report
+
         chunks = report(model, result)
     elif result.solution and format == "npz":
+        from agppa_cli.formats.solutions.documents import write_npz
+
         write_npz(stream, model, result.solution, result.status)
     elif result.solution and holds_result(format, result):
         check_format(format, model)
-        chunks = TABLES[format](model, result.solution, result.status)
+        chunks = _table(format)(model, result.solution, result.status)
     for chunk in chunks:
         stream.write(chunk)
+
+
+def _table(format: str) -> Callable[..., Iterable[bytes]]:
+    if format == "bas":
+        from agppa_cli.formats.solutions.bases import bas
+
+        return bas
+    return TABLES[format]
 
 
 def _require_words(format: str, kind: str, names: Names) -> None:

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 from agppa_cli.lp.certificates.conditions import Conditions
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.scaling import ruiz_factors
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.tasks import finish
 from agppa_kernels.runtime.arrays import Vec
 
@@ -28,7 +29,7 @@ class Alternative:
         matrix = sp.csr_array(conditions.matrix[:, self._support] @ sp.diags_array(self._signs))
         touched = np.flatnonzero(np.diff(matrix.indptr))
         matrix, image = sp.csc_array(matrix[touched]), conditions.image(proof)[touched]
-        image_units, own_units = finish(ruiz_factors(matrix))
+        image_units, own_units = finish(ruiz_factors(Matrix.of(matrix)))
         blocks, sizes, weights = [matrix], [np.abs(proof[self._support])], [1 / own_units]
         values = [self._signs * conditions.own.at(proof)[self._support]]
         for sign, slopes in ((1.0, conditions.of_image.up[touched]), (-1.0, conditions.of_image.down[touched])):
@@ -38,8 +39,7 @@ class Alternative:
             weights.append(IMAGE_WEIGHT * image_units[allowed])
             values.append(sign * slopes[allowed])
         size, weight, value = map(np.concatenate, (sizes, weights, values))
-        A = sp.vstack([sp.hstack(blocks), sp.csr_array([weight, value])], format="csc")
-        A.indices, A.indptr = A.indices.astype(np.int32), A.indptr.astype(np.int32)
+        A = Matrix.of(sp.vstack([sp.hstack(blocks), sp.csr_array([weight, value])], format="csc"))
         lower = np.r_[np.zeros(touched.size), weight @ size, KEPT_VALUE * (value @ size)]
         self.program = Program(A, -value, lower, np.r_[lower[:-1], np.inf], 0 * size, np.full(size.size, np.inf))
         self.start, self._weight = Point(size, np.zeros(A.shape[0])), weight

@@ -8,13 +8,17 @@ against the terms that cancel in them, which no scaling of the model can fake, a
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
 
 from agppa_cli.lp.model import Program
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.runtime.arrays import Mask, Vec
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array, csr_array
 
 Flaw = Literal["sign", "value", "leak"]
 
@@ -47,10 +51,16 @@ class Slopes:
 class Conditions:
     """A proof is a v for which own(v) + of_image(-matrix v) is finite and positive."""
 
-    matrix: csc_array | csr_array
+    A: Matrix
+    transposed: bool  # whether the matrix is A'
     own: Slopes
     of_image: Slopes
     times: Callable[[Vec], tuple[Vec, int]]  # the product with the matrix, as a ``Coupling`` gives it
+
+    @cached_property
+    def matrix(self) -> "csc_array | csr_array":
+        """Most directions are dismissed by one product, and so need no SciPy."""
+        return self.A.to_scipy().T if self.transposed else self.A.to_scipy()
 
     def image(self, vector: Vec) -> Vec:
         return -self.times(vector)[0]
@@ -63,7 +73,7 @@ class Conditions:
         if self.own.forbidden(vector).any():
             return "sign"
         support = np.flatnonzero(vector)
-        matrix = csr_array(self.matrix[:, support]).astype(np.longdouble)
+        matrix = self.matrix[:, support].tocsr().astype(np.longdouble)
         entries = np.ldexp(vector[support].astype(np.longdouble), -np.frexp(np.abs(vector).max())[1])
         slopes = self.own.at(vector)[support]
         image, terms = -(matrix @ entries), abs(matrix) @ np.abs(entries)
@@ -82,7 +92,7 @@ class Conditions:
         return None if small and OWN_REACH * (leak @ _suggested_sizes(matrix, slopes)) <= value else "leak"
 
 
-def _suggested_sizes(matrix: csr_array, slopes: Vec) -> Vec:
+def _suggested_sizes(matrix: "csr_array", slopes: Vec) -> Vec:
     """For a Farkas vector, max_i |b_i / a_ij|: how large x_j must be to satisfy one of the rows alone."""
     sizes = np.zeros(matrix.shape[0], matrix.dtype)
     filled = np.flatnonzero(np.diff(matrix.indptr))
@@ -93,7 +103,7 @@ def _suggested_sizes(matrix: csr_array, slopes: Vec) -> Vec:
 def farkas_conditions(program: Program) -> Conditions:
     """The dual objective of y with c = 0 is positive."""
     own, of_image = Slopes(program.row_lower, program.row_upper), Slopes(program.lower, program.upper)
-    return Conditions(program.A.T, own, of_image, program.coupling.transposed_times)
+    return Conditions(program.A, True, own, of_image, program.coupling.transposed_times)
 
 
 def ray_conditions(program: Program) -> Conditions:
@@ -104,4 +114,4 @@ def ray_conditions(program: Program) -> Conditions:
 
     own = Slopes(unless_bounded(program.upper, -program.c), unless_bounded(program.lower, -program.c))
     of_image = Slopes(unless_bounded(program.row_lower, 0.0), unless_bounded(program.row_upper, 0.0))
-    return Conditions(program.A, own, of_image, program.coupling.times)
+    return Conditions(program.A, False, own, of_image, program.coupling.times)

@@ -1,13 +1,16 @@
 """From a direction that is nearly a Farkas vector or a ray to one that meets the standard of ``conditions``."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, eye_array
 
 from agppa_cli.lp.certificates.conditions import CANCELLATION, Conditions
 from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.arrays import Mask, Vec
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 PROMISING = 1e-7  # the largest leak, over the value, of a direction that is worth repairing
 NOISE_LEVELS = (1e-14, 1e-10, 1e-6)  # entries below these fractions of the largest are dropped, in turn
@@ -81,9 +84,9 @@ def _sealed(conditions: Conditions, vector: Vec, spend: Spend) -> Vec | None:
     return None
 
 
-def _relative_terms(conditions: Conditions, vector: Vec, support: np.ndarray) -> csr_array:
+def _relative_terms(conditions: Conditions, vector: Vec, support: np.ndarray) -> "csr_array":
     """Row j holds the terms of entry j of the image, scaled so that their sizes add up to 1."""
-    terms = csr_array(conditions.matrix[:, support])
+    terms = conditions.matrix[:, support].tocsr()
     terms.data *= -vector[support][terms.indices]
     terms.eliminate_zeros()
     terms.data /= np.repeat(abs(terms).sum(axis=1), np.diff(terms.indptr))
@@ -94,8 +97,9 @@ def _near_to_leaking(conditions: Conditions, image: Vec, margin: float) -> Mask:
     return conditions.of_image.forbidden(image - margin) | conditions.of_image.forbidden(image + margin)
 
 
-def _null_vector_near_ones(matrix: csr_array, spend: Spend) -> Vec:
+def _null_vector_near_ones(matrix: "csr_array", spend: Spend) -> Vec:
     with loading.timed():
+        from scipy.sparse import block_array, eye_array
         from scipy.sparse.linalg import lsqr, splu
 
     height, width = matrix.shape

@@ -33,7 +33,10 @@ def with_rounded_duals(program: Program, point: Point, gap: float, violation: fl
     # The share of what is allowed that a reduced cost of 1, or of -1, would take up.
     rooms = x - program.lower, program.upper - x
     positive, negative = (np.where(np.isfinite(room), room / gap, 1 / violation) for room in rooms)
-    reduced, terms = program.c - program.A.T @ y, np.abs(program.c) + abs(program.A).T @ np.abs(y)
+    reduced, terms = (
+        program.c - program.A.transposed_times(y),
+        np.abs(program.c) + abs(program.A).transposed_times(np.abs(y)),
+    )
     shares, noisy = np.where(reduced > 0, positive, -negative) * reduced, np.abs(reduced) <= NOISE * terms
     if shares[~noisy].max(initial=0.0) > 1:
         return None
@@ -48,7 +51,7 @@ class _Columns:
     """Those whose reduced cost is noise, and must not be positive, or negative, or either."""
 
     def __init__(self, program: Program, chosen: Mask, may_rise: Mask, may_fall: Mask) -> None:
-        self._transpose, self._c = program.A[:, chosen].T, program.c[chosen]
+        self._transpose, self._c = program.A.to_scipy()[:, chosen].T, program.c[chosen]
         self._side = may_rise.astype(float) - may_fall
 
     def tilted(self, y: Vec, margins: Vec) -> Vec:

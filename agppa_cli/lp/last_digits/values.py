@@ -20,7 +20,7 @@ def with_rounded_values(program: Program, point: Point, allowed: float) -> Point
     with loading.timed():
         from scipy.sparse.linalg import lsqr
 
-    rows, x = program.A.tocsr(), point.x.copy()
+    rows, x = program.A.to_scipy().tocsr(), point.x.copy()
     best, least = point.x, np.linalg.norm(violations := _violations(program, x))
     activity = rows @ x
     tight = np.minimum(activity - program.row_lower, program.row_upper - activity) <= CLEAR * least
@@ -41,5 +41,5 @@ def with_rounded_values(program: Program, point: Point, allowed: float) -> Point
 
 
 def _violations(program: Program, x: Vec) -> Vec:
-    activity = program.A @ x
+    activity = program.A.times(x)
     return activity - np.clip(activity, program.row_lower, program.row_upper)

@@ -57,7 +57,11 @@ class Presolved:
     def _undo(self, steps: Steps, c: Vec, point: Point, basic: Mask | None = None) -> Point:
         m, n = self.original.A.shape
         x, dual = np.zeros(m + n), np.zeros(m + n)
-        x[self.columns], dual[self.rows], dual[self.columns] = point.x, point.y, c - self.program.A.T @ point.y
+        x[self.columns], dual[self.rows], dual[self.columns] = (
+            point.x,
+            point.y,
+            c - self.program.A.transposed_times(point.y),
+        )
         undo_steps(steps, self.saved, m, x, dual, np.zeros(m + n, bool) if basic is None else basic)
         return Point(x[m:], dual[:m])
 

@@ -4,14 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from agppa_cli.lp.matrices import LARGE, lean_rows
+from agppa_cli.lp.matrices import LARGE
 from agppa_cli.lp.model import Program
 from agppa_cli.tasks import Task
 from agppa_kernels.presolve.screen import HAS_LOWER, HAS_UPPER, survey_columns
 
-# Between these numbers of nonzeros presolve is always tried, as it takes only milliseconds. Below them a solve is all
-# interpreter, so presolve saves nothing, and a first run would wait for it to compile.
-TINY_PROGRAM, SMALL_PROGRAM = 30, 30_000
+SMALL_PROGRAM = 30_000  # nonzeros, up to which presolve is always tried, as it takes only milliseconds
 PROMISING = 0.05  # the share of the rows, or of the whole program, that must be in sight
 # The copy of a large program takes most of a solve's memory and the time of a hundred passes, so more must be in sight.
 # Reductions take out short lines: with more entries than this to a line, that holds whatever its equalities may allow.
@@ -23,7 +21,7 @@ def is_promising(lp: Program) -> Task[bool]:
     """Judge by the lines that a first round of reductions would take out. It needs no memory but vectors."""
     (m, n), nonzeros = lp.A.shape, lp.A.nnz
     bulky = nonzeros > max(LARGE, LONG_LINES * (m + n))
-    if TINY_PROGRAM < nonzeros <= SMALL_PROGRAM or not nonzeros:
+    if nonzeros <= SMALL_PROGRAM:
         return True
     if not bulky and np.count_nonzero(lp.row_lower == lp.row_upper) >= PROMISING * m:
         return True  # what equalities allow shows only by trying
@@ -42,7 +40,7 @@ def is_promising(lp: Program) -> Task[bool]:
 
 def _survey(lp: Program) -> Task[tuple[np.ndarray, int, int]]:
     m, n = lp.A.shape
-    A = lean_rows(lp.A)
+    A = lp.A.columns
     sides = np.isfinite(lp.row_lower) * np.uint8(HAS_LOWER) | np.isfinite(lp.row_upper) * np.uint8(HAS_UPPER)
     rows, found = np.zeros((m, 3)), np.zeros(2, np.int64)
     marks = np.arange(0, lp.A.nnz, NONZEROS_PER_CALL, dtype=np.uint32)

@@ -6,12 +6,11 @@ It turns singleton rows into bounds, drops rows, whose duals are 0, and fixes co
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from agppa_cli.lp.matrices import lean_rows
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.presolve.bound_rows import BoundRows
 from agppa_cli.lp.presolve.presolved import Presolved
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.tasks import Task
 from agppa_kernels.presolve.sieve import Bounds, activity_ranges, bound_duals, find_dominated
 from agppa_kernels.runtime.arrays import Mask, Vec
@@ -102,7 +101,7 @@ def _needed_rows(lp: Program, alone: Mask, columns: Mask) -> tuple[Mask, Bounds,
     """And the bounds that replace singletons, except in a column that goes or whose bounds would cross."""
     least, most = np.zeros((2, alone.size))
     lower, upper = (Bounds(own.copy(), np.full(own.size, -1)) for own in (lp.lower, lp.upper))
-    activity_ranges(lean_rows(lp.A), lower, upper, lp.row_lower, lp.row_upper, alone, least, most)
+    activity_ranges(lp.A.columns, lower, upper, lp.row_lower, lp.row_upper, alone, least, most)
     needed = ~(alone | ((least >= lp.row_lower) & (most <= lp.row_upper)))
     undone = ~(columns & (lower.value <= upper.value) & (lower.value < np.inf) & (upper.value > -np.inf))
     for side, own in ((lower, lp.lower), (upper, lp.upper)):
@@ -114,7 +113,7 @@ def _needed_rows(lp: Program, alone: Mask, columns: Mask) -> tuple[Mask, Bounds,
 def _needed_columns(lp: Program, fixed: Vec) -> Mask:
     """Writes the values of the others into ``fixed``."""
     duals = np.column_stack((np.where(lp.row_upper < np.inf, -np.inf, 0), np.where(lp.row_lower > -np.inf, np.inf, 0)))
-    A, witnesses, dominated = lean_rows(lp.A), np.full(duals.size, -1, np.int32), np.empty(lp.c.size, bool)
+    A, witnesses, dominated = lp.A.columns, np.full(duals.size, -1, np.int32), np.empty(lp.c.size, bool)
     bound_duals(A, lp.c, lp.lower, lp.upper, duals, witnesses)
     find_dominated(A, lp.c, lp.lower, lp.upper, duals, dominated, fixed)
     kept = witnesses[witnesses >= 0]
@@ -126,7 +125,7 @@ def _rest(lp: Program, rows: Mask, columns: Mask, fixed: Vec) -> Program:
     part, _ = lp.coupling.submatrix(*(np.flatnonzero(kept).astype(np.uint32) for kept in (rows, columns)))
     start, index, values = part.stored
     values = values if values.size == index.size else np.full(index.size, values[0])
-    A = csc_array((values, index.view(np.int32), start.view(np.int32)), shape=part.shape)
+    A = Matrix(values, index.view(np.int32), start.view(np.int32), part.shape[0])
     row_lower, row_upper, offset = lp.row_lower[rows], lp.row_upper[rows], lp.offset
     if fixed.any():
         shift = lp.coupling.times(fixed)[0][rows]

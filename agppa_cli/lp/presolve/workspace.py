@@ -1,12 +1,13 @@
 """The copy of a program that the reductions edit, and the program that is left in it."""
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.presolve.presolved import Presolved
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.presolve.editing import STEPS_AT_ONCE
 from agppa_kernels.presolve.records import ENTRY, LINE, STEP, TALLY, Workspace
+from agppa_kernels.rearranging import sort_rows
 from agppa_kernels.runtime.arrays import Int64
 from agppa_kernels.runtime.records import copied
 
@@ -54,9 +55,8 @@ def extract(lp: Program, w: Workspace) -> Presolved:
     np.cumsum(sizes, out=start[1:])
     positions = np.repeat(lines["start"][columns] - start[:-1], sizes) + np.arange(start[-1])
     new_row = np.cumsum(alive[:m], dtype=np.int32) - np.int32(1)
-    matrix = (w.entries["value"][positions], new_row[w.entries["other"][positions]], start)
-    A = csc_array(matrix, shape=(rows.size, columns.size))
-    A.sort_indices()
+    A = Matrix(w.entries["value"][positions], new_row[w.entries["other"][positions]], start, rows.size)
+    sort_rows(A.columns)
     lower, upper, offset = lines["lower"], lines["upper"], lp.offset + float(tally["offset"])
     reduced = Program(A, lines["cost"][columns], lower[rows], upper[rows], lower[columns], upper[columns], offset)
     trail = copied(w.steps[: tally["steps"]]), copied(w.saved[: tally["saved"]])

@@ -30,7 +30,7 @@ class Context:
 
     @classmethod
     def of(cls, model: Model, options: Options, hooks: Hooks) -> "Context":
-        usage = Usage(model.A.nnz, options.max_iter)
+        usage = Usage(model.matrix.nnz, options.max_iter)
         if saved := part(hooks.resume or {}, "meter"):
             usage.restore_state(saved)
         form = model.natural_form if options.form == "auto" else options.form

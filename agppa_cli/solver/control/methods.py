@@ -1,8 +1,7 @@
 """The methods of one attempt. One is current, one may run beside it, and the others are set aside intact."""
 
 from functools import cached_property
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from agppa_cli.lp.basis import Statuses
 from agppa_cli.lp.model import Point
@@ -10,10 +9,6 @@ from agppa_cli.lp.residuals import project
 from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.turns import COLD_SIMPLEX
-from agppa_cli.solver.first_order.forms import SaddleForm
-from agppa_cli.solver.first_order.pdhg import Pdhg
-from agppa_cli.solver.first_order.plain_steps import PlainSteps
-from agppa_cli.solver.first_order.working_steps import WorkingSteps
 from agppa_cli.solver.interior import InteriorSolver, Plan, plan_interior
 from agppa_cli.solver.method import Method, Reply, Report, Reporting
 from agppa_cli.solver.options import Options
@@ -23,6 +18,10 @@ from agppa_cli.solver.rival import Rival
 from agppa_cli.solver.simplex.factorisation import ENTRY_BYTES
 from agppa_cli.solver.simplex.method import Pivoting
 from agppa_cli.solver.state import State
+from agppa_kernels.runtime import loading
+
+if TYPE_CHECKING:
+    from agppa_cli.solver.first_order.family import FirstOrder
 
 SPARSE_FILL = 2  # pivots from the slack basis are given up once a factor is this many times the size of the program
 SHOWN_AS = {"auto": "newton", COLD_SIMPLEX: "simplex"}
@@ -153,19 +152,17 @@ class Methods:
         if name == "simplex":
             return Pivoting(self._transform, self.warm_basis or start, self._context.basis_bytes, self._context.usage)
         if name == "pdhg":
-            return Pdhg(self._saddle_form, start)
+            return self._first_order.pdhg(start)
         tuned = options.preset == "tuned"
         return OuterLoop(self._inner_solver(name), options.algorithm_parameters(), tuned, self._context.usage, start)
 
     def _inner_solver(self, name: str) -> InnerSolver:
-        options = self._options
         if name == "interior" and self.plan:
             return InteriorSolver(self.program, self.plan, self._context.usage)
-        random = np.random.SeedSequence(options.seed).generate_state(1, np.uint64).astype(np.uint64)
-        if options.preset == "paper":
-            return PlainSteps(name, self._saddle_form, options.algorithm_parameters().alpha, random)
-        return WorkingSteps(name, self._saddle_form, random)
+        return self._first_order.inner_solver(name)
 
     @cached_property
-    def _saddle_form(self) -> SaddleForm:
-        return SaddleForm(self.program, self._context.form, self._context.usage)
+    def _first_order(self) -> "FirstOrder":
+        with loading.timed():  # a small solve runs none of these methods, and does not wait for their code
+            from agppa_cli.solver.first_order.family import FirstOrder
+        return FirstOrder(self.program, self._context.form, self._options, self._context.usage)

@@ -124,7 +124,7 @@ def _with_repeats(K: Coupling, repeated: np.ndarray) -> Coupling:
         return K
     rows = K.rows
     lengths = np.diff(rows.start).astype(np.int64)
-    entries = np.repeat(np.isin(np.arange(lengths.size), repeated), lengths)
+    entries = np.repeat(np.isin(np.arange(lengths.size), repeated, kind="table"), lengths)
     start = np.concatenate([rows.start, rows.start[-1] + np.cumsum(lengths[repeated])]).astype(np.uint32)
     longer = Rows(start, np.append(rows.columns, rows.columns[entries]), np.append(rows.value, rows.value[entries]))
     return Coupling(longer, K.shape[1], K.sign)

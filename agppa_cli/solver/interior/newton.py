@@ -33,7 +33,7 @@ class Variables:
     """The bounds on v = (x, s)."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self.transposed, self.columns = program, program.A.T, program.c.size
+        self.program, self.columns = program, program.c.size
         self.lower = lower = np.concatenate((program.lower, program.row_lower))
         self.upper = upper = np.concatenate((program.upper, program.row_upper))
         self.fixed = np.flatnonzero(lower == upper).astype(np.uint32)
@@ -56,7 +56,7 @@ class Variables:
 
     def multipliers(self, y: Vec, c: Vec) -> Vec:
         """The z that goes with y. A negative entry is a violation, as a variable with two bounds needs none."""
-        gradient = np.concatenate((c - self.transposed @ y, y))
+        gradient = np.concatenate((c - self.program.A.transposed_times(y), y))
         z = self.bounds.sign * gradient[self.bounds.variable]
         return np.where(self.boxed, np.maximum(z, 0.0), z)
 
@@ -75,8 +75,8 @@ class Linearisation:
         self.variables, self._system, self.step, self.at = variables, system, step, at
         program = variables.program
         x, y = self.point = variables.point(at)
-        primal = at.v[x.size :] - program.A @ x - (y - step.center.y) / step.sigma_y
-        dual = np.concatenate((program.c - variables.transposed @ y + (x - step.center.x) / step.sigma_x, y))
+        primal = at.v[x.size :] - program.A.times(x) - (y - step.center.y) / step.sigma_y
+        dual = np.concatenate((program.c - program.A.transposed_times(y) + (x - step.center.x) / step.sigma_x, y))
         slack, self._curvature = np.empty_like(at.t), variables.curvature.copy()
         linearise(variables.bounds, at, slack, dual, self._curvature)
         dual[variables.fixed] = 0.0

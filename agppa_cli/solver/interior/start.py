@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.model import Point
+from agppa_cli.lp.scaling import median
 from agppa_cli.solver.interior.newton import RIGID, Variables, largest, norm
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.tasks import Task
@@ -62,7 +63,7 @@ def _moderate_costs(variables: Variables) -> Vec:
     c, lower, upper = variables.program.c, variables.program.lower, variables.program.upper
     if not c.any():
         return c
-    most = PENALTY * np.median(np.abs(c[c != 0]))
+    most = PENALTY * median(np.abs(c[c != 0]))
     return np.where((np.abs(c) > most) & np.isfinite(np.where(c > 0, lower, upper)), np.copysign(most, c), c)
 
 
@@ -75,7 +76,7 @@ def _least_squares(variables: Variables, system: QuasiDefiniteSystem, costs: Vec
     weight[variables.free[variables.free >= n]] = 1 / RIGID
     give = 1 / weight[n:]
     yield from system.factorise(np.concatenate((-weight[:n], give + DAMPING)))
-    change, _ = yield from system.solve(np.concatenate((np.zeros(n), v[n:] - program.A @ v[:n])))
+    change, _ = yield from system.solve(np.concatenate((np.zeros(n), v[n:] - program.A.times(v[:n]))))
     change[n:] *= -give
     change[variables.fixed] = 0.0
     prices, _ = yield from system.solve(np.concatenate((costs, np.zeros_like(give))))
@@ -85,7 +86,7 @@ def _least_squares(variables: Variables, system: QuasiDefiniteSystem, costs: Vec
 def _typical_bound(variables: Variables) -> float:
     """The median size of the nonzero bounds. A few huge ones can make up the whole norm of b."""
     sizes = np.abs(np.concatenate((variables.bounds.value, variables.lower[variables.fixed])))
-    return float(np.median(sizes[sizes > 0])) if sizes.any() else math.inf
+    return median(sizes[sizes > 0]) if sizes.any() else math.inf
 
 
 def _typical_room(variables: Variables, v: Vec, t: Vec) -> float:
@@ -93,7 +94,7 @@ def _typical_room(variables: Variables, v: Vec, t: Vec) -> float:
     bounds = variables.bounds
     room = np.abs(t[(bounds.value != 0) & (bounds.variable < variables.columns)])
     room = room[room < REMOTE * (largest(v) or room.min(initial=math.inf))]
-    return float(np.median(room)) if room.size else 0.0
+    return median(room) if room.size else 0.0
 
 
 def warm_start(variables: Variables, center: Point) -> Start | None:
@@ -101,10 +102,10 @@ def warm_start(variables: Variables, center: Point) -> Start | None:
     if not (center.x.any() and center.y.any() and variables.bounds.sign.size):
         return None
     program, y = variables.program, center.y
-    exact = np.concatenate((center.x, program.A @ center.x))
+    exact = np.concatenate((center.x, program.A.times(center.x)))
     v = np.clip(exact, variables.lower, variables.upper)
     t, z = variables.slacks(v), np.maximum(variables.multipliers(y, program.c), 0.0)
-    reduced = np.concatenate((program.c - variables.transposed @ y, y))
+    reduced = np.concatenate((program.c - program.A.transposed_times(y), y))
     unabsorbed = reduced - np.bincount(variables.bounds.variable, variables.bounds.sign * z, v.size)
     unabsorbed[variables.fixed] = 0.0
     v_norm, z_norm = norm(v), norm(reduced)

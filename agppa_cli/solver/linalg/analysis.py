@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from scipy.sparse import csc_array
-
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.ordering import EDGE_BYTES, NODE_BYTES, Ordered, best_order, first_order, ordering_work
 from agppa_cli.solver.linalg.schur import Reduction, bipartite_matrix, reductions, sampled_edges, schur_graph
 from agppa_cli.solver.linalg.symbolic import SOLVES, Shape
@@ -53,7 +52,7 @@ class Analysis:
         return self.factor_work + SOLVES * self.solve_work
 
 
-def expected_work(A: csc_array) -> float:
+def expected_work(A: Matrix) -> float:
     """About what ``analyse`` will cost for its first reduction. O(nnz)."""
     first = next(reductions(A))
     edges = first.edges if first.edges <= LOOSE_BOUND * A.nnz else min(first.edges, sampled_edges(A, first))
@@ -64,7 +63,7 @@ def _analysis_work(reduction: Reduction, edges: float) -> float:
     return GRAPH_WORK * reduction.products + ordering_work(reduction.kept.size, edges)
 
 
-def analyse(A: csc_array, memory_limit: float) -> Task[Analysis | None]:
+def analyse(A: Matrix, memory_limit: float) -> Task[Analysis | None]:
     """The cheapest factorisation found that fits the limit, which the search keeps to as well."""
     if 2 * MATRIX_BYTES * A.nnz > memory_limit:
         return None
@@ -88,7 +87,7 @@ def analyse(A: csc_array, memory_limit: float) -> Task[Analysis | None]:
     return next((analysis for analysis in (improved, found) if analysis.bytes <= memory_limit), None)
 
 
-def _by_promise(A: csc_array) -> Task[list[tuple[float, Reduction]]]:
+def _by_promise(A: Matrix) -> Task[list[tuple[float, Reduction]]]:
     """The reductions, smallest graph first, each with a guess at its chance of winning: 1 for the first."""
     sized = []
     for reduction in reductions(A):

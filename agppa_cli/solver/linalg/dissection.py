@@ -7,9 +7,7 @@ ones that leave by longjmp.
 import functools
 import importlib.util
 import math
-import subprocess
 import sys
-import tempfile
 from contextlib import ExitStack, suppress
 
 import numpy as np
@@ -48,6 +46,9 @@ def dissection_work(graph: Graph) -> float:
 
 def dissection_order(graph: Graph) -> Task[Int32 | None]:
     """The child finds the graph in a nameless file and leaves the order there. None if that fails."""
+    import subprocess  # here, as a small solve does not need them
+    import tempfile
+
     nodes = graph.start.size - 1
     command = [sys.executable, "-I", "-S", "-c", CHILD, str(nodes), *map(str, sys.path)]
     with ExitStack() as stack:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from agppa_cli.lp.matrices import column_lengths, lean_rows
+from agppa_cli.lp.matrices import column_lengths
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.symbolic import starts
 from agppa_cli.tasks import Task
 from agppa_kernels.factor.graph import schur_neighbours, spread_marks
@@ -20,8 +20,8 @@ SAMPLE = 64  # nodes, one for each bit of a word
 CHUNK = 1 << 22  # neighbours written between checks of the memory taken
 
 
-def bipartite_matrix(A: csc_array) -> Symmetric:
-    by_rows = A.tocsr()
+def bipartite_matrix(A: Matrix) -> Symmetric:
+    by_rows = A.transposed()
     start = np.concatenate((A.indptr, by_rows.indptr[1:].astype(np.int64) + A.nnz), dtype=np.int64)
     index = np.concatenate((A.indices + A.shape[1], by_rows.indices), dtype=np.uint32, casting="unsafe")
     return Symmetric(start, index, np.concatenate((A.data, by_rows.data)))
@@ -42,10 +42,10 @@ class Reduction:
         return ROWS_HANDICAP if self.eliminates_rows else 1.0
 
 
-def reductions(A: csc_array) -> Iterator[Reduction]:
+def reductions(A: Matrix) -> Iterator[Reduction]:
     """For the columns and for the rows, a bold one and a cautious one. The first is the most promising at a glance."""
     m, n = A.shape
-    sides, row_lengths = [], column_lengths(lean_rows(A), m).astype(np.int64)
+    sides, row_lengths = [], column_lengths(A.columns, m).astype(np.int64)
     for by_rows, lengths, others in ((False, np.diff(A.indptr), m), (True, row_lengths, n)):
         longest, entries = _longest_sparse(lengths, others)
         sides.append((entries * (ROWS_HANDICAP if by_rows else 1.0), by_rows, lengths, longest))
@@ -67,7 +67,7 @@ def _longest_sparse(lengths: Int64, others: int) -> tuple[int, float]:
     return int(np.argmin(entries)), float(entries.min())
 
 
-def _reduction(A: csc_array, by_rows: bool, cautious: bool, lengths: Int64, longest: int) -> Reduction:
+def _reduction(A: Matrix, by_rows: bool, cautious: bool, lengths: Int64, longest: int) -> Reduction:
     dense = lengths > longest
     others = np.ones(sum(A.shape) - lengths.size, bool)
     kept = np.flatnonzero(np.concatenate((others, dense) if by_rows else (dense, others))).astype(np.int32)
@@ -77,7 +77,7 @@ def _reduction(A: csc_array, by_rows: bool, cautious: bool, lengths: Int64, long
     return Reduction(kept, by_rows, cautious, products, edges)
 
 
-def sampled_edges(A: csc_array, reduction: Reduction) -> float:
+def sampled_edges(A: Matrix, reduction: Reduction) -> float:
     """An estimate of the edges of S, from the neighbours of evenly spaced nodes. Two passes over A, and no copy.
 
     Only the side that is kept whole is sampled, since the long nodes of the other would swamp a sample.
@@ -89,7 +89,7 @@ def sampled_edges(A: csc_array, reduction: Reduction) -> float:
     sample = whole[:: -(-whole.size // SAMPLE)]
     marks, relayed, reached = np.zeros((3, m + n), np.uint64)
     marks[sample] = np.uint64(1) << np.arange(sample.size, dtype=np.uint64)
-    columns = lean_rows(A)
+    columns = A.columns
     spread_marks(columns.start, columns.columns, marks, relayed)
     across = np.bitwise_count(relayed[kept]).sum()
     relayed[kept] = 0

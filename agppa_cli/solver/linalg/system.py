@@ -1,14 +1,13 @@
 """Solving K u = r for K = [[-D, A'], [A, E]] with positive diagonal D and E."""
 
-import functools
 import math
-import sys
 
 import numpy as np
-from scipy.sparse import csc_array
 
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.agenda import agenda_for, parts_of_solve, updates_of
 from agppa_cli.solver.linalg.analysis import Analysis
+from agppa_cli.solver.linalg.blas import dgemm_address
 from agppa_cli.solver.linalg.schur import SLICE_WORK, bipartite_matrix
 from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, inverse, starts
 from agppa_cli.solver.usage import Usage
@@ -19,7 +18,6 @@ from agppa_kernels.factor.layout import Symmetric
 from agppa_kernels.factor.numeric import Agenda, Numbers, Scratch, assemble, factorise
 from agppa_kernels.factor.shared_solve import Part, substitute_together
 from agppa_kernels.factor.solve import complete, eliminate, substitute
-from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.arrays import Int32, Vec
 from agppa_kernels.runtime.teamwork import HALT
 
@@ -36,7 +34,7 @@ PATIENCE = 3  # ... and this many in a row end it
 class QuasiDefiniteSystem:
     """Vectors have one entry per column of A, then one per row."""
 
-    def __init__(self, A: csc_array, analysis: Analysis, usage: Usage) -> None:
+    def __init__(self, A: Matrix, analysis: Analysis, usage: Usage) -> None:
         self._analysis, self._usage = analysis, usage
         shape = analysis.shape
         self._kept, self._size = shape.order.size, sum(A.shape)
@@ -90,7 +88,7 @@ class QuasiDefiniteSystem:
         for scratch in self._scratches:
             scratch.at[:] = 0
         shared = self._panels, self._updates, agenda, self._numbers
-        settings = _dgemm(), PIVOT_NOISE, PIVOT_BOOST, int(SLICE_WORK / MULTIPLICATION_WORK)
+        settings = dgemm_address(), PIVOT_NOISE, PIVOT_BOOST, int(SLICE_WORK / MULTIPLICATION_WORK)
         calls = [(*shared, scratch, *settings, member) for scratch, member in zip(self._scratches, crew, strict=False)]
         while True:
             self._usage.add(0.0)
@@ -174,14 +172,3 @@ def _renumbered(matrix: Symmetric, order: Int32, position: Int32) -> Symmetric:
     out = Symmetric(start, np.empty_like(matrix.nodes), np.empty_like(matrix.value))
     renumber(matrix, order, position, start.copy(), out)
     return out
-
-
-@functools.cache
-def _dgemm() -> int:
-    """The address of SciPy's dgemm, whose integers may have 32 or 64 bits."""
-    if sys.byteorder != "little":
-        raise OSError("the interior method needs a little-endian processor")
-    with loading.timed():
-        from numba.extending import get_cython_function_address
-
-        return get_cython_function_address("scipy.linalg.cython_blas", "dgemm")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agppa_cli.lp.matrices import lean_rows, product
+from agppa_cli.lp.matrices import product
 from agppa_cli.lp.model import Point, Program
 
 # There are about as many pivots as rows, and each may visit every nonzero.
@@ -49,7 +49,7 @@ def vertex_cost(original: Program, scaled: Program, point: Point, error: float, 
     if after_interior:
         return set_up + PUSH_WORK * pushes
     size = min(columns, rows)
-    counts = product(lean_rows(A)._replace(value=np.ones(1)), 1.0, priced.astype(float))
+    counts = product(A.columns._replace(value=np.ones(1)), 1.0, priced.astype(float))
     per_column = float(counts[inside].sum()) / max(columns, 1)
     core = size * min(max(CORE_SHARE * (per_column - 2), 0.0), 1.0)
     # The core takes about as many pivots as it has rows, and each visits all of it.

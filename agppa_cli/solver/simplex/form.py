@@ -1,10 +1,10 @@
 """A program as pivoting sees it: [A, -I] v = 0 with bounds on v, scaled by powers of two, which changes no digit."""
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from agppa_cli.lp.matrices import stored_rows
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.sparse import multiply, multiply_transposed, scale_entries, scaled_norms
 
@@ -17,7 +17,8 @@ class ComputationalForm:
 
     def __init__(self, program: Program) -> None:
         self.program, A = program, program.A
-        self.m, self.n = m, n = A.shape
+        self.m, self.n = A.shape
+        m = self.m
         row_factors, column_factors = _scale_factors(A)
         self.unit = np.concatenate((column_factors, 1 / row_factors))
         self.lower = np.concatenate((program.lower, program.row_lower)) / self.unit
@@ -26,15 +27,15 @@ class ComputationalForm:
         values, own_rows = np.full(A.nnz + m, -1.0), np.arange(m, dtype=np.int32)
         scale_entries(stored_rows(A), column_factors, row_factors, values)
         starts = np.concatenate((A.indptr, A.nnz + 1 + own_rows), dtype=np.int32)
-        whole = csc_array((values, np.concatenate((A.indices, own_rows)), starts), shape=(m, n + m))
-        self.columns, self.rows = stored_rows(whole), stored_rows(whole.tocsr())
+        whole = Matrix(values, np.concatenate((A.indices, own_rows)), starts, m)
+        self.columns, self.rows = stored_rows(whole), stored_rows(whole.transposed())
 
     def point(self, values: Vec, duals: Vec) -> Point:
         """The program's point, from v and the duals of the scaled rows."""
         return Point(values[: self.n] * self.unit[: self.n], duals / self.unit[self.n :])
 
 
-def _scale_factors(A: csc_array) -> tuple[Vec, Vec]:
+def _scale_factors(A: Matrix) -> tuple[Vec, Vec]:
     """Geometric means of 1, as far as a few rounds get, which undoes the user's units; then largest entries near 1."""
     rows, columns, entries = np.ones(A.shape[0]), np.ones(A.shape[1]), stored_rows(A)
     sizes = np.abs(A.data)
@@ -47,7 +48,7 @@ def _scale_factors(A: csc_array) -> tuple[Vec, Vec]:
     return rows, _power_of_two(columns / np.where(column_norms > 0, column_norms, 1.0))
 
 
-def _geometric_factors(A: csc_array, logs: Vec) -> tuple[Vec, Vec]:
+def _geometric_factors(A: Matrix, logs: Vec) -> tuple[Vec, Vec]:
     """Alternating least squares for log|a_ij| + r_i + s_j = 0."""
     (m, n), entries = A.shape, stored_rows(A)
     pattern, of_logs = entries._replace(value=np.ones(A.nnz)), entries._replace(value=logs)

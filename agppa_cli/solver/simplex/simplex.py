@@ -12,6 +12,7 @@ from agppa_cli.lp.scaling import typical
 from agppa_cli.solver.method import Direction, Reporting
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.simplex.crossover import push_to_bounds
+from agppa_kernels.first_order.random import draw_uniform
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.simplex.dual import dual_simplex
 from agppa_kernels.simplex.primal import primal_simplex
@@ -153,9 +154,6 @@ class Simplex:
 
     def _noise(self, vector: Vec, size: float) -> Vec:
         sizes = np.clip(np.abs(vector), size, SIZE_CAP * size)
-        return (
-            PERTURBATION
-            * self._tolerance
-            * sizes
-            * (1 + np.random.default_rng(self._basis.usage.pivots).random(vector.size))
-        )
+        shares = np.empty(vector.size)
+        draw_uniform(shares, np.array([self._basis.usage.pivots], np.uint64))
+        return PERTURBATION * self._tolerance * sizes * (1 + shares)

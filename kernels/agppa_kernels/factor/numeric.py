@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from numpy import int64, uint64
 
-from agppa_kernels.factor.blas import gemm
 from agppa_kernels.factor.layout import Panels, Symmetric
 from agppa_kernels.runtime.arrays import Idx, Int64, Vec
-from agppa_kernels.runtime.intrinsics import prefetch
+from agppa_kernels.runtime.intrinsics import draw_ticket, gemm, observe, prefetch, publish
 from agppa_kernels.runtime.jit import inlined, vector_inlined, vector_kernel
-from agppa_kernels.runtime.teamwork import HALT, SHARED, Member, draw_ticket, observe, publish, wait_for
+from agppa_kernels.runtime.teamwork import HALT, SHARED, Member, wait_for
 
 BLOCK = 4  # a power of two: this many columns of a panel are finished by plain loops between calls to BLAS
 AHEAD = 18  # entries of the matrix, which take about as long to assemble as memory takes to answer

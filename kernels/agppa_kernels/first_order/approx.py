@@ -10,7 +10,7 @@ upper_i - v0_i), where v0 + shift is Lambda(u0) before its projection: one cache
 import math
 from typing import Any, NamedTuple
 
-from numba import float32, int64, uint64
+from numpy import float32, int64, uint64
 
 from agppa_kernels.first_order.blocks import (
     BLOCK,

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from numba import int64, uint64
+from numpy import int64, uint64
 
 from agppa_kernels.first_order.lanes import (
     RECORD,
@@ -17,7 +17,7 @@ from agppa_kernels.first_order.lanes import (
 )
 from agppa_kernels.first_order.random import shuffle
 from agppa_kernels.runtime.arrays import Idx, Int32, Int64, Vec, Vec32, Words
-from agppa_kernels.runtime.intrinsics import prefetch
+from agppa_kernels.runtime.intrinsics import prefetch, signed
 from agppa_kernels.runtime.jit import kernel
 from agppa_kernels.sparse import Rows, entry
 
@@ -86,7 +86,7 @@ def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, sta
     shuffle(order, random)
     start[0] = 0
     for j in order:
-        rank, length = int64(first[lengths[j]]), int64(lengths[j])
+        rank, length = signed(first[lengths[j]]), signed(lengths[j])
         first[length] += 1
         slot[j] = rank + (WIDTH - 1) * min(rank, wide)
         if slot[j] % WIDTH == 0:

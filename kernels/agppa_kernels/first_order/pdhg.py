@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.first_order.saddle import Side, prox
 from agppa_kernels.runtime.arrays import Int64, Table, Vec

@@ -1,6 +1,6 @@
 """A seeded generator whose whole state is one word, so that runs repeat and checkpoints can hold it."""
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.runtime.arrays import Idx, Vec, Words
 from agppa_kernels.runtime.jit import helper, inlined, kernel

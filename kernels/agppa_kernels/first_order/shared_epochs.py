@@ -3,7 +3,7 @@
 ``notes`` has a row for each member to show to the others, and one for what they agree on.
 """
 
-from numba import float32, int64, uint64
+from numpy import float32, int64, uint64
 
 from agppa_kernels.first_order.approx import Sigmas, block_gradient, epoch, move_block, shuffle_groups
 from agppa_kernels.first_order.blocks import LINE, Blocks

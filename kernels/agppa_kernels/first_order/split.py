@@ -1,6 +1,6 @@
 """Orders of the columns of K in which neighbours share rows, and how far each row reaches in one."""
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.runtime.arrays import Idx, Mask
 from agppa_kernels.runtime.jit import kernel

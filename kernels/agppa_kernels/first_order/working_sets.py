@@ -2,7 +2,7 @@
 
 import math
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.first_order.saddle import Side, hold
 from agppa_kernels.runtime.arrays import Idx, Int32, Mask, Vec

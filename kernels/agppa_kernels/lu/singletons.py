@@ -1,6 +1,6 @@
 """The start of an elimination: pivots that are alone in their row or column, and so change no other entry."""
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.lu.records import ACTIVE, Elimination
 from agppa_kernels.runtime.arrays import Idx, Int32

@@ -3,7 +3,7 @@
 A bit marks each position that may be nonzero, so a sweep skips 64 zeros at a time and needs no search for the pattern.
 """
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.lu.records import DISCARD, KEEP, L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, Factor, Sparse
 from agppa_kernels.runtime.arrays import Idx, Vec

@@ -6,7 +6,7 @@ The singleton that sets a bound is its witness. A row becomes that bound, and a 
 import math
 from typing import NamedTuple
 
-from numba import int64, uint64
+from numpy import int64, uint64
 
 from agppa_kernels.runtime.arrays import Int32, Int64, Mask, Table, Vec
 from agppa_kernels.runtime.intrinsics import prefetch

@@ -1,1 +1,1 @@
-"""How kernels are typed, compiled and kept. No numerics."""
+"""How kernels are declared, kept and loaded. No numerics."""

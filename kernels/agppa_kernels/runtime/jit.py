@@ -1,111 +1,57 @@
-"""The decorators that turn plain functions into machine code.
+"""The decorators that mark plain functions for numba. They do not import it: only the compiler package does.
 
-A ``@kernel`` is called from Python. It has one signature, read from its annotations, and is compiled or loaded at its
-first call. A ``@helper`` or an ``@inlined`` function is called from kernels only. None of them can allocate: without
-numba's reference counting they compile sooner, and running out of memory stays an ordinary Python error.
+A ``@kernel`` is called from Python. It has one signature, read from its annotations, and its machine code is loaded at
+its first call. A ``@helper`` or an ``@inlined`` function is called from kernels only. None of them can allocate:
+without numba's reference counting they need nothing of numba at run time, and running out of memory stays an ordinary
+Python error.
 """
 
-import functools
-import gc
-import typing
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Annotated, Any, Generic, ParamSpec, TypeVar
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
 
-import numba
-import numpy as np
-from numba.core import event, types
-
-from agppa_kernels.runtime import cache, loading
+from agppa_kernels.runtime import loading, native, store
 
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Sums may be reordered and fused, which lets them vectorise. The other fast-math flags assume finite numbers.
 REORDER = {"reassoc", "contract", "nsz"}
-SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
-OBJECTS_BETWEEN_COLLECTIONS = 200_000  # while compiling, which Python's usual setting slows by a tenth
 
-_njit: Any = numba.njit  # its type stubs lack several of its options
+HELPERS: dict[Callable[..., Any], dict[str, Any]] = {}  # with their options for numba
+INSTRUCTIONS: list[Callable[..., Any]] = []
 
 
 class Kernel(Generic[P, R]):
-    """A function that is compiled, or loaded from the cache, when first called."""
+    """A function whose machine code is loaded, and compiled if there is none, when it is first called."""
 
     def __init__(self, function: Callable[P, R], **options: Any) -> None:
-        self.function = function
-        self.options = OPTIONS | options | {"nogil": True}
-        self.cache = cache.KernelCache(function)  # hashes the source now, while it is what was imported
-        self.compiled: Callable[P, R] | None = function if cache.NUMBA_CONFIG.DISABLE_JIT else None
+        self.function, self.options = function, options
+        self.file_name = store.file_name(function)  # hashes the source now, while it is what was imported
+        self.code: bytes | None = None  # if this process has compiled it
+        self._loaded: Callable[..., R] | None = None
         self.__doc__ = function.__doc__
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        return (self.compiled or self.load())(*args, **kwargs)
+        if kwargs:
+            names = self.function.__code__.co_varnames[len(args) : len(args) + len(kwargs)]
+            return self.load()(*args, *(kwargs[name] for name in names))
+        return (self._loaded or self.load())(*args)
 
-    def load(self) -> Callable[P, R]:
-        if self.compiled is None:
-            with loading.timed(), event.install_listener("numba:compile", _CompileNotice()):
-                if self.cache.is_stored():
-                    self.compiled = self._dispatcher()
-                else:
-                    with _compiling(), self.cache.turn_to_compile():
-                        self.compiled = self._dispatcher()
-        return self.compiled
+    def load(self) -> Callable[..., R]:
+        """The kernel as a built-in function, which takes its arguments by position."""
+        if self._loaded is None:
+            with loading.timed():
+                self._loaded = native.function_of(self.stored_code() or self._new_code(), self.function)
+        return self._loaded
 
-    def compile_unless_taken(self) -> None:
-        """Store this kernel, unless it is stored or another process is at it."""
-        if self.compiled is None and not self.cache.is_stored():
-            with loading.timed(), _compiling(), self.cache.turn_to_compile(patience=0) as free:
-                if free:
-                    self.compiled = self._dispatcher()
+    def stored_code(self) -> bytes | None:
+        return self.code or store.read(self.file_name)
 
-    def _dispatcher(self) -> Callable[P, R]:
-        dispatcher = _njit(**self.options)(self.function)
-        dispatcher._cache = self.cache
-        # The last step of loading happens at the first call: numba describes each argument type that it has not met.
-        dispatcher.typeof_pyval = loading.timed()(dispatcher.typeof_pyval)
-        hints = typing.get_type_hints(self.function, include_extras=True)
-        dispatcher.compile(tuple(_numba_type(hint) for name, hint in hints.items() if name != "return"))
-        dispatcher.disable_compile()
-        return dispatcher
+    def _new_code(self) -> bytes:
+        from agppa_kernels.runtime.building import compile_missing
 
-
-@contextmanager
-def _compiling() -> Iterator[None]:
-    loading.announce_compile()
-    usual, *older = gc.get_threshold()
-    gc.set_threshold(usual and max(usual, OBJECTS_BETWEEN_COLLECTIONS), *older)
-    try:
-        yield
-    finally:
-        if usual < OBJECTS_BETWEEN_COLLECTIONS:  # else another thread has raised it, and will put it back
-            gc.set_threshold(usual, *older)
-
-
-class _CompileNotice(event.Listener):
-    def on_start(self, _: event.Event) -> None:
-        loading.announce_compile()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-@functools.cache
-def _numba_type(hint: Any, dimensions: int = 1) -> types.Type:
-    """The numba type of a scalar, an alias from ``arrays``, or a NamedTuple of those."""
-    if hint in SCALARS:
-        return SCALARS[hint]
-    if typing.get_origin(hint) is Annotated:
-        return _numba_type(*typing.get_args(hint))
-    if hasattr(hint, "_fields"):
-        fields = typing.get_type_hints(hint, include_extras=True).values()
-        return types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
-    element = typing.get_args(hint)[-1]
-    while typing.get_args(element):  # np.dtype[np.float64] -> np.float64
-        element = typing.get_args(element)[0]
-    return types.Array(numba.from_dtype(np.dtype(element)), dimensions, "C")
+        return compile_missing(self)
 
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:
@@ -120,14 +66,23 @@ def vector_kernel(function: Callable[P, R]) -> Kernel[P, R]:
 
 def helper(function: F) -> F:
     """A function for kernels to call, with exact IEEE arithmetic."""
-    return _njit(**OPTIONS, no_cpython_wrapper=True, fastmath=False)(function)
+    HELPERS[function] = {"fastmath": False}
+    return function
 
 
 def inlined(function: F) -> F:
     """A small helper for hot loops, always inlined by LLVM."""
-    return _njit(**OPTIONS, no_cpython_wrapper=True, fastmath=False, forceinline=True)(function)
+    HELPERS[function] = {"fastmath": False, "forceinline": True}
+    return function
 
 
 def vector_inlined(function: F) -> F:
     """An inlined part of a ``@vector_kernel``, whose sums may be reordered too."""
-    return _njit(**OPTIONS, no_cpython_wrapper=True, fastmath=REORDER, forceinline=True)(function)
+    HELPERS[function] = {"fastmath": REORDER, "forceinline": True}
+    return function
+
+
+def instruction(declaration: Callable[..., R]) -> Callable[..., R]:
+    """A function without a body, for kernels to call. The compiler package has LLVM code under the same name."""
+    INSTRUCTIONS.append(declaration)
+    return declaration

@@ -7,11 +7,24 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
+
+Report = Callable[[int], None]  # is told how many kernels are done
+
+
+class Compilation(NamedTuple):
+    """How far the compiling of kernels has come. It has ended once all are done."""
+
+    done: int
+    total: int
+    misfit: str | None  # why the installed machine code does not serve, if there is any
+
 
 _seconds = 0.0
 _paused_at: float | None = None  # the working clock, while code is being loaded
 _this_thread = threading.local()
-_compile_listeners: list[Callable[[], None]] = []
+_watchers: list[Callable[[Compilation], None]] = []
+_count_workers: Callable[[], int] = int
 
 
 def seconds() -> float:
@@ -51,15 +64,38 @@ def timed() -> Iterator[None]:
 
 
 @contextmanager
-def on_compile(listener: Callable[[], None]) -> Iterator[None]:
-    """Within the block, call ``listener`` whenever a function starts to compile because no cached copy exists."""
-    _compile_listeners.append(listener)
+def watched_by(watcher: Callable[[Compilation], None]) -> Iterator[None]:
+    """Within the block, ``watcher`` is told of any compiling, in place of an outer watcher. It starts with 0 done."""
+    _watchers.append(watcher)
     try:
         yield
     finally:
-        _compile_listeners.remove(listener)
+        _watchers.remove(watcher)
 
 
-def announce_compile() -> None:
-    for listener in _compile_listeners:
-        listener()
+@contextmanager
+def compiling(total: int, misfit: str | None) -> Iterator[Report]:
+    """Tell the watcher of a compilation. A program that has none gets a line in its log if that was not expected."""
+    watcher = _watchers[-1] if _watchers else _log_misfit
+    watcher(Compilation(0, total, misfit))
+    try:
+        yield lambda done: watcher(Compilation(done, total, misfit)) if done < total else None
+    finally:
+        watcher(Compilation(total, total, misfit))
+
+
+def _log_misfit(compilation: Compilation) -> None:
+    if compilation.misfit and not compilation.done:
+        import logging
+
+        logging.getLogger("agppa").warning("agppa is compiling its kernels, because %s", compilation.misfit)
+
+
+def allow_workers(count: Callable[[], int]) -> None:
+    """Let the compiler use ``count()`` processes, in place of one."""
+    global _count_workers
+    _count_workers = count
+
+
+def worker_count() -> int:
+    return max(_count_workers(), 1)

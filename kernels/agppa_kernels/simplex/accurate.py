@@ -1,6 +1,6 @@
 """Residuals in twice the working precision, which let iterative refinement reach the last digit."""
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.runtime.intrinsics import fused_multiply_add

@@ -2,7 +2,7 @@
 
 import math
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.lu.records import Sparse
 from agppa_kernels.runtime.jit import helper, inlined, kernel

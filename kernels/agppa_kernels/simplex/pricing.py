@@ -1,7 +1,7 @@
 """The choice of the most infeasible variable, measured along its edge."""
 
 import numpy as np
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.runtime.jit import helper, inlined
 from agppa_kernels.runtime.records import wide

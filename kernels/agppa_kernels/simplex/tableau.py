@@ -1,6 +1,6 @@
 """One row and one column of the tableau, and the exchange that they meet in."""
 
-from numba import uint64
+from numpy import uint64
 
 from agppa_kernels.lu.records import DISCARD, KEEP, PLAIN, TRANSPOSED, Sparse
 from agppa_kernels.lu.solves import solve

@@ -166,7 +166,7 @@ def test_the_limits(monkeypatch):
     monkeypatch.setattr(limits, "MAX_COUNT", 20_000)
     assert "past the limit of 20,000 entries" in refusal(many)
     monkeypatch.setattr(limits, "UNCHECKED_BYTES", 0)
-    monkeypatch.setattr(limits, "machine_bytes", lambda: 100 << 20)
+    monkeypatch.setattr(limits, "machine_bytes", lambda: 10 << 20)
     assert "out of memory" in refusal(text(TOP))
 
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from agppa_cli.errors import FileError
 from agppa_cli.formats.format_names import EXTENSIONS
-from agppa_cli.formats.solutions import check_format, read_solution
+from agppa_cli.formats.solutions import check_format
+from agppa_cli.formats.solutions.reading import read_solution
 from support.random_lp import solvable_model
 from support.reference import to_highs
 from support.results import POINT_FORMATS, SAMPLES, highs_result, renamed, result_at, sample_model, written

@@ -75,7 +75,7 @@ def test_presolve_ends_with_the_witness_that_it_meets(case):
 
 def test_a_doubleton_is_solved_for_its_large_coefficient():
     program = core_with([([1, 0, 0, -1e-6], 0, 0)], [([1, 0, 0], 1, 0.1, 1)])
-    assert abs(finish(presolve(program)).program.A).max() < 10
+    assert abs(finish(presolve(program)).program.A.data).max() < 10
 
 
 def test_a_chain_beside_a_dense_row_takes_linear_work():
@@ -129,4 +129,4 @@ def test_a_chain_of_forcing_rows_keeps_its_huge_duals_exact(seed):
     point = presolved.restore(presolved.program.origin())
     assert np.abs(point.y).max() > 1e25
     assert not point.x.any()
-    assert (program.c - program.A.T @ point.y >= 0).all()
+    assert (program.c - program.A.to_scipy().T @ point.y >= 0).all()

@@ -6,9 +6,9 @@ import scipy.sparse as sp
 
 from agppa_cli import team
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import stored_rows
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import project
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.first_order import split
 from agppa_cli.solver.first_order.approx import Approx
 from agppa_cli.solver.first_order.forms import SaddleForm
@@ -21,7 +21,7 @@ from support.random_lp import solvable_model
 
 
 def split_of(matrix, threads, epochs=1e4):
-    K = Coupling(stored_rows(sp.csr_array(matrix)), matrix.shape[1])
+    K = Coupling(Matrix.of(sp.csr_array(matrix).T).columns, matrix.shape[1])
     with team.teamwork(threads):
         return split.split_for_team(K, Norms(K, Usage(1)), epochs)
 
@@ -71,7 +71,7 @@ def test_shared_runs_reach_the_exact_step(monkeypatch, way, form, stored, thread
     if stored == "by columns":
         start, index, values = problem.K.rows
         matrix = sp.csr_array((values, index.astype(int), start.astype(int)), shape=problem.shape)
-        problem.K = Coupling(stored_rows(matrix.tocsc()), matrix.shape[0], problem.K.sign, transposed=True)
+        problem.K = Coupling(Matrix.of(matrix).columns, matrix.shape[0], problem.K.sign, transposed=True)
     with team.teamwork(threads):
         run, iterate = Approx(problem, np.ones(1, np.uint64)), problem.evaluate(problem.f.center)
         for _ in range(300):

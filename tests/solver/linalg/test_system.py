@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg import system as system_module
 from agppa_cli.solver.linalg.analysis import Analysis, analyse
 from agppa_cli.solver.linalg.schur import bipartite_matrix, reductions, sampled_edges, schur_graph
@@ -22,11 +23,11 @@ def sparse(seed, m, n, density, dense_columns=0, dense_rows=0):
     A = rng.normal(size=(m, n))
     pattern = rng.random((m, n)) < density
     pattern[:, :dense_columns] = pattern[:dense_rows] = True
-    return sp.csc_array(A * pattern)
+    return Matrix.of(sp.csc_array(A * pattern))
 
 
 def whole_matrix(A, diagonal):
-    A = A.toarray()
+    A = A.to_scipy().toarray()
     m, n = A.shape
     return np.block([[np.zeros((n, n)), A.T], [A, np.zeros((m, m))]]) + np.diag(diagonal)
 
@@ -83,8 +84,8 @@ def test_panels_hold_all_the_fill_and_end_in_a_column_without_zeros(seed, size, 
 
 
 def test_dependent_rows_are_solved_when_they_agree():
-    A = sparse(2, 30, 50, 0.2)
-    A = sp.csc_array(sp.vstack([A, A[:10] + 3 * A[10:20]]))
+    A = sparse(2, 30, 50, 0.2).to_scipy()
+    A = Matrix.of(sp.vstack([A, A[:10] + 3 * A[10:20]]))
     diagonal = np.r_[-np.ones(50), np.full(40, 1e-20)]
     K = whole_matrix(A, diagonal)
     rhs = K @ np.random.default_rng(0).normal(size=90)
@@ -108,7 +109,8 @@ def banded(m, n):
     ids=["dense columns", "dense rows", "both", "tall"],
 )
 def test_dense_lines_cause_no_fill(blocks):
-    A = sp.block_array([[None if block is None else sp.csc_array(block) for block in row] for row in blocks]).tocsc()
+    A = sp.block_array([[None if block is None else sp.csc_array(block) for block in row] for row in blocks])
+    A = Matrix.of(A)
     assert finish(analyse(A, np.inf)).shape.entries < 5 * A.nnz
 
 
@@ -121,14 +123,14 @@ def test_long_columns_are_left_to_blas():
 
 
 def test_the_edge_estimate_sees_through_overlapping_columns():
-    A = sp.csc_array(sp.block_diag([np.ones((20, 300))] * 50))
+    A = Matrix.of(sp.block_diag([np.ones((20, 300))] * 50))
     reduction = next(reductions(A))
     assert reduction.edges > 20 * 10_000
     assert sampled_edges(A, reduction) == pytest.approx(50 * 20 * 20 / 2)
 
 
 def test_the_search_keeps_to_the_memory_limit_and_foresees_the_factor():
-    A = sp.random_array((1500, 3000), density=0.006, rng=3, format="csc")
+    A = Matrix.of(sp.random_array((1500, 3000), density=0.006, rng=3))
     analysis = finish(analyse(A, np.inf))
     assert_solves(sparse(0, 9, 9, 0.5), finish(analyse(sparse(0, 9, 9, 0.5), np.inf)))  # loads the kernels
     tracemalloc.start()

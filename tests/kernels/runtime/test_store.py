@@ -1,4 +1,4 @@
-"""The cache of compiled kernels, tried on a copy of the package that holds one tiny kernel."""
+"""Keeping compiled kernels, tried on a copy of the package that holds one tiny kernel."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import agppa_kernels
-from agppa_cli.commands.compiling import kernels_by_module
+from agppa_kernels.runtime.building import all_kernels
 from support.command import environment, run_agppa
 from support.long_solve import disk_full_after, obey_permissions
 
@@ -27,9 +27,9 @@ def twice(x: int) -> int:
 SCRIPT = """\
 import sys
 from agppa_kernels.deep.caller import twice
-print(twice(0), "compiled" if twice.compiled.stats.cache_misses else "loaded", "numba.np.linalg" in sys.modules)
+print(twice(0), "compiled" if twice.code else "loaded", "numba" in sys.modules or "llvmlite" in sys.modules)
 """
-COMPILED, LOADED = "2 compiled True\n", "2 loaded False\n"  # a load does not even import the compiler
+COMPILED, LOADED = "2 compiled False\n", "2 loaded False\n"  # only a worker imports the compiler
 
 
 @pytest.fixture
@@ -37,7 +37,10 @@ def variables(tmp_path):
     package = tmp_path / "site" / "agppa_kernels"
     (package / "deep").mkdir(parents=True)
     shutil.copy(PACKAGE / "__init__.py", package)
-    shutil.copytree(PACKAGE / "runtime", package / "runtime", ignore=shutil.ignore_patterns("__pycache__"))
+    for part in ("runtime", "compiler"):
+        shutil.copytree(PACKAGE / part, package / part)
+    (package / "first_order").mkdir()
+    shutil.copy(PACKAGE / "first_order" / "lanes.py", package / "first_order")
     (package / "callee.py").write_text(CALLEE.format(1))
     (package / "deep" / "__init__.py").touch()
     (package / "deep" / "caller.py").write_text(CALLER)
@@ -48,8 +51,8 @@ def variables(tmp_path):
     return {name: tmp_path / folder for name, folder in folders.items()} | settings
 
 
-def start(variables, preexec_fn=obey_permissions):
-    command = [sys.executable, "-c", SCRIPT]
+def start(variables, preexec_fn=obey_permissions, script=SCRIPT):
+    command = [sys.executable, "-c", script]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     return subprocess.Popen(command, env=environment(**variables), preexec_fn=preexec_fn, **pipes)
 
@@ -71,12 +74,12 @@ def make_read_only(*folders):
 def test_warmup_finds_every_kernel_of_the_package():
     decorator = re.compile(r"^@(?:vector_)?kernel\ndef (\w+)", re.MULTILINE)
     written = sorted(name for path in PACKAGE.rglob("*.py") for name in decorator.findall(path.read_text()))
-    assert sorted(kernel.function.__name__ for found in kernels_by_module().values() for kernel in found) == written
+    assert sorted(kernel.function.__name__ for kernel in all_kernels()) == written
 
 
 def test_a_warmed_cache_serves_read_only_and_after_the_install_has_moved(variables):
-    run = run_agppa("warmup", env=variables)
-    assert (run.returncode, run.stderr.splitlines()[0]) == (0, "compiling 1 kernel of deep.caller")
+    run = run_agppa("warmup", "-q", env=variables)
+    assert (run.returncode, run.stderr, len(stored("cache"))) == (0, "", 1)
     moved = shutil.copytree("site", "moved", copy_function=shutil.copy)
     make_read_only("cache", "moved", "home")
     assert call(variables | {"PYTHONPATH": moved}) == LOADED
@@ -96,7 +99,7 @@ def test_a_damaged_kernel_is_replaced_and_a_changed_callee_is_noticed(variables)
     path.write_bytes(content)
     assert (call(variables), call(variables)) == (COMPILED, LOADED)
     Path("site/agppa_kernels/callee.py").write_text(CALLEE.format(5))
-    assert call(variables) == "10 compiled True\n"
+    assert call(variables) == "10 compiled False\n"
 
 
 def test_a_read_only_or_missing_home_leaves_a_private_temporary_folder(variables):
@@ -114,11 +117,57 @@ def test_with_nowhere_to_keep_kernels_a_solve_runs_and_warmup_fails(variables):
     shared.chmod(0o777)
     variables |= {"AGPPA_CACHE_DIR": None}
     assert call(variables) == COMPILED
-    run = run_agppa("warmup", env=variables, preexec_fn=obey_permissions)
+    run = run_agppa("warmup", "-q", env=variables, preexec_fn=obey_permissions)
     assert (run.returncode, os.listdir(shared)) == (1, [])
     assert "set AGPPA_CACHE_DIR" in run.stderr
 
 
 def test_a_full_disk_costs_only_the_cache(variables):
     assert call(variables, preexec_fn=disk_full_after(100)) == COMPILED
-    assert [path.suffix for path in Path("cache").glob("*/*")] == [".lock"]
+    assert [path.suffix for path in Path("cache").rglob("*") if path.is_file()] == [".lock"]
+    run = run_agppa("warmup", "-q", env=variables, preexec_fn=disk_full_after(100))
+    assert run.returncode == 1 and "cannot keep 1 kernel; is the disk full?" in run.stderr
+
+
+def test_without_a_python_to_start_the_process_compiles_for_itself(variables):
+    assert call(variables, script="import sys; sys.executable = ''\n" + SCRIPT) == "2 compiled True\n"
+    assert call(variables) == LOADED
+
+
+def install_code(variables):
+    """Make the copy like an installed wheel. Returns the one file of its machine code."""
+    assert call(variables) == COMPILED
+    (path,) = stored("cache")
+    shutil.copytree(path.parent, Path("site/agppa_kernels/machine_code", path.parent.name))
+    shutil.rmtree("cache")
+    assert call(variables) == LOADED and not os.path.exists("cache")
+    return stored("site")[0]
+
+
+def damage(path, _):
+    path.write_bytes(path.read_bytes()[:-1])
+
+
+def change_source(*_):
+    Path("site/agppa_kernels/callee.py").write_text(CALLEE.format("(2 - 1)"))
+
+
+def change_python(path, _):
+    path.parent.rename(path.parent.with_name(path.parent.name.replace("cpython", "other")))
+
+
+def hide_a_feature(path, variables):
+    if "x86-64-v" not in path.parent.name:
+        pytest.skip("the code for this CPU needs no optional feature")
+    variables["AGPPA_DISABLE_CPU_FEATURES"] = "popcnt"
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [(damage, "is damaged"), (change_source, "changed"), (change_python, "another Python"), (hide_a_feature, "popcnt")],
+)
+def test_installed_code_that_does_not_fit_is_named_once_and_replaced(variables, spoil, cause):
+    spoil(install_code(variables), variables)
+    notice, answer = call(variables).splitlines(keepends=True)
+    assert cause in notice and answer == COMPILED
+    assert call(variables) == LOADED

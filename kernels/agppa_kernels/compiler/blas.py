@@ -1,4 +1,4 @@
-"""A call to BLAS by an address that is known only at run time, which leaves the calling kernel cacheable."""
+"""The LLVM code of ``gemm``: a call to BLAS at an address that is known only at run time."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,11 +9,7 @@ from numba.extending import intrinsic
 
 
 def _gemm(_: Any, dgemm: Any, shape: Any, alpha: Any, a: Any, b: Any, beta: Any, c: Any) -> Any:
-    """C = alpha A B' + beta C, with shape = (m, n, k), C m by n, A m by k and B n by k.
-
-    A matrix is (array, position of its first entry, distance between its columns). Integers go by reference in 64
-    bits. With the lowest byte first, a BLAS whose integers have 32 bits reads the same numbers there.
-    """
+    """Integers go by reference in 64 bits. With the lowest byte first, a 32-bit BLAS reads the same numbers there."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def by_reference(value: Any) -> Any:

@@ -1,0 +1,102 @@
+"""A sparse matrix as three arrays. It spares a solve the import of SciPy, which takes longer than most solves do."""
+
+import functools
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from agppa_kernels.rearranging import drop_zeros, transpose
+from agppa_kernels.runtime import loading
+from agppa_kernels.runtime.arrays import Int32, Vec
+from agppa_kernels.sparse import Rows, multiply_in_order, multiply_transposed
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+class Matrix:
+    """Column j has data[k] in row indices[k], for indptr[j] <= k < indptr[j + 1]. The names are those of SciPy.
+
+    Its products add their terms in the order that SciPy's do, so whoever checks an answer gets the same last digits.
+    """
+
+    def __init__(self, data: Vec, indices: Int32, indptr: Int32, height: int) -> None:
+        self.data, self.indices, self.indptr = data, indices, indptr
+        self.shape, self.nnz = (int(height), indptr.size - 1), indices.size
+
+    @classmethod
+    def of(cls, matrix: "Matrix | csc_array") -> "Matrix":
+        """One that shares its arrays with a SciPy array, if that is by columns and has 32-bit indices."""
+        if isinstance(matrix, Matrix):
+            return matrix
+        matrix = matrix.tocsc()
+        indices, indptr = (np.ascontiguousarray(part, np.int32) for part in (matrix.indices, matrix.indptr))
+        return cls(matrix.data[: indptr[-1]], indices[: indptr[-1]], indptr, matrix.shape[0])
+
+    @classmethod
+    def of_entries(cls, rows: Int32, columns: Int32, values: Vec, shape: tuple[int, int]) -> "Matrix":
+        """From entries in any order. Those in the same place are added up, and zeros are left out."""
+        places = columns.astype(np.int64) * shape[0] + rows
+        order = np.argsort(places, kind="stable")
+        firsts = np.flatnonzero(np.diff(places[order], prepend=-1))
+        values, order = np.add.reduceat(values[order], firsts), order[firsts]
+        starts = np.searchsorted(columns[order], np.arange(shape[1] + 1)).astype(np.int32)
+        return cls(values, rows[order].astype(np.int32, copy=False), starts, shape[0]).without_zeros()
+
+    @classmethod
+    def with_columns(cls, columns: Rows, height: int) -> "Matrix":
+        """The reverse of ``columns``."""
+        start, index, values = columns
+        data = values if values.size == index.size else np.broadcast_to(values[0], index.size)
+        return cls(data, index.view(np.int32), start.view(np.int32), height)
+
+    @functools.cached_property
+    def columns(self) -> Rows:
+        """The columns as the kernels take them. If ``data`` only repeats one number, they have that one value."""
+        data = self.data[:1].copy() if self.data.strides == (0,) else self.data
+        return Rows(self.indptr.view(np.uint32), self.indices.view(np.uint32), data)
+
+    def times(self, x: Vec) -> Vec:
+        out = np.empty(self.shape[0])
+        multiply_transposed(self.columns, 1.0, _for_kernel(x), out)
+        return out
+
+    def transposed_times(self, y: Vec) -> Vec:
+        out = np.empty(self.shape[1])
+        multiply_in_order(self.columns, _for_kernel(y), out)
+        return out
+
+    def __abs__(self) -> "Matrix":
+        return Matrix.with_columns(self.columns._replace(value=np.abs(self.columns.value)), self.shape[0])
+
+    def transposed(self) -> "Matrix":
+        """A copy of the transpose, with the entries of each column in order."""
+        (height, width), own = self.shape, self.columns
+        out = Rows(np.zeros(height + 1, np.uint32), np.empty(self.nnz, np.uint32), np.empty(own.value.size))
+        transpose(own, out)
+        return Matrix.with_columns(out, width)
+
+    def without_zeros(self) -> "Matrix":
+        """The entries are moved up in place, so this matrix is not to be used afterwards."""
+        count = drop_zeros(self.columns)
+        return Matrix(self.data[:count], self.indices[:count], self.indptr, self.shape[0])
+
+    def to_scipy(self) -> "csc_array":
+        """A SciPy array that shares this one's memory."""
+        matrix: Any = scipy_sparse().csc_array(self.shape)  # its constructor would copy parts of larger arrays
+        matrix.data, matrix.indices, matrix.indptr = self.data, self.indices, self.indptr
+        return matrix
+
+
+@functools.cache
+def scipy_sparse() -> ModuleType:
+    """scipy.sparse, for the few parts of a solve that need it. The time of the import counts as start-up."""
+    with loading.timed():
+        import scipy.sparse
+
+    return scipy.sparse
+
+
+def _for_kernel(vector: Vec) -> Vec:
+    return vector if vector.flags.carray and vector.dtype == np.float64 else np.array(vector, np.float64)

@@ -1,0 +1,61 @@
+"""Moving the entries of a sparse matrix: transposing, sorting and dropping zeros."""
+
+from numpy import uint64
+
+from agppa_kernels.runtime.intrinsics import signed
+from agppa_kernels.runtime.jit import kernel
+from agppa_kernels.sparse import Rows, entry
+
+
+@kernel
+def transpose(K: Rows, out: Rows) -> None:
+    """Write K' into ``out``, whose starts must be 0, with each row in order. Both may have one value."""
+    start = out.start
+    for j in K.columns:
+        start[j + 1] += 1
+    entries = 0
+    for j in range(1, start.size):  # start[j + 1] is where row j goes on, and in the end where it stops
+        start[j], entries = entries, entries + start[j]
+    for i in range(K.start.size - 1):
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            place = start[K.columns[k] + 1]
+            out.columns[place], out.value[place if out.value.size > 1 else 0] = i, entry(K, k)
+            start[K.columns[k] + 1] = place + 1
+
+
+@kernel
+def is_in_order(K: Rows) -> bool:
+    """Whether the columns of each row's entries rise."""
+    falls = 0
+    for i in range(K.start.size - 1):
+        for k in range(uint64(K.start[i]) + uint64(1), uint64(K.start[i + 1])):
+            falls += K.columns[k] <= K.columns[k - uint64(1)]
+    return falls == 0
+
+
+@kernel
+def sort_rows(K: Rows) -> None:
+    """Put each row's entries in order, in place. This is Shell's sort, which is quick on rows that nearly are."""
+    for i in range(K.start.size - 1):
+        first, stop = signed(K.start[i]), signed(K.start[i + 1])
+        gap = stop - first
+        while gap > 1:
+            gap = gap // 3 | 1
+            for k in range(first + gap, stop):
+                column, value = K.columns[k], K.value[k]
+                while k - gap >= first and K.columns[k - gap] > column:
+                    K.columns[k], K.value[k] = K.columns[k - gap], K.value[k - gap]
+                    k -= gap
+                K.columns[k], K.value[k] = column, value
+
+
+@kernel
+def drop_zeros(K: Rows) -> int:
+    """Move the other entries up, in place, and return their number."""
+    kept = first = 0
+    for i in range(K.start.size - 1):
+        for k in range(first, K.start[i + 1]):
+            K.columns[kept], K.value[kept] = K.columns[k], K.value[k]
+            kept += K.value[k] != 0
+        first, K.start[i + 1] = K.start[i + 1], kept
+    return kept
