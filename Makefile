@@ -1,11 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+SHOWN := covering --size C7
 
 .PHONY: run test test-oldest lint bench clean
 
 run: $(VENV)/installed
+	@echo "A small model, solved to an exact vertex:"
 	$(BIN)/agppa solve examples/bakery.mps
+	@mkdir -p build
+	@echo; echo "A large model, which the proximal method solves by coordinate descent while its error E2 falls:"
+	$(BIN)/agppa generate $(SHOWN) -q -o build/large.mps
+	$(BIN)/agppa solve build/large.mps -o build/large.txt
+	@echo; echo "agppa is not on your PATH. Run it as $(BIN)/agppa, or put it there with: . $(BIN)/activate"
+	@echo "Then try: agppa solve --help"
 
 test: $(VENV)/installed-test
 	$(BIN)/agppa warmup

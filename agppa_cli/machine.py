@@ -6,6 +6,9 @@ import os
 from collections.abc import Iterator
 from contextlib import suppress
 
+with suppress(ImportError):  # Windows has none
+    import resource
+
 INTERPRETER_BYTES = 50 << 20  # Python with NumPy and the kernels loaded
 MOST_WORKERS = 8  # that compile kernels; with more, the longest kernel decides the time
 WORKER_BYTES = 1 << 30  # of the job's memory for each; one takes about a third of that
@@ -29,11 +32,8 @@ def _physical_bytes() -> int:
 
 
 def _address_limit() -> Iterator[int]:
-    with suppress(ImportError):
-        import resource
-
-        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-            yield limit
+    if "resource" in globals() and (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        yield limit
 
 
 def cgroup_limits(membership: str = MEMBERSHIP, root: str = CGROUPS) -> Iterator[int]:
@@ -80,5 +80,5 @@ def _groups(controller: str, membership: str, root: str) -> Iterator[tuple[str, 
 
 
 def _text(*path: str) -> str:
-    with open(os.path.join(*path)) as file:
-        return file.read()
+    with open(os.path.join(*path), "rb", buffering=0) as file:
+        return os.fsdecode(file.read())

@@ -33,7 +33,7 @@ class Team:
         self._inboxes: dict[int, SimpleQueue[Call | None]] = {}
 
     def size_for(self, work: float) -> int:
-        return int(max(min(self.size, work // LEAST_SHARE), 1))
+        return 1 if self.size == 1 else int(max(min(self.size, work // LEAST_SHARE), 1))
 
     def run(self, kernel: Kernel[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
         """Make all the calls at once, on a thread each. If they work together, the last argument is the Member."""

@@ -1,6 +1,5 @@
 """The agppa command. Each subcommand is imported only when named, and imports nothing heavy until it runs."""
 
-import gc
 import importlib
 import os
 import sys
@@ -33,7 +32,8 @@ class LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
-        return importlib.import_module(f"agppa_cli.commands.{name}").command if name in COMMANDS else None
+        with startup.importing():
+            return importlib.import_module(f"agppa_cli.commands.{name}").command if name in COMMANDS else None
 
 
 @click.group(cls=LazyGroup, epilog=EXAMPLES, context_settings={"help_option_names": ["-h", "--help"]})
@@ -53,8 +53,8 @@ def main() -> None:
         if not isinstance(error.__cause__ or error, BrokenPipeError):
             streams.tell(f"error: {exit_codes.describe_failure(error)}")
         sys.exit(exit_codes.FAILED)
-    finally:
-        gc.freeze()  # collecting numba's objects at exit would take longer than solving a small model
+    except SystemExit as ending:
+        startup.end_process(ending)
 
 
 def _run_and_flush() -> None:

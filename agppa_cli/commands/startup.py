@@ -1,11 +1,12 @@
-"""Getting a process ready quickly, and the account of where its time went."""
+"""Getting a process ready and ending it quickly, and the account of where its time went."""
 
 import gc
 import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import NoReturn
 
 from agppa_cli.blas_threads import THREAD_VARIABLES
 from agppa_kernels.runtime import loading
@@ -35,6 +36,16 @@ def importing() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def end_process(ending: SystemExit) -> NoReturn:
+    """Taking Python down takes as long as a small solve, so it is skipped unless a library has work to do at exit."""
+    gc.freeze()
+    if isinstance(ending.code, int) and "atexit" not in sys.modules:
+        with suppress(OSError):
+            sys.stderr.flush()
+        os._exit(ending.code)
+    raise ending
 
 
 def process_age() -> float:

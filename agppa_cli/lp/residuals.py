@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.matrices import LARGE, slices
+from agppa_cli.lp.matrices import LARGE
 from agppa_cli.lp.model import Point, Program
-from agppa_kernels.residuals import column_sums, row_sums
+from agppa_cli.lp.sparse import for_kernel
+from agppa_kernels.residuals import column_sums, keep_supported, largest_finite_sizes, row_sums
 from agppa_kernels.runtime.arrays import Vec
 
 ResidualName = Literal["e1", "e2", "e3"]
@@ -53,6 +54,10 @@ class Measurement(NamedTuple):
         return self.residuals.e2
 
 
+def norm(vector: Vec) -> float:
+    return math.sqrt(vector.dot(vector))
+
+
 def finite(bound: Vec) -> Vec:
     return np.where(np.isfinite(bound), bound, 0.0)
 
@@ -65,11 +70,7 @@ def receded(bound: Vec) -> Vec:
 def supported(multiplier: Vec, lower: Vec, upper: Vec) -> Vec:
     """Keep a positive multiplier only on a finite lower bound, and a negative one only on a finite upper bound."""
     kept = np.zeros(multiplier.size)  # which take no memory until they are written
-    for part in slices(kept.size):
-        if (given := multiplier[part]).any():
-            positive = given > 0
-            allowed = (positive & np.isfinite(lower[part])) | (~positive & np.isfinite(upper[part]))
-            kept[part] = np.where(allowed, given, 0.0)
+    keep_supported(for_kernel(multiplier), lower, upper, kept)
     return kept
 
 
@@ -82,8 +83,7 @@ def project(program: Program, point: Point) -> Point:
 def right_hand_side(program: Program) -> Vec:
     """The paper's b on the general form: each row's largest finite bound, in size."""
     b = np.empty(program.row_lower.size)
-    for part in slices(b.size):
-        np.maximum(np.abs(finite(program.row_lower[part])), np.abs(finite(program.row_upper[part])), out=b[part])
+    largest_finite_sizes(program.row_lower, program.row_upper, b)
     return b
 
 
@@ -108,7 +108,7 @@ class Kkt:
     def __init__(self, program: Program) -> None:
         b = right_hand_side(program)
         self.program, self._in_order = program, program.A.nnz <= LARGE
-        self.b_norm, self.c_norm = float(np.linalg.norm(b)), float(np.linalg.norm(program.c))
+        self.b_norm, self.c_norm = norm(b), norm(program.c)
         self._units, self._shift = Units(np.empty(0), np.empty(0), 1.0), 0.0
 
     def for_reduced(self, reduced: Program, units: Units) -> "Kkt":
@@ -134,7 +134,8 @@ class Kkt:
         columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.reduced_cost)
         primal_square, primal_largest, row_worth, row_value = rows
         dual_square, dual_largest, column_worth, bound_value, cost = columns
-        primal_value, dual_value = (units.objective * value + self._shift for value in (cost, row_value + bound_value))
+        primal_value = units.objective * cost + self._shift
+        dual_value = units.objective * (row_value + bound_value) + self._shift
         primal_norm, dual_norm = math.sqrt(primal_square), math.sqrt(dual_square)
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)

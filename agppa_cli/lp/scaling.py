@@ -1,17 +1,20 @@
 """The diagonal preconditioner M, applied once by scaling the program's rows and columns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import leanest_rows, line_norms, slices
+from agppa_cli.lp.matrices import leanest_rows, line_norms
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.residuals import Units, right_hand_side
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.residuals import Units, norm, right_hand_side
+from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_cli.tasks import Task
+from agppa_kernels.residuals import gather_sizes
 from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.sparse import divide_by_roots
 
 OUTLIER = 1e3  # times the median
 MEDIAN_SAMPLE = 10_000
@@ -38,8 +41,7 @@ class ScaledProgram(Program):
         return Matrix(values, self.pattern.indices, self.pattern.indptr, self.pattern.shape[0])
 
 
-@dataclass(frozen=True, eq=False)
-class Scaled:
+class Scaled(NamedTuple):
     """A program whose point (x, y) is the original's (x_unit x, y_unit y)."""
 
     program: Program
@@ -98,12 +100,8 @@ def ruiz_factors(A: Matrix) -> Task[tuple[Vec, Vec]]:
 
 def _divide_by_root_norms(A: Matrix, rows: Vec, columns: Vec, largest: bool) -> float:
     """One round, in place. Returns the factor by which the worst norm missed 1 before it."""
-    imbalance = 1.0
-    for factors, norms in zip((rows, columns), line_norms(A, rows, columns, largest), strict=True):
-        norms[norms == 0] = 1.0
-        imbalance = max(imbalance, norms.max(initial=1.0), 1 / norms.min(initial=1.0))
-        factors /= np.sqrt(norms, out=norms)
-    return imbalance
+    of_rows, of_columns = line_norms(A, rows, columns, largest)
+    return max(divide_by_roots(rows, of_rows), divide_by_roots(columns, of_columns))
 
 
 def _bulk_norm(vector: Vec) -> float:
@@ -112,18 +110,17 @@ def _bulk_norm(vector: Vec) -> float:
     if not sizes.size:
         return 1.0
     sample = np.sort(sizes[:: 1 + sizes.size // MEDIAN_SAMPLE])
-    return float(np.linalg.norm(np.minimum(sizes, OUTLIER * sample[(sample.size - 1) // 2]))) or 1.0
+    return norm(np.minimum(sizes, OUTLIER * sample[(sample.size - 1) // 2])) or 1.0
 
 
 def typical(*vectors: Vec) -> float:
     """The lower median size of the finite nonzeros, in the first vector that has any; else 1."""
     for vector in vectors:
         stride = 1 + vector.size // LONG_VECTOR
-        parts = (np.abs(vector[part]) for part in slices(vector.size))
-        sizes = np.concatenate([np.empty(0), *(part[(part > 0) & (part < np.inf)][::stride] for part in parts)])
-        if sizes.size:
-            middle = (sizes.size - 1) // 2
-            return float(np.partition(sizes, middle)[middle])
+        sizes = np.empty(vector.size // stride + 1)
+        if count := gather_sizes(for_kernel(vector), stride, sizes):
+            sizes[:count].partition(middle := (count - 1) // 2)
+            return float(sizes[middle])
     return 1.0
 
 

@@ -59,12 +59,12 @@ class Matrix:
 
     def times(self, x: Vec) -> Vec:
         out = np.empty(self.shape[0])
-        multiply_transposed(self.columns, 1.0, _for_kernel(x), out)
+        multiply_transposed(self.columns, 1.0, for_kernel(x), out)
         return out
 
     def transposed_times(self, y: Vec) -> Vec:
         out = np.empty(self.shape[1])
-        multiply_in_order(self.columns, _for_kernel(y), out)
+        multiply_in_order(self.columns, for_kernel(y), out)
         return out
 
     def __abs__(self) -> "Matrix":
@@ -98,5 +98,6 @@ def scipy_sparse() -> ModuleType:
     return scipy.sparse
 
 
-def _for_kernel(vector: Vec) -> Vec:
+def for_kernel(vector: Vec) -> Vec:
+    """The vector itself if a kernel can take it, and else a copy."""
     return vector if vector.flags.carray and vector.dtype == np.float64 else np.array(vector, np.float64)

@@ -108,7 +108,7 @@ def _presolve_and_scale(program: Program, options: Options, context: Context) ->
         context.hooks.note(f"presolve leaves {A.shape[0]:,} rows, {A.shape[1]:,} columns, {A.nnz:,} nonzeros")
     reduced = reduction.program if reduction else program
     scaled = (yield from equilibrate(reduced)) if options.preset == "tuned" else unscaled(reduced)
-    return Transform(program, reduction, replace(scaled, ruiz=None) if reduction else scaled)
+    return Transform(program, reduction, scaled._replace(ruiz=None) if reduction else scaled)
 
 
 def _iterate(
@@ -140,7 +140,7 @@ def _settle_ray(
     context.hooks.note("found an improving ray; looking for a feasible point")
     feasibility = replace(program, c=np.zeros_like(program.c), offset=0.0)
     options = replace(options, tol=FEASIBILITY_TOL, residual="e2", vertex="off", ranging=False)
-    context = replace(context, hooks=replace(context.hooks, save=None, resume=None))
+    context = context._replace(hooks=replace(context.hooks, save=None, resume=None))
     ending = _solve(feasibility, options, context, program.origin(), basis)
     if ending.certificate:
         return ending

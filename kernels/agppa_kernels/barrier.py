@@ -7,7 +7,7 @@ slack t = sign (v - value) and a multiplier z, both kept positive.
 from typing import NamedTuple
 
 from agppa_kernels.runtime.arrays import Idx, Vec
-from agppa_kernels.runtime.jit import vector_kernel
+from agppa_kernels.runtime.jit import kernel, vector_kernel
 
 ROUNDING = 1e-14  # a residual below this share of its slack is noise, which a huge bound would make the largest of all
 WEIGHTS = 1 / 3, 2 / 3, 1.0, 1.5  # that a corrector may get
@@ -35,16 +35,46 @@ class Residuals(NamedTuple):
     give: Vec  # -ds / dy
 
 
+class Pull(NamedTuple):
+    """The proximal terms of a step."""
+
+    x: Vec  # of the center
+    y: Vec
+    sigma_x: float
+    sigma_y: float
+
+
+@kernel
+def pull_towards(pull: Pull, at: Iterate, c: Vec, priced: Vec, residuals: Residuals) -> None:
+    """Turn ``residuals.primal`` from Ax into the primal residual, and write the dual one but for its multipliers."""
+    primal, dual, _, _ = residuals
+    for j in range(c.size):
+        dual[j] = c[j] - priced[j] + (at.v[j] - pull.x[j]) / pull.sigma_x
+    for i in range(primal.size):
+        primal[i] = at.v[c.size + i] - primal[i] - (at.y[i] - pull.y[i]) / pull.sigma_y
+        dual[c.size + i] = at.y[i]
+
+
 @vector_kernel
-def linearise(bounds: Bounds, at: Iterate, slack_residual: Vec, gradient: Vec, curvature: Vec) -> None:
-    """Overwrite ``slack_residual``; subtract sign z from each variable's gradient, and add z / t to its curvature."""
-    variable, sign, value = bounds
+def linearise(bounds: Bounds, fixed: Idx, at: Iterate, residuals: Residuals, curvature: Vec, products: Vec) -> float:
+    """Complete the residuals, add z / t to each variable's curvature, and write t z. Returns the sum of those."""
+    (variable, sign, value), (primal, dual, slack, give), gap = bounds, residuals, 0.0
     for k in range(variable.size):
         j = variable[k]
         residual = sign[k] * (at.v[j] - value[k]) - at.t[k]
-        slack_residual[k] = residual if abs(residual) > ROUNDING * at.t[k] else 0.0
-        gradient[j] -= sign[k] * at.z[k]
+        slack[k] = residual if abs(residual) > ROUNDING * at.t[k] else 0.0
+        dual[j] -= sign[k] * at.z[k]
         curvature[j] += at.z[k] / at.t[k]
+        products[k] = at.t[k] * at.z[k]
+        gap += products[k]
+    for j in fixed:
+        dual[j] = 0.0
+    # A row's slack is about sqrt(give mu), and its activity is no more exact than its slack.
+    noise, of_rows = ROUNDING**2 * gap / max(variable.size, 1), curvature[curvature.size - give.size :]
+    for i in range(give.size):
+        give[i] = 1 / of_rows[i]
+        primal[i] = 0.0 if primal[i] ** 2 <= noise * give[i] else primal[i]
+    return gap
 
 
 @vector_kernel
@@ -108,3 +138,29 @@ def weighted_falls(own: Vec, old: Vec, new: Vec, least: float) -> tuple[float, f
             first, second = max(first, fall + WEIGHTS[0] * rate), max(second, fall + WEIGHTS[1] * rate)
             third, fourth = max(third, fall + WEIGHTS[2] * rate), max(fourth, fall + WEIGHTS[3] * rate)
     return first, second, third, fourth
+
+
+@kernel
+def blend(old: Vec, weight: float, new: Vec) -> None:
+    """new = weight new + (1 - weight) old"""
+    for k in range(new.size):
+        new[k] = weight * new[k] + (1 - weight) * old[k]
+
+
+@vector_kernel
+def gap_after(at: Iterate, change: Iterate, primal: float, dual: float) -> float:
+    """The sum of t z after steps of these lengths."""
+    gap = 0.0
+    for k in range(at.t.size):
+        gap += (at.t[k] + primal * change.t[k]) * (at.z[k] + dual * change.z[k])
+    return gap
+
+
+@kernel
+def blocking_entry(own: Vec, change: Vec) -> int:
+    """The entry of ``own`` that falls fastest, relatively."""
+    blocking, least = 0, change[0] / own[0]
+    for k in range(own.size):
+        if change[k] / own[k] < least:
+            blocking, least = k, change[k] / own[k]
+    return blocking

@@ -82,3 +82,31 @@ def worst_column(priced: Vec, c: Vec, lower: Vec, upper: Vec, terms: Vec, floor:
         if not error <= worst:
             worst, line = error if error < math.inf else math.inf, j
     return worst, line
+
+
+@kernel
+def keep_supported(multiplier: Vec, lower: Vec, upper: Vec, kept: Vec) -> None:
+    """Copy each multiplier whose sign points to a finite bound into ``kept``, which is 0 and is not written else."""
+    for i in range(kept.size):
+        if multiplier[i] != 0 and abs(lower[i] if multiplier[i] > 0 else upper[i]) < math.inf:
+            kept[i] = multiplier[i]
+
+
+@kernel
+def largest_finite_sizes(lower: Vec, upper: Vec, out: Vec) -> None:
+    """Overwrite ``out`` with the size of the larger finite bound of each line, or 0 if it has none."""
+    for i in range(out.size):
+        low, high = abs(lower[i]), abs(upper[i])
+        out[i] = max(low if low < math.inf else 0.0, high if high < math.inf else 0.0)
+
+
+@kernel
+def gather_sizes(vector: Vec, stride: int, out: Vec) -> int:
+    """Write the size of every stride-th finite nonzero into ``out``, and return how many that are."""
+    count = skip = 0
+    for entry in vector:
+        if 0 < abs(entry) < math.inf:
+            if skip == 0:
+                out[count], count, skip = abs(entry), count + 1, stride
+            skip -= 1
+    return count

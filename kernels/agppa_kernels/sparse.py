@@ -1,5 +1,6 @@
 """Products with a sparse matrix, and the sweeps that scale it."""
 
+import math
 from typing import NamedTuple
 
 from numpy import uint64
@@ -157,6 +158,17 @@ def scaled_norms(K: Rows, left: Vec, right: Vec, largest: bool, row_norms: Vec, 
             norm = max(norm, size) if largest else norm + size
             column_norms[j] = max(column_norms[j], size) if largest else column_norms[j] + size
         row_norms[i] = norm
+
+
+@kernel
+def divide_by_roots(factors: Vec, norms: Vec) -> float:
+    """Divide each factor by the root of its norm, unless that is 0. Returns the most by which such a norm misses 1."""
+    least = most = 1.0
+    for i in range(factors.size):
+        norm = norms[i] if norms[i] != 0 else 1.0
+        least, most = min(least, norm), max(most, norm)
+        factors[i] /= math.sqrt(norm)
+    return max(most, 1 / least)
 
 
 @kernel

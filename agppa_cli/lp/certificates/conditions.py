@@ -9,7 +9,7 @@ against the terms that cancel in them, which no scaling of the model can fake, a
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -29,8 +29,7 @@ REACH = 1e8  # the value, over the largest leak
 OWN_REACH = 1e3  # the value, over what the leaks are worth at the sizes that the model's own numbers suggest
 
 
-@dataclass(frozen=True, eq=False)
-class Slopes:
+class Slopes(NamedTuple):
     """The function sum_i v_i (up_i if v_i > 0 else down_i). An infinite slope forbids that sign."""
 
     up: Vec

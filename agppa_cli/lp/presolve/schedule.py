@@ -105,6 +105,7 @@ class Reducer:
     def _sweep(self, visit: Callable[[int], int], line: int) -> Task[None]:
         """Call a kernel that visits the lines from a given one until it is at their end."""
         while line < self.workspace.lines.size and self.tally["work"] < self.budget:
-            yield
-            self.tally["pause"] = self.tally["work"] + WORK_PER_CALL
+            if self.tally["work"] >= self.tally["pause"]:
+                yield
+                self.tally["pause"] = self.tally["work"] + WORK_PER_CALL
             line = visit(line)

@@ -1,8 +1,7 @@
 """What all the attempts of one solve share: the account of its work, its limits and the caller's hooks."""
 
 from contextlib import closing
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from agppa_cli.lp.model import Form, Model
 from agppa_cli.lp.residuals import Residuals
@@ -19,8 +18,7 @@ T = TypeVar("T")
 LEAST_BASIS_BYTES = 32 << 20  # within the error of the estimate of a solve's memory, so always allowed
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     usage: Usage
     hooks: Hooks
     time_limit: float

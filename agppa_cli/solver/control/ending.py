@@ -54,9 +54,8 @@ def _solution(model: Model, program: Program, ending: Ending, products: Products
     activities = products.activity
     if basis := ending.basis:  # what the basis makes exact is given without the rounding errors of the products
         reduced[basis.columns == "basic"] = 0.0
-        activities = np.select(
-            [basis.rows == "lower", basis.rows == "upper"], [model.row_lower, model.row_upper], activities
-        )
+        activities = np.where(basis.rows == "lower", model.row_lower, activities)
+        activities = np.where(basis.rows == "upper", model.row_upper, activities)
     objective = model.sense * measured.primal_value + model.offset + 0.0
     return Solution(
         x + 0.0,

@@ -131,6 +131,7 @@ class Schedule:
         incumbent, options = self._incumbent, self._options
         tuned, cheap = options.preset == "tuned", self._cheap_pivots
         vertex = "on" if options.needs_vertex else options.vertex if tuned else "off"
+        takes_turns = self.running not in ("interior", "simplex") and (self.running or self._has_threads)
         return Situation(
             only=self._only,
             running=self.running,
@@ -152,7 +153,7 @@ class Schedule:
             interior_effort=self._interior_cost() + INTERIOR_ITERATIONS * ITERATION_CALLS * CALL_EFFORT,
             has_threads=self._has_threads,
             rival_error=self._rival_error / options.tol,
-            records=self._standings.records(self._stalled) if self.running != "interior" else {},
+            records=self._standings.records(self._stalled) if takes_turns else {},
             stall_gain=self._trend.gain(STALL_WINDOW),
             vertex=vertex,
             may_rescue=tuned,

@@ -16,10 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.residuals import norm
+from agppa_cli.lp.sparse import for_kernel
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.tasks import Task
-from agppa_kernels.barrier import ROUNDING, Bounds, Iterate, Residuals, condense, expand, linearise
+from agppa_kernels.barrier import Bounds, Iterate, Pull, Residuals, condense, expand, linearise, pull_towards
 from agppa_kernels.runtime.arrays import Vec
 
 RIGID = 1e80  # the curvature of a fixed variable, and the inverse of that of a free row's activity
@@ -75,17 +77,13 @@ class Linearisation:
         self.variables, self._system, self.step, self.at = variables, system, step, at
         program = variables.program
         x, y = self.point = variables.point(at)
-        primal = at.v[x.size :] - program.A.times(x) - (y - step.center.y) / step.sigma_y
-        dual = np.concatenate((program.c - program.A.transposed_times(y) + (x - step.center.x) / step.sigma_x, y))
-        slack, self._curvature = np.empty_like(at.t), variables.curvature.copy()
-        linearise(variables.bounds, at, slack, dual, self._curvature)
-        dual[variables.fixed] = 0.0
-        self._residuals = Residuals(primal, dual, slack, give := 1 / self._curvature[x.size :])
-        self.products = at.t * at.z
-        self.gap = float(self.products.sum())
+        primal, dual, slack = program.A.times(x), np.empty(at.v.size), np.empty(at.t.size)
+        self._residuals = Residuals(primal, dual, slack, np.empty(y.size))
+        pull = Pull(for_kernel(step.center.x), for_kernel(step.center.y), step.sigma_x, step.sigma_y)
+        pull_towards(pull, at, program.c, program.A.transposed_times(y), self._residuals)
+        self._curvature, self.products = variables.curvature.copy(), np.empty(at.t.size)
+        self.gap = linearise(variables.bounds, variables.fixed, at, self._residuals, self._curvature, self.products)
         self.mu = self.gap / max(at.t.size, 1)
-        # A row's slack is about sqrt(give mu), and its activity is no more exact than its slack.
-        primal[primal**2 <= (ROUNDING**2 * self.mu) * give] = 0.0
         self.primal_norm, self.dual_norm = math.hypot(norm(primal), norm(slack)), norm(dual)
         self.v_norm, self.y_norm = norm(at.v), norm(at.y)
         self._damping = 0.0, 0.0
@@ -120,17 +118,13 @@ class Linearisation:
     def direction(self, wanted: Vec, rough: bool = False) -> Task[Direction]:
         """The direction that removes the residuals and has z dt + t dz = wanted."""
         variables, at = self.variables, self.at
-        rhs, pull = np.empty_like(at.v), np.empty_like(at.y)
+        rhs, pull = np.empty(at.v.size), np.empty(at.y.size)
         condense(variables.bounds, at, self._residuals, wanted, rhs, pull)
         solution, inaccuracy = yield from self._system.solve(rhs, self._tolerances, ROUGH if rough else 1.0)
-        change = Iterate(solution, pull, np.empty_like(at.t), np.empty_like(at.z))
+        change = Iterate(solution, pull, np.empty(at.t.size), np.empty(at.z.size))
         falls = expand(variables.bounds, variables.fixed, at, self._residuals, wanted, change)
         primal, dual = (1 / fall if fall > 0 else math.inf for fall in falls)
         return Direction(change, primal, dual, inaccuracy)
-
-
-def norm(vector: Vec) -> float:
-    return math.sqrt(vector @ vector)
 
 
 def largest(vector: Vec) -> float:

@@ -1,7 +1,7 @@
 """What the interior method would cost, known before any of a factor's memory is taken."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from agppa_cli.lp.model import Program
 from agppa_cli.solver.linalg.analysis import Analysis, analyse, expected_work
@@ -13,8 +13,7 @@ CALL_WORK = 3e4  # the interpreter's share of a solve
 LEAST_CORRECTORS, MOST_CORRECTORS = 3, 7
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(NamedTuple):
     analysis: Analysis
     bytes: int
     work_per_iteration: float

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.solver.interior.newton import Direction, Linearisation, norm
+from agppa_cli.lp.residuals import norm
+from agppa_cli.solver.interior.newton import Direction, Linearisation
 from agppa_cli.tasks import Task
-from agppa_kernels.barrier import WEIGHTS, Iterate, recentre, weighted_falls
+from agppa_kernels.barrier import WEIGHTS, Iterate, blend, blocking_entry, gap_after, recentre, weighted_falls
 from agppa_kernels.runtime.arrays import Vec
 
 LEAST_CENTRING = 1e-4  # of mu; a deeper cut outruns the accuracy of the directions
@@ -40,9 +41,9 @@ def next_move(here: Linearisation, correctors: int) -> Task[Move]:
     direction = yield from _recentred(here, direction, target, correctors)
     at, change = here.at, direction.change
     primal, dual = _reach(direction)
-    t, z = at.t + primal * change.t, at.z + dual * change.z
-    left = BLOCKING_SHARE * float(t @ z) / t.size
-    primal, dual = _length(direction.primal, at.t, change.t, z, left), _length(direction.dual, at.z, change.z, t, left)
+    left = BLOCKING_SHARE * gap_after(at, change, primal, dual) / at.t.size
+    t, z = (at.t, change.t), (at.z, change.z)
+    primal, dual = _length(direction.primal, t, z, dual, left), _length(direction.dual, z, t, primal, left)
     if _coupled(here, change):
         primal = dual = min(primal, dual)
     return Move(direction, primal, dual)
@@ -56,7 +57,7 @@ def _predict_and_correct(here: Linearisation) -> Task[tuple[Direction, float]]:
     """The corrected direction, and its target for t z."""
     at, predictor = here.at, (yield from here.direction(-here.products, rough=True))
     (primal, dual), change = _reach(predictor), predictor.change
-    shrinkage = float((at.t + primal * change.t) @ (at.z + dual * change.z)) / here.gap
+    shrinkage = gap_after(at, change, primal, dual) / here.gap
     target = min(max(min(shrinkage, 1.0) ** 3, LEAST_CENTRING, _unsettled(here, change) / here.gap), 1.0) * here.mu
     reach = min(primal, dual)
     second_order = change.t * change.z * (reach if reach < BLOCKED else 1.0)
@@ -109,17 +110,19 @@ def _weigh(own: Vec, longest: float, old: tuple[Vec, Vec], new: tuple[Vec, Vec])
     fall, weight = min(zip(falls, (*WEIGHTS, 0.0), strict=True), key=lambda pair: (pair[0], abs(pair[1] - 1)))
     if weight != 1:
         for before, after in zip(old, new, strict=True):
-            after *= weight
-            after += (1 - weight) * before
+            blend(before, weight, after)
     return 1 / fall
 
 
-def _length(longest: float, own: Vec, change: Vec, partner: Vec, left: float) -> float:
-    """Mehrotra's rule: stop where the blocking entry times its partner is ``left``."""
+def _length(longest: float, own: tuple[Vec, Vec], partner: tuple[Vec, Vec], reach: float, left: float) -> float:
+    """Mehrotra's rule: stop where the blocking entry times its partner, after a step of ``reach``, is ``left``.
+
+    Each side comes with its change.
+    """
     if longest * FRACTIONS[0] >= 1:
         return 1.0
-    blocking = np.argmin(change / own)
-    product = float(own[blocking] * partner[blocking])
+    k = blocking_entry(*own)
+    product = float(own[0][k] * (partner[0][k] + reach * partner[1][k]))
     fraction = 1 - left / product if product > left else 0.0
     return min(1.0, longest * min(max(FRACTIONS[0], fraction), FRACTIONS[1]))
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.model import Point
+from agppa_cli.lp.residuals import norm
 from agppa_cli.lp.scaling import median
-from agppa_cli.solver.interior.newton import RIGID, Variables, largest, norm
+from agppa_cli.solver.interior.newton import RIGID, Variables, largest
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.tasks import Task
 from agppa_kernels.barrier import Iterate

@@ -21,7 +21,7 @@ def updates_of(panels: Panels) -> tuple[Updates, np.ndarray]:
     begins[1:-1] = owners[1:] != owners[:-1]
     begins[panels.row_start] = True
     places = np.flatnonzero(begins)
-    sources = np.cumsum(np.isin(places[:-1], panels.row_start, kind="table")) - 1
+    sources = panels.row_start.searchsorted(places[:-1], "right") - 1
     used = places[:-1] - panels.row_start[sources]
     order = np.flatnonzero(used)  # the rest are the panels' own columns
     order = order[np.argsort(owners[places[order]], kind="stable")]

@@ -1,10 +1,18 @@
 """Choosing how to factorise K = [[D, A'], [A, E]], for diagonal D and E, from the pattern of A alone."""
 
 import math
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.solver.linalg.ordering import EDGE_BYTES, NODE_BYTES, Ordered, best_order, first_order, ordering_work
+from agppa_cli.solver.linalg.ordering import (
+    EDGE_BYTES,
+    FEW_NODES,
+    NODE_BYTES,
+    Ordered,
+    best_order,
+    first_order,
+    ordering_work,
+)
 from agppa_cli.solver.linalg.schur import Reduction, bipartite_matrix, reductions, sampled_edges, schur_graph
 from agppa_cli.solver.linalg.symbolic import SOLVES, Shape
 from agppa_cli.tasks import Task
@@ -22,8 +30,7 @@ SEARCH_FACTORS = 3.0  # another reduction is tried if that costs no more than th
 SEARCH_ANALYSES = 5.0  # ... and this many analyses like the best one's
 
 
-@dataclass(frozen=True, eq=False)
-class Analysis:
+class Analysis(NamedTuple):
     reduction: Reduction
     graph: Graph
     shape: Shape
@@ -55,8 +62,14 @@ class Analysis:
 def expected_work(A: Matrix) -> float:
     """About what ``analyse`` will cost for its first reduction. O(nnz)."""
     first = next(reductions(A))
-    edges = first.edges if first.edges <= LOOSE_BOUND * A.nnz else min(first.edges, sampled_edges(A, first))
+    is_tight = first.edges <= LOOSE_BOUND * A.nnz or _is_negligible(first)
+    edges = first.edges if is_tight else min(first.edges, sampled_edges(A, first))
     return NONZERO_WORK * A.nnz + _analysis_work(first, edges)
+
+
+def _is_negligible(reduction: Reduction) -> bool:
+    """Whether the search for a better reduction would take longer than all the work with this one."""
+    return reduction.kept.size <= FEW_NODES and reduction.products <= FEW_NODES**2 and not reduction.eliminates_rows
 
 
 def _analysis_work(reduction: Reduction, edges: float) -> float:
@@ -83,14 +96,16 @@ def analyse(A: Matrix, memory_limit: float) -> Task[Analysis | None]:
     if best is None or best[0].bytes > MOST_SHRINKAGE * memory_limit:
         return None
     found, ordered = best
-    improved = replace(found, shape=(yield from best_order(found.graph, ordered)))
+    improved = found._replace(shape=(yield from best_order(found.graph, ordered)))
     return next((analysis for analysis in (improved, found) if analysis.bytes <= memory_limit), None)
 
 
 def _by_promise(A: Matrix) -> Task[list[tuple[float, Reduction]]]:
     """The reductions, smallest graph first, each with a guess at its chance of winning: 1 for the first."""
-    sized = []
+    sized: list[tuple[float, Reduction]] = []
     for reduction in reductions(A):
+        if not sized and _is_negligible(reduction):
+            return [(1.0, reduction)]
         handicap = reduction.handicap * (CAUTION_HANDICAP if reduction.cautious else 1.0)
         size = sampled_edges(A, reduction) + NODE_EDGES * reduction.kept.size + PRODUCT_EDGES * reduction.products
         sized.append((handicap * (1 + size), reduction))

@@ -46,13 +46,11 @@ def first_order(graph: Graph) -> Task[Ordered]:
 
 def best_order(graph: Graph, first: Ordered) -> Task[Shape]:
     """Least degree suits sparse factors. Heavy ones often cost half as much by dissection or by least fill."""
+    if first.greedy_work == math.inf:
+        return first.shape
     shapes, allowed = [first.shape], LEAST_FILL_FACTORS * first.shape.factor_work
     worth_dissecting = dissection_work(graph) <= DISSECTION_FACTORS * first.shape.factor_work
-    if (
-        first.greedy_work < math.inf
-        and worth_dissecting
-        and (order := (yield from dissection_order(graph))) is not None
-    ):
+    if worth_dissecting and (order := (yield from dissection_order(graph))) is not None:
         shapes.append(factor_shape(graph, order))
         allowed = LAST_RESORT_FACTORS * min(shape.factor_work for shape in shapes)
     if first.greedy_work <= allowed:

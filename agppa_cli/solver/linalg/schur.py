@@ -1,7 +1,7 @@
 """The matrix K = [[., A'], [A, .]] and the ways to reduce it to normal equations. Its nodes are columns, then rows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ def bipartite_matrix(A: Matrix) -> Symmetric:
     return Symmetric(start, index, np.concatenate((A.data, by_rows.data)))
 
 
-@dataclass(frozen=True, eq=False)
-class Reduction:
+class Reduction(NamedTuple):
     """A choice of nodes to eliminate, all columns or all rows, and what can be said of it at a glance."""
 
     kept: Int32

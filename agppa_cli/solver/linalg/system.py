@@ -49,6 +49,7 @@ class QuasiDefiniteSystem:
         self._scratches: list[Scratch] = []
         self._local, self._reduced = np.zeros((2, self._kept))
         self._diagonal = np.empty(self._size)
+        self._pauses = analysis.work > SLICE_WORK  # else a whole iteration is one short slice
 
     def factorise(self, diagonal: Vec) -> Task[None]:
         """``diagonal`` is that of K: negative for the columns and positive for the rows."""
@@ -63,7 +64,8 @@ class QuasiDefiniteSystem:
         reached, own = cuts[:-1], [(np.zeros(self._kept), self._matrix.start.copy()) for _ in range(threads)]
         while reached != cuts[1:]:
             self._usage.add(0.0)
-            yield
+            if self._pauses:
+                yield
             shared, each = (
                 (self._matrix, self._diagonal, self._panels, self._numbers),
                 zip(own, reached, cuts[1:], strict=True),
@@ -92,7 +94,8 @@ class QuasiDefiniteSystem:
         calls = [(*shared, scratch, *settings, member) for scratch, member in zip(self._scratches, crew, strict=False)]
         while True:
             self._usage.add(0.0)
-            yield
+            if self._pauses:
+                yield
             crew[0].board[HALT] = 0
             if all(team().run(factorise, calls)):
                 return
@@ -147,7 +150,8 @@ class QuasiDefiniteSystem:
         self._substitute(reduced)
         square = complete(self._matrix, self._diagonal, self._order, rhs, reduced, solution, image, *units)
         self._usage.add(self._analysis.solve_work)
-        yield
+        if self._pauses:
+            yield
         return solution, image, math.sqrt(square)
 
     def _substitute(self, x: Vec) -> None:

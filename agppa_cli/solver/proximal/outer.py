@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass, fields
 
-import numpy as np
-
 from agppa_cli.lp.model import Point
+from agppa_cli.lp.residuals import norm
 from agppa_cli.solver.method import Candidate, Direction, Reply, Reporting
 from agppa_cli.solver.proximal.parameters import Parameters
 from agppa_cli.solver.proximal.step import InnerSolver, Step
@@ -116,13 +115,13 @@ class OuterLoop:
 
 def first_weight(start: Point) -> float:
     """The weight at which a warm start's x and y have the same M-norm; 1 for a cold start."""
-    x_norm, y_norm = float(np.linalg.norm(start.x)), float(np.linalg.norm(start.y))
+    x_norm, y_norm = norm(start.x), norm(start.y)
     return _limited(y_norm / x_norm) if 0 < x_norm < math.inf and y_norm else 1.0
 
 
 def balanced_weight(weight: float, start: Point, end: Point) -> float:
     """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
-    x_distance, y_distance = float(np.linalg.norm(end.x - start.x)), float(np.linalg.norm(end.y - start.y))
+    x_distance, y_distance = norm(end.x - start.x), norm(end.y - start.y)
     if not 0 < x_distance + y_distance < math.inf:
         return weight
     if x_distance == 0 or y_distance == 0:

@@ -1,5 +1,6 @@
 """The parameters of Algorithm 1, those derived from them, and the conditions of the paper's convergence theorem."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -77,6 +78,7 @@ def rate(gamma: float, delta: float, alpha: float) -> float:
     return (contraction + delta * (min(gamma, 1) * sine + 1)) / (1 - delta)
 
 
+@functools.lru_cache  # every Options asks
 def _alpha_for(gamma: float, delta: float, rho: float) -> float:
     """Invert ``rate``, which falls as alpha grows, by bisection in logs."""
     low, high = 1e-12, 1e12

@@ -1,16 +1,14 @@
 """One proximal step: what the outer loop asks of an inner solver."""
 
 import math
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from agppa_cli.lp.model import Point
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.state import State
 
 
-@dataclass(frozen=True, eq=False)
-class Step:
+class Step(NamedTuple):
     """The saddle point over x within its bounds (min) and y (max) of
 
         c'x - y'Ax + p(y) + ||x - center.x||^2 / (2 sigma_x) - ||y - center.y||^2 / (2 sigma_y),

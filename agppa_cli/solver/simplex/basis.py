@@ -101,8 +101,9 @@ class Basis:
     def statuses(self) -> Statuses:
         """A fixed variable is on the bound that its reduced cost presses it to."""
         at_lower, at_upper = self.values == self.lower, self.values == self.upper
-        codes = np.select([self.basic, at_lower & ~(at_upper & (self.duals < 0)), at_upper], [0, 1, 2], 3)
-        return Statuses(*np.split(np.array(STATUSES)[codes], [self.form.n]))
+        codes = np.where(at_lower & ~(at_upper & (self.duals < 0)), 1, 3 - at_upper)  # places in STATUSES
+        names = np.array(STATUSES)[codes * ~self.basic]
+        return Statuses(names[: self.form.n], names[self.form.n :])
 
     def factorise(self, chosen: Mask | None = None, smallest: float = SINGULAR) -> Task[None]:
         """Make a basis of the chosen or the basic variables. Any that are left out keep their values."""

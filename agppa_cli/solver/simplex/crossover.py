@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from agppa_cli.lp.residuals import norm
 from agppa_cli.lp.scaling import typical
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.tasks import Task
@@ -95,4 +96,4 @@ def _room(basis: Basis) -> Vec:
 
 
 def _rms(vector: Vec) -> float:
-    return float(np.linalg.norm(vector)) or 1.0
+    return norm(vector) or 1.0
