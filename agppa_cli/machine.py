@@ -9,7 +9,7 @@ from contextlib import suppress
 with suppress(ImportError):  # Windows has none
     import resource
 
-INTERPRETER_BYTES = 50 << 20  # Python with NumPy and the kernels loaded
+INTERPRETER_BYTES = 70 << 20  # Python with NumPy and the kernels loaded, and its buffers for reading and writing
 MOST_WORKERS = 8  # that compile kernels; with more, the longest kernel decides the time
 WORKER_BYTES = 1 << 30  # of the job's memory for each; one takes about a third of that
 MEMBERSHIP, CGROUPS = "/proc/self/cgroup", "/sys/fs/cgroup"

@@ -4,6 +4,7 @@ python -m benchmarks.child FOLDER agppa ARGUMENT...
 python -m benchmarks.child FOLDER PEER [TOL, TIME_LIMIT]     from FOLDER/model.npz to FOLDER/answer.npz
 """
 
+import atexit
 import json
 import re
 import sys
@@ -34,17 +35,19 @@ def _run_peer(folder: Path, name: str, tol: float | None, time_limit: float) -> 
     np.savez(folder / "answer.npz", **PEERS[name].solve(lp, tol, time_limit)._asdict())
 
 
+def _leave_peak(folder: Path) -> None:
+    """Unlike ru_maxrss, VmHWM starts afresh at exec, so the parent's memory is not in it. It needs Linux."""
+    with suppress(OSError, IndexError):
+        kibibytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+        (folder / "peak").write_text(str(1024 * int(kibibytes)))
+
+
 def main(folder: Path, solver: str, arguments: list[str]) -> None:
-    try:
-        if solver == "agppa":
-            _run_agppa(arguments)
-        else:
-            _run_peer(folder, solver, *json.loads(arguments[0]))
-    finally:
-        # Unlike ru_maxrss, VmHWM starts afresh at exec, so the parent's memory is not in it. It needs Linux.
-        with suppress(OSError, IndexError):
-            kibibytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-            (folder / "peak").write_text(str(1024 * int(kibibytes)))
+    atexit.register(_leave_peak, folder)
+    if solver == "agppa":
+        _run_agppa(arguments)
+    else:
+        _run_peer(folder, solver, *json.loads(arguments[0]))
 
 
 if __name__ == "__main__":
