@@ -11,3 +11,15 @@ def printable(text: str) -> str:
 def input_label(path: str) -> str:
     """A file to be read, as messages name it."""
     return "standard input" if path == "-" else printable(path)
+
+
+def told_apart(first: float, second: float, digits: int) -> tuple[str, str]:
+    """Two numbers with this many significant digits, or with as many more as it takes to show that they differ."""
+    while digits < 17 and first != second and f"{first:.{digits}g}" == f"{second:.{digits}g}":
+        digits += 1
+    return f"{first:.{digits}g}", f"{second:.{digits}g}"
+
+
+def exact(number: float) -> str:
+    """The fewest digits that read back as this number."""
+    return repr(float(number) + 0.0).removesuffix(".0")

@@ -7,6 +7,7 @@ import numpy as np
 from agppa_cli.display.units import counted
 from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
+from agppa_cli.text import exact
 from agppa_kernels.runtime.arrays import Vec
 
 MOST_ROWS, MOST_TERMS, MOST_BOUNDS = 10, 12, 20  # more than this is for a file
@@ -46,7 +47,7 @@ def ray_lines(model: Model, ray: Vec) -> list[str]:
 
 def _sum(terms: list[tuple[float, str]]) -> str:
     words = [
-        f"{'-' if value < 0 else '+'}{GLUE}{'' if abs(value) == 1 else f'{abs(value):.10g}{GLUE}'}{name}"
+        f"{'-' if value < 0 else '+'}{GLUE}{'' if abs(value) == 1 else f'{exact(abs(value))}{GLUE}'}{name}"
         for value, name in terms
     ]
     return " ".join(words).removeprefix(f"+{GLUE}") or "0"
@@ -54,10 +55,10 @@ def _sum(terms: list[tuple[float, str]]) -> str:
 
 def _limited(text: str, lower: float, upper: float) -> str:
     if lower == upper:
-        return f"{text}{GLUE}={GLUE}{lower:.10g}"
+        return f"{text}{GLUE}={GLUE}{exact(lower)}"
     if upper == np.inf:
-        return f"{text}{GLUE}>={GLUE}{lower:.10g}"
-    return ("" if lower == -np.inf else f"{lower:.10g}{GLUE}<={GLUE}") + f"{text}{GLUE}<={GLUE}{upper:.10g}"
+        return f"{text}{GLUE}>={GLUE}{exact(lower)}"
+    return ("" if lower == -np.inf else f"{exact(lower)}{GLUE}<={GLUE}") + f"{text}{GLUE}<={GLUE}{exact(upper)}"
 
 
 def _wrapped(text: str) -> list[str]:

@@ -11,6 +11,7 @@ from agppa_cli.lp.lines import LINE_TOLS, Lines
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.residuals import Kkt, finite, project, supported
+from agppa_cli.lp.rounding import without_residue
 from agppa_kernels.runtime.arrays import Vec
 
 WORST_SHOWN = 5
@@ -95,7 +96,7 @@ def verify_point(model: Model, x: Vec, duals: Vec | None, stated_objective: floa
 
 def _lines(model: Model, kkt: Kkt, point: Point, has_duals: bool) -> dict[str, Line]:
     """The solver's own tests beyond E2."""
-    lines, products = Lines(kkt.program), kkt.products(point)
+    lines, products = Lines(without_residue(kkt.program)), kkt.products(point)
     row, column = (
         Line(worst.error, names[worst.line] if worst.error else None)
         for worst, names in zip(lines.worst(point, products), (model.row_names, model.column_names), strict=True)

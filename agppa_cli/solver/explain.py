@@ -7,7 +7,7 @@ import numpy as np
 
 from agppa_cli.lp.certificates import Certificate, farkas_from, ray_from
 from agppa_cli.lp.certificates.alternative import Alternative
-from agppa_cli.lp.certificates.conditions import farkas_conditions, ray_conditions
+from agppa_cli.lp.certificates.certificate import standards
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.hooks import Hooks
@@ -18,6 +18,9 @@ from agppa_cli.solver.simplex.crossover import guess_basis, push
 from agppa_cli.solver.simplex.method import optimal_vertex
 
 SET_UP_WORK = 300  # for each nonzero of the certificate's rows or columns, before the first pivot
+# A vertex whose smallest parts are lost in rounding errors is no proof. With this share of the last proof added it is
+# one, and the search goes on from there in relative terms. Each round so resolves six more orders of magnitude.
+REMAINDER, MOST_ROUNDS = 1e-6, 50
 
 
 def thinned(
@@ -30,19 +33,24 @@ def thinned(
     if certificate.kind not in ("farkas", "ray"):
         return certificate, True
     context, program = Context.of(model, options, hooks), model.minimization()
-    conditions_of, checked = (
-        (ray_conditions, ray_from) if certificate.kind == "ray" else (farkas_conditions, farkas_from)
-    )
-    conditions = conditions_of(program)
-    if SET_UP_WORK * conditions.matrix[:, np.flatnonzero(certificate.vector)].nnz > most_effort:
+    checked, proof = ray_from if certificate.kind == "ray" else farkas_from, certificate.vector
+    *relaxed, as_read = standards(program, certificate.kind)
+    conditions = next((each for each in relaxed if not each.flaw(proof)), as_read)
+    if SET_UP_WORK * conditions.matrix[:, np.flatnonzero(proof)].nnz > most_effort:
         return certificate, False
     with np.errstate(all="ignore"):
-        alternative = Alternative(conditions, certificate.vector)
-        basis = Basis(alternative.program, context.basis_bytes, context.usage)
-        basis.take_point(alternative.start)
-        finished = _run(_to_best_vertex(basis), context, most_effort)
-        found = checked(program, alternative.proof(basis.point().x))
-    return (found, finished) if found else (certificate, False)
+        for round in range(MOST_ROUNDS):
+            alternative = Alternative(conditions, proof, relative=round > 0)
+            basis = Basis(alternative.program, context.basis_bytes, context.usage)
+            basis.take_point(alternative.start)
+            finished, x = _run(_to_best_vertex(basis), context, most_effort), basis.point().x
+            found = checked(program, vertex := alternative.proof(x))
+            if found and finished and alternative.is_within(found.vector, x):
+                return found, True
+            certificate, proof = found or certificate, found.vector if found else vertex + REMAINDER * proof
+            if context.limit_reached() or context.usage.effort > most_effort:
+                break
+    return certificate, False
 
 
 def _to_best_vertex(basis: Basis) -> Reporting[bool]:

@@ -1,11 +1,12 @@
 """What a solve reports, while it runs and when it ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from agppa_cli.lp.basis import Ranges, Statuses
 from agppa_cli.lp.certificates import Certificate
 from agppa_cli.lp.model import Form
+from agppa_cli.lp.names import Names
 from agppa_cli.lp.residuals import Residuals
 from agppa_kernels.runtime.arrays import Vec
 
@@ -52,6 +53,9 @@ class Solution:
     residuals: Residuals
     basis: Statuses | None = None  # of an optimal vertex
     ranges: Ranges | None = None  # if they were asked for
+    # Those of the model that was solved, by which a warm start is matched to a changed one.
+    row_names: Names | None = field(default=None, repr=False)
+    column_names: Names | None = field(default=None, repr=False)
 
     @property
     def e2(self) -> float:

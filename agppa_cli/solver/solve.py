@@ -12,12 +12,13 @@ from agppa_cli.lp.lines import LINE_TOLS, Lines
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.presolve import presolve
 from agppa_cli.lp.residuals import Kkt, project
+from agppa_cli.lp.rounding import without_residue
 from agppa_cli.lp.scaling import equilibrate, unscaled
 from agppa_cli.lp.transform import Reduction, Transform
 from agppa_cli.machine import granted_processors
 from agppa_cli.solver.control.checkpoints import Checkpoints
 from agppa_cli.solver.control.context import Context
-from agppa_cli.solver.control.ending import Ending, result_of
+from agppa_cli.solver.control.ending import Ending, holds_on, result_of
 from agppa_cli.solver.control.incumbent import Incumbent
 from agppa_cli.solver.control.methods import Methods
 from agppa_cli.solver.control.schedule import Schedule
@@ -41,12 +42,23 @@ def solve_model(
     start = Point(start.x, model.sense * start.y) if start else program.origin()
     # A point that overflows gets an infinite error and is dropped.
     with teamwork(_threads(options, hooks)), np.errstate(all="ignore"):
-        ending = _solve(program, options, context, start, basis)
-        if ending.certificate and ending.certificate.kind == "ray":
-            ending = _settle_ray(program, options, context, ending.certificate, basis)
-        if options.ranging and ending.basis:
-            ending = _with_ranges(program, ending, ending.basis, context)
+        meant = without_residue(program, options.tol)
+        ending = _conclude(meant, options, context, start, basis)
+        if meant is not program and not holds_on(program, ending, options):
+            hooks.note("tiny bounds that were taken for rounding residue matter; solving with them")
+            ending = _conclude(without_residue(program, 0.0), options, context, start, basis)
+        if meant is not program:
+            ending = ending._replace(point=project(program, ending.point))
         return result_of(model, program, ending, options, context)
+
+
+def _conclude(program: Program, options: Options, context: Context, start: Point, basis: Statuses | None) -> Ending:
+    ending = _solve(program, options, context, start, basis)
+    if ending.certificate and ending.certificate.kind == "ray":
+        ending = _settle_ray(program, options, context, ending.certificate, basis)
+    if options.ranging and ending.basis:
+        ending = _with_ranges(program, ending, ending.basis, context)
+    return ending
 
 
 def _threads(options: Options, hooks: Hooks) -> int:
@@ -64,8 +76,8 @@ def _solve(program: Program, options: Options, context: Context, start: Point, b
             return ending
         context.hooks.note("pivots from the given basis take too long; solving from its point")
     ending = _attempt(program, options, context, start)
-    if ending.lost_in_postsolve:
-        context.hooks.note("the answer does not carry over from the presolved model; solving the model as read")
+    if ending.reduction_failed:
+        context.hooks.note("the presolved model gave no answer that holds; solving the model as read")
         return _attempt(program, replace(options, presolve=False, agppai=False), context, ending.point)
     return ending
 
@@ -89,14 +101,20 @@ def _attempt(
         incumbent.begin_at(project(transform.program, transform.program.origin()) if cold else transform.reduce(start))
         limit = _iterate(methods, incumbent, schedule, checkpoints, context)
         methods.recall()
-        best = start if incumbent.certificate else incumbent.final_point()
-        lost = incumbent.lost_certificate or (incumbent.lost_accuracy and schedule.has_stalled)
+        best = start if incumbent.certificate else incumbent.final_point(start)
+        is_stuck = not (limit or incumbent.settled or incumbent.accepted)
+        lost = incumbent.lost_certificate or (is_stuck and _may_drop(transform.reduction, incumbent))
         if context.hooks.save and not (incumbent.certificate or lost):
             checkpoints.save(best, transform.program, schedule.export_state())
     if (certificate := incumbent.certificate) or incumbent.lost_certificate:
         return Ending(final_status(certificate.kind if certificate else None, False, limit), best, certificate, lost)
     done = incumbent.accepted and (incumbent.basis is not None or not options.needs_vertex)
     return Ending(final_status(None, done, limit), best, None, lost, incumbent.basis)
+
+
+def _may_drop(reduction: Reduction | None, incumbent: Incumbent) -> bool:
+    """AGPPAi is for comparison, so a stall of its own is its result."""
+    return reduction is not None and (incumbent.lost_accuracy or not isinstance(reduction, Lifted))
 
 
 def _presolve_and_scale(program: Program, options: Options, context: Context) -> Task[Transform]:

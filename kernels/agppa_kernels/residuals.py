@@ -110,3 +110,15 @@ def gather_sizes(vector: Vec, stride: int, out: Vec) -> int:
                 out[count], count, skip = abs(entry), count + 1, stride
             skip -= 1
     return count
+
+
+@kernel
+def survey_bounds(lower: Vec, upper: Vec) -> tuple[float, float, bool]:
+    """The least size of a nonzero bound, how far from 0 the finite ones let a value go, and whether any two cross."""
+    least, furthest, crossed = math.inf, 0.0, False
+    for i in range(lower.size):
+        for outwards in (-lower[i], upper[i]):
+            least = min(least, abs(outwards) if outwards != 0 else math.inf)
+            furthest = max(furthest, outwards if outwards < math.inf else 0.0)
+        crossed |= lower[i] > upper[i]
+    return least, furthest, crossed

@@ -9,6 +9,8 @@ from agppa_cli.lp.certificates.conditions import Conditions, Flaw, farkas_condit
 from agppa_cli.lp.certificates.repair import Spend, repaired
 from agppa_cli.lp.matrices import empty_rows
 from agppa_cli.lp.model import Model, Program
+from agppa_cli.lp.rounding import without_remote_bounds, without_residue
+from agppa_cli.text import told_apart
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 Kind = Literal["farkas", "ray", "row_bounds", "column_bounds"]
@@ -62,15 +64,27 @@ def check_certificate(program: Program, certificate: Certificate) -> Verdict:
     if not vector.any():
         return Verdict(False, "the certificate is zero")
     if kind in REASONS:
-        flaw = (farkas_conditions if kind == "farkas" else ray_conditions)(program).flaw(vector)
-        return Verdict(flaw is None, REASONS[kind][flaw])
-    if _contradictory(program, kind)[vector != 0].all():
+        flaws = [conditions.flaw(vector) for conditions in standards(program, kind)]
+        return Verdict(None in flaws, REASONS[kind][None if None in flaws else flaws[-1]])
+    if _contradictory(without_residue(program), kind)[vector != 0].all():
         return Verdict(True, f"no value lies within the bounds of the marked {noun}s")
     return Verdict(False, f"the bounds of a marked {noun} do not contradict each other")
 
 
+def standards(program: Program, kind: Kind) -> list[Conditions]:
+    """The conditions of which a Farkas vector or a ray must meet one.
+
+    Times a bound of 1e15, the rounding errors of a sum that cancels outweigh any value. A proof that does without such
+    bounds holds all the more with them, so that is tried first.
+    """
+    if kind == "ray":
+        return [ray_conditions(program)]
+    return [farkas_conditions(each) for each in dict.fromkeys((without_remote_bounds(program), program))]
+
+
 def plain_contradiction(program: Program) -> Certificate | None:
     """A certificate from bounds that cross or are infinite on the wrong side, or from an empty row that excludes 0."""
+    program = without_residue(program)
     for kind in ("column_bounds", "row_bounds"):
         if (marked := _contradictory(program, kind)).any():
             return Certificate(kind, marked.astype(float))
@@ -82,12 +96,12 @@ def plain_contradiction(program: Program) -> Certificate | None:
 
 def farkas_from(program: Program, dy: Vec, spend: Spend = lambda _: None) -> Certificate | None:
     """A checked Farkas vector near the direction ``dy``, if there is one. Most directions cost one product."""
-    return _certificate("farkas", farkas_conditions(program), dy, spend)
+    return _certificate("farkas", program, dy, spend)
 
 
 def ray_from(program: Program, dx: Vec, spend: Spend = lambda _: None) -> Certificate | None:
     """A checked ray near the direction ``dx``, if there is one. Most directions cost one product at most."""
-    return _certificate("ray", ray_conditions(program), dx, spend)
+    return _certificate("ray", program, dx, spend)
 
 
 def describe(model: Model, certificate: Certificate) -> str:
@@ -106,7 +120,7 @@ def describe(model: Model, certificate: Certificate) -> str:
         return f"The objective improves without limit along a ray that moves {listed}."
     lower, upper = (model.row_lower, model.row_upper) if by_row else (model.lower, model.upper)
     first = heaviest[0]
-    bounds = f"lower bound {lower[first]:.15g} and upper bound {upper[first]:.15g}"
+    bounds = "lower bound {} and upper bound {}".format(*told_apart(lower[first], upper[first], 15))
     return f"No value lies within the bounds of {listed}: {names[first] if count > 1 else 'it'} has {bounds}."
 
 
@@ -115,6 +129,8 @@ def _contradictory(program: Program, kind: str) -> Mask:
     return (lower > upper) | (lower == np.inf) | (upper == -np.inf)
 
 
-def _certificate(kind: Kind, conditions: Conditions, direction: Vec, spend: Spend) -> Certificate | None:
-    vector = repaired(conditions, direction, spend)
-    return None if vector is None else Certificate(kind, vector)
+def _certificate(kind: Kind, program: Program, direction: Vec, spend: Spend) -> Certificate | None:
+    for conditions in standards(program, kind):
+        if (vector := repaired(conditions, direction, spend)) is not None:
+            return Certificate(kind, vector)
+    return None

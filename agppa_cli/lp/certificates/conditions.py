@@ -8,12 +8,13 @@ against the terms that cancel in them, which no scaling of the model can fake, a
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from agppa_cli.lp.model import Program
+from agppa_cli.lp.rounding import Noise, noise_of
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.runtime.arrays import Mask, Vec
 
@@ -55,6 +56,7 @@ class Conditions:
     own: Slopes
     of_image: Slopes
     times: Callable[[Vec], tuple[Vec, int]]  # the product with the matrix, as a ``Coupling`` gives it
+    noise: Callable[[], Noise] | None = None  # the rounding residue that the slopes may hold, if they are bounds
 
     @cached_property
     def matrix(self) -> "csc_array | csr_array":
@@ -83,7 +85,9 @@ class Conditions:
         value = entries @ slopes + np.minimum(least * low_slope, most * high_slope).sum()
         steepest = np.maximum(np.abs(low_slope), np.abs(high_slope))
         size = np.abs(entries) @ np.abs(slopes) + np.abs(image) @ steepest
-        if not value > MARGIN * size + DATA_ROUNDING * (terms @ steepest):
+        noise = self.noise() if self.noise else None
+        residue = np.abs(entries) @ noise.rows[support] + noise.columns * np.abs(image).sum() if noise else 0.0
+        if not value > MARGIN * size + DATA_ROUNDING * (terms @ steepest) + residue:
             return "value"
 
         leak = np.maximum(*(np.abs(end) * self.of_image.forbidden(end) for end in (least, most)))
@@ -102,7 +106,9 @@ def _suggested_sizes(matrix: "csr_array", slopes: Vec) -> Vec:
 def farkas_conditions(program: Program) -> Conditions:
     """The dual objective of y with c = 0 is positive."""
     own, of_image = Slopes(program.row_lower, program.row_upper), Slopes(program.lower, program.upper)
-    return Conditions(program.A, True, own, of_image, program.coupling.transposed_times)
+    return Conditions(
+        program.A, True, own, of_image, program.coupling.transposed_times, cache(partial(noise_of, program))
+    )
 
 
 def ray_conditions(program: Program) -> Conditions:

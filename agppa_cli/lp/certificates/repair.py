@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 PROMISING = 1e-7  # the largest leak, over the value, of a direction that is worth repairing
-NOISE_LEVELS = (1e-14, 1e-10, 1e-6)  # entries below these fractions of the largest are dropped, in turn
+NOISE_LEVELS = (0.0, 1e-14, 1e-10, 1e-6)  # entries below these fractions of the largest are dropped, in turn
 ROUNDS = 6  # of projection, for each noise level
 NEARLY, NEARLY_AT_MOST = 10.0, 1e-6  # an entry of the image within this many typical leaks of leaking is held at zero
 CANCELLED = 1e-4  # an entry that a projection shrinks to this fraction is meant to be zero

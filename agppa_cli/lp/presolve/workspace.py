@@ -32,7 +32,7 @@ def allocate(lp: Program) -> Workspace:
     lines["cost"][m:] = lp.c
     sizes = np.concatenate((np.bincount(lp.A.indices, minlength=m), np.diff(lp.A.indptr)))
     lines["room"], lines["start"] = sizes, np.cumsum(sizes) - sizes
-    lines["alive"], lines["changes"], lines["stale"][:m] = True, 1, True
+    lines["alive"], lines["changes"], lines["stale"][:m], lines["growth"] = True, 1, True, 1.0
     tally = np.zeros(1, TALLY)
     tally["rows"], tally["entries"] = m, 2 * lp.A.nnz
     return Workspace(

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.basis import Ranges, Statuses
-from agppa_cli.lp.certificates import Certificate, describe
+from agppa_cli.lp.certificates import Certificate, check_certificate, describe
 from agppa_cli.lp.lines import LINE_TOLS, Lines
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
+from agppa_cli.lp.rounding import without_residue
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result, Solution, Status
+from agppa_cli.text import exact, told_apart
 
 MESSAGES = {
     "optimal": "The point meets the tolerance on the model as read.",
@@ -26,9 +28,19 @@ class Ending(NamedTuple):
     status: Status
     point: Point  # the best, on the program as given
     certificate: Certificate | None = None
-    lost_in_postsolve: bool = False  # the reduced program's certificate or accuracy did not carry over
+    reduction_failed: bool = False  # the reduced program gave no answer that holds on the program as given
     basis: Statuses | None = None
     ranges: Ranges | None = None
+
+
+def holds_on(program: Program, ending: Ending, options: Options) -> bool:
+    """Whether an ending on the program without its rounding residue is also true of the program as read."""
+    if ending.certificate:
+        return check_certificate(program, ending.certificate).holds
+    if ending.status != "optimal":
+        return True
+    measured = Kkt(program).measure(ending.point)
+    return max(measured.error("e2"), measured.error(options.residual)) <= options.tol
 
 
 def result_of(model: Model, program: Program, ending: Ending, options: Options, context: Context) -> Result:
@@ -66,6 +78,8 @@ def _solution(model: Model, program: Program, ending: Ending, products: Products
         measured.residuals,
         basis,
         ending.ranges,
+        model.row_names,
+        model.column_names,
     )
 
 
@@ -73,9 +87,9 @@ def _failed_test(model: Model, point: Point, products: Products, measured: Measu
     """Why the best point is not called optimal."""
     for name in ("e2", options.residual):
         if not (error := measured.error(name)) <= options.tol:
-            return f"{name.upper()} is {error:.2g}, above {options.tol:g}."
+            return f"{name.upper()} is {told_apart(error, options.tol, 2)[0]}, above {exact(options.tol)}."
     if options.preset == "tuned":
-        lines, allowed = Lines(model.minimization()), LINE_TOLS * options.tol
+        lines, allowed = Lines(without_residue(model.minimization())), LINE_TOLS * options.tol
         row, column = lines.worst(point, products)
         for worst, noun, names in ((row, "row", model.row_names), (column, "the reduced cost of", model.column_names)):
             if worst.error > allowed:

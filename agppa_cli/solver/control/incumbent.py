@@ -7,7 +7,7 @@ from agppa_cli.lp.certificates import Certificate
 from agppa_cli.lp.matrices import LARGE
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.presolve import Presolved, Sieved
-from agppa_cli.lp.residuals import Measurement
+from agppa_cli.lp.residuals import Measurement, project
 from agppa_cli.lp.transform import Transform, certificate_from
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.optimality import Graded, Optimality
@@ -66,11 +66,15 @@ class Incumbent:
         """The best point, on the program as read."""
         return self._as_read or self.transform.restore(self.best)
 
-    def final_point(self) -> Point:
-        """The same, unless postsolve spoils it and an earlier point is better."""
-        if self._trust_estimates and not self.accepted and self._as_read is None:
+    def final_point(self, start: Point) -> Point:
+        """The same, unless postsolve spoils it and an earlier point is better. Its residuals are finite."""
+        if self.accepted:
+            return self.restored()
+        if self._trust_estimates and self._as_read is None:
             self._holds_up(self.best, self.grade.error)
-        return self.restored()
+        origin = project(self.transform.original, self.transform.original.origin())
+        finite = (each for each in (self.restored(), start) if self._tests.kkt.measure(each).error() < math.inf)
+        return next(finite, origin)
 
     def begin_at(self, start: Point) -> None:
         self.best = start

@@ -62,6 +62,7 @@ class Basis:
         self._pass_work = form.columns.value.size + size
         self._factor_work = self._slowdown = 0.0
         self._fresh_entries = 0
+        self._is_strict = self._has_diverged = False
         usage.add(SET_UP_PASSES * self._pass_work)
 
     @property
@@ -108,7 +109,7 @@ class Basis:
     def factorise(self, chosen: Mask | None = None, smallest: float = SINGULAR) -> Task[None]:
         """Make a basis of the chosen or the basic variables. Any that are left out keep their values."""
         before, indices = self.usage.effort, self._all[self.basic if chosen is None else chosen]
-        factor = yield from factorise(self.form, indices, smallest, self._memory, self.usage)
+        factor = yield from factorise(self.form, indices, smallest, self._memory, self.usage, self._is_strict)
         if factor is None:
             raise FactorTooLarge("the basis has no factor within the memory limit")
         self.tableau, self._extent = self.tableau._replace(factor=factor), factor.extent[0]
@@ -145,6 +146,8 @@ class Basis:
             self._add_solution(False, Sparse(self._all[: self.form.m], residual), change)
             if _corrected(values, change):
                 break
+        else:
+            self._has_diverged = True
         return values
 
     def solve_duals(self, costs: Vec, y: Vec, rounds: int = REFINEMENTS) -> tuple[Vec, Vec]:
@@ -156,6 +159,8 @@ class Basis:
             self._add_solution(True, Sparse(basic, reduced[basic]), change)
             if _corrected(y, change):
                 break
+        else:
+            self._has_diverged = True
         multiply_transposed(self.form.rows, 1.0, change, priced)  # the part of the correction that y cannot hold
         reduced -= priced
         reduced[basic] = 0.0
@@ -164,6 +169,15 @@ class Basis:
     def recompute(self, rounds: int = REFINEMENTS) -> None:
         self.values[:] = self.solve_values(self.values, rounds)
         self.y, self.duals[:] = self.solve_duals(self.costs, self.y, rounds)
+
+    def refine(self) -> Task[None]:
+        """Recompute to the last digits. If the factor is too unstable for that, later ones take the largest pivots."""
+        self._has_diverged = False
+        self.recompute()
+        if self._has_diverged and not self._is_strict:
+            self._is_strict, self.values[self.basic], self.y = True, 0.0, np.zeros(self.form.m)
+            yield from self.factorise()
+            self.recompute()
 
     def export_state(self) -> State:
         """Without the shifts: a value beyond its true bound is as good a start."""

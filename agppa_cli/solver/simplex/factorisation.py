@@ -12,7 +12,9 @@ from agppa_kernels.lu.singletons import load_columns, take_singletons
 from agppa_kernels.lu.triangles import build_triangles
 from agppa_kernels.runtime.arrays import Idx, Int32
 
-THRESHOLD = 0.1  # the least share of its column's largest entry that a pivot has
+# The least share of its column's largest entry that a pivot has. The first keeps a factor sparse, but along a chain of
+# states that decay its errors grow tenfold at each link.
+THRESHOLD, STRICT_THRESHOLD = 0.1, 1.0
 SLICE_WORK = 20_000_000
 ENTRY_WORK, LINE_WORK = 25, 60  # copying, sorting and storing one entry, and one row or column
 ENTRY_BYTES = 100  # at the peak: in the pool, in the list and in the triangles with their room for updates
@@ -21,10 +23,13 @@ UPDATE_ROOM = 200  # entries for each row; what is never used takes no memory
 UPDATES, MOST_UPDATES = 100, 2000  # a factor has room for the first number and one for every ten rows, up to the second
 
 
-def factorise(form: ComputationalForm, chosen: Idx, smallest: float, memory: int, usage: Usage) -> Task[Factor | None]:
+def factorise(
+    form: ComputationalForm, chosen: Idx, smallest: float, memory: int, usage: Usage, strict: bool = False
+) -> Task[Factor | None]:
     """A column is dependent if elimination leaves it nothing above ``smallest``. None if ``memory`` is too little."""
     m, columns, most_entries = form.m, form.columns, min(memory // ENTRY_BYTES, MOST_ENTRIES)
     e = _allocate(m, chosen.size, int((columns.start[chosen + 1] - columns.start[chosen]).sum()), smallest)
+    e.progress["threshold"] = STRICT_THRESHOLD if strict else THRESHOLD
     load_columns(e, columns, chosen)
     take_singletons(e, np.empty(e.lines.size, np.int32))
     markowitz.isolate_nucleus(e)
@@ -47,7 +52,7 @@ def factorise(form: ComputationalForm, chosen: Idx, smallest: float, memory: int
 
 def _allocate(rows: int, columns: int, nonzeros: int, smallest: float) -> Elimination:
     progress, room = np.zeros(1, PROGRESS), 12 * (nonzeros + rows)
-    progress["rows"], progress["smallest"], progress["threshold"] = rows, smallest, THRESHOLD
+    progress["rows"], progress["smallest"] = rows, smallest
     return Elimination(
         lines=np.zeros(rows + columns, LINE),
         other=np.empty(room, np.int32),

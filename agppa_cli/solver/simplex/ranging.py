@@ -21,7 +21,7 @@ def ranges_of(program: Program, statuses: Statuses, sense: float, memory: int, u
     """For the model whose costs are ``sense`` times the program's. Each basic column and tight row takes a solve."""
     basis = Basis(program, memory, usage)
     yield from basis.take_statuses(statuses)
-    basis.recompute()
+    yield from basis.refine()
     n, down, up = basis.form.n, np.full(basis.state.size, -math.inf), np.full(basis.state.size, math.inf)
     basis.list_candidates(np.flatnonzero(basis.basic == (np.arange(basis.state.size) < n)))
     basis.control["least_pivot"] = LEAST_ENTRY

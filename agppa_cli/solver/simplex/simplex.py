@@ -59,7 +59,7 @@ class Simplex:
         yield from push_to_bounds(basis)
         if basis.is_worn:
             yield from basis.factorise()
-        basis.recompute()
+        yield from basis.refine()
         self._value_size = typical(basis.values[~basis.basic], basis.lower, basis.upper)
         self._cost_size = typical(basis.costs[basis.basic], basis.costs)
 

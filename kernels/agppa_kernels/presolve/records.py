@@ -13,11 +13,14 @@ from agppa_kernels.runtime.records import record_type, wide
 
 # start, size, room   its entries are entries[start : start + size], and may grow to ``room`` in place
 # least, most         a row's range of activity, without the infinite terms, which are counted beside them
+# growth              the most by which an error in a column is magnified in the columns that were replaced by it
 # changes             edits since the simple rules last looked at it
 # stale               a row's activity is out of date; a column's bounds have moved and its rows do not know yet
 # hashed, tried       it is as the search for parallel lines, or for substitutions, last saw it
 LINE = record_type(
-    "lower upper cost least most", "start size room changes least_open most_open", "alive queued stale hashed tried"
+    "lower upper cost least most growth",
+    "start size room changes least_open most_open",
+    "alive queued stale hashed tried",
 )
 # other: the line that crosses here; twin: where that line keeps the same nonzero
 ENTRY = record_type("value", "other twin")

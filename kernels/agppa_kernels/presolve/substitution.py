@@ -12,6 +12,7 @@ from agppa_kernels.presolve.rows import fold_row, measure
 from agppa_kernels.runtime.jit import helper, kernel
 
 SMALL_PIVOT = 0.01  # of the largest entry of its column, or failing that of its row
+MOST_GROWTH = 1e6  # by which a chain of substitutions may magnify an error, as along states that decay
 SHORT_ROW = 100  # the activity of a longer row is not worked out again within a sweep
 SMALL_BLOCK = 200  # the fill of a pivot is counted only if it changes no more entries than this
 NONE = -1
@@ -24,6 +25,20 @@ def _largest(w: Workspace, index: int) -> float:
         largest = max(largest, abs(w.entries[k].value))
     w.tally[0].work += line.size
     return largest
+
+
+@helper
+def _grown(growth: float, ratio: float) -> float:
+    """For a column whose entry is ``ratio`` times the pivot. A ratio past 1 / SMALL_PIVOT is a change of units."""
+    return growth * min(abs(ratio), 1 / SMALL_PIVOT)
+
+
+@helper
+def _pass_on_growth(w: Workspace, i: int, j: int, pivot: float) -> None:
+    row = w.lines[i]
+    for k in range(row.start, row.start + row.size):
+        other = w.lines[w.entries[k].other]
+        other.growth = max(other.growth, _grown(w.lines[j].growth, w.entries[k].value / pivot))
 
 
 @helper
@@ -90,7 +105,9 @@ def _choose_pivot(w: Workspace, j: int, free: bool, side: float, smallest: float
                 continue
             if shorter and abs(partner.value) >= SMALL_PIVOT * abs(value):
                 continue
-        if abs(value) >= smallest or abs(value) >= SMALL_PIVOT * _largest(w, i):
+        if abs(value) < smallest and abs(value) < SMALL_PIVOT * _largest(w, i):
+            continue
+        if column.growth <= SMALL_PIVOT * MOST_GROWTH or _grown(column.growth, _largest(w, i) / value) <= MOST_GROWTH:
             best, best_size = k, row.size
     return best
 
@@ -122,7 +139,8 @@ def _substitute(w: Workspace, j: int, slacks: bool) -> None:
     side = 1.0 if free_below and down == 1 and column.cost >= 0 else 0.0
     side = -1.0 if free_above and up == 1 and column.cost <= 0 else side
     position = _choose_pivot(w, j, free_below and free_above, side, smallest)
-    if position == NONE:
+    is_slack = position == NONE
+    if is_slack:
         if not (slacks and _is_slack(w, j, side)):
             return
         position, side = column.start, side if column.cost != 0 else 0.0
@@ -137,6 +155,8 @@ def _substitute(w: Workspace, j: int, slacks: bool) -> None:
     row = w.lines[i]
     if side != 0:
         row.lower = row.upper = bound(row, side * pivot)
+    if not is_slack:  # whose bounds hold it in place
+        _pass_on_growth(w, i, j, pivot)
     eliminate(w, i, j, pivot)
     if row.lower == -math.inf and row.upper == math.inf:
         remove(w, i)

@@ -114,8 +114,9 @@ def test_the_screen_sees_crowds_of_singletons():
     assert finish(presolve(program)).program.A.shape[1] < 10_000
 
 
-def test_presolve_pauses_between_its_sweeps():
-    assert len(list(presolve(core_with()))) > 1
+def test_presolve_pauses_after_each_slice_of_work(monkeypatch):
+    monkeypatch.setattr(schedule, "WORK_PER_CALL", 3)
+    assert len(list(presolve(core_with()))) > 3
 
 
 @pytest.mark.parametrize("seed", range(5))
