@@ -23,7 +23,7 @@ from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Result
 from agppa_cli.solver.solve import solve_model
-from agppa_cli.warm_start import WarmStart, point_and_basis
+from agppa_cli.warm_start import WarmStart, holds_no_start, point_and_basis
 
 
 def read_model(
@@ -121,13 +121,16 @@ def solve(
     """Solve ``model``. Fields of Options given by keyword, such as ``tol=1e-8``, override ``options``.
 
     ``callback`` gets every measured point, and ends the solve as "interrupted" by returning True.
-    ``warm_start`` is an earlier result, a solution, a vector x, or a pair (x, duals). One with a basis is
-    followed by pivots.
+    ``warm_start`` is an earlier result, a solution, a vector x, or a pair (x, duals). A result is matched to
+    the model by name, and one with a basis is followed by pivots.
     ``hooks`` is how the commands watch, save and resume a solve; it is not part of the stable API.
     """
     _require_model(model)
     options = options_with(options or Options(), option_values)
     hooks = _with_callback(hooks or Hooks(), callback) if callback else hooks or Hooks()
+    if holds_no_start(warm_start):
+        warm_start = None
+        _warn_caller(["warm_start holds no point, as its model had no optimum; starting cold"])
     start, basis = (None, None) if warm_start is None else point_and_basis(model, warm_start, options)
     with one_blas_thread():
         return solve_model(model, options, hooks, start, basis)
@@ -151,8 +154,18 @@ def find_conflict(
         return conflict_of(model, *thinned(model, result.certificate, Options(time_limit=time_limit), hooks or Hooks()))
 
 
-def write_solution(path: str | os.PathLike[str], model: Model, result: Result, *, format: str | None = None) -> None:
-    """Write ``result`` whole or not at all, in ``format`` or the one that the extension selects. Raises a FileError."""
+def write_solution(
+    path: str | os.PathLike[str],
+    model: Model,
+    result: Result,
+    *,
+    format: str | None = None,
+    conflict: Conflict | None = None,
+) -> None:
+    """Write ``result`` whole or not at all, in ``format`` or the one that the extension selects. Raises a FileError.
+
+    The json format and the report also hold ``conflict``, which comes from ``find_conflict``.
+    """
     format = solutions.format_for(path, format)
     if not solutions.holds_result(format, result):
         if result.solution:
@@ -162,8 +175,11 @@ def write_solution(path: str | os.PathLike[str], model: Model, result: Result, *
         )
     if not _fits(result, model):
         raise ValueError("result belongs to a model of another size")
+    times = solutions.RunTimes(0.0, 0.0, result.seconds)
     with atomic_file(path) as stream:
-        solutions.write_solution(stream, format, model, result, lambda: solutions.RunTimes(0.0, 0.0, result.seconds))
+        solutions.write_solution(stream, format, model, result, lambda: times, conflict)
+    if result.solution and result.solution.ranges and format not in solutions.WITH_RANGES:
+        _warn_caller([solutions.lost_ranges(format)])
 
 
 def read_solution(

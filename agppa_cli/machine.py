@@ -19,8 +19,8 @@ PROCESSOR_VARIABLES = ("SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS")
 
 @functools.cache
 def machine_bytes() -> int:
-    """The least of the physical memory, the limits of this process's control groups, and that of ulimit -v."""
-    return min([_physical_bytes(), *cgroup_limits(), *_address_limit()])
+    """The least of the physical memory, the limits of the process's control groups, ulimit -v, and Slurm's grant."""
+    return min([_physical_bytes(), *cgroup_limits(), *_address_limit(), *slurm_limits()])
 
 
 def _physical_bytes() -> int:
@@ -38,8 +38,22 @@ def _address_limit() -> Iterator[int]:
 
 def cgroup_limits(membership: str = MEMBERSHIP, root: str = CGROUPS) -> Iterator[int]:
     for folder, unified in _groups("memory", membership, root):
-        with suppress(OSError, ValueError):  # no such file, or "max"
-            yield int(_text(folder, "memory.max" if unified else "memory.limit_in_bytes"))
+        for name in ("memory.max", "memory.high") if unified else ("memory.limit_in_bytes",):  # past high, a job crawls
+            with suppress(OSError, ValueError):  # no such file, or "max"
+                yield int(_text(folder, name))
+
+
+def slurm_limits() -> Iterator[int]:
+    """Slurm states a job's memory on this node in MiB, even where no control group enforces it. 0 means all."""
+    if per_node := _stated("SLURM_MEM_PER_NODE"):
+        yield per_node << 20
+    elif per_processor := _stated("SLURM_MEM_PER_CPU"):
+        yield per_processor * (_stated("SLURM_CPUS_ON_NODE") or _stated("SLURM_CPUS_PER_TASK") or 1) << 20
+
+
+def _stated(variable: str) -> int:
+    """0 unless it holds a whole number."""
+    return int(text) if (text := os.environ.get(variable, "")).isdecimal() and len(text) < 20 else 0
 
 
 def usable_processors() -> int:
@@ -50,8 +64,7 @@ def usable_processors() -> int:
 
 def granted_processors() -> int:
     """Of those, no more than a scheduler says that it has given to the job."""
-    stated = (os.environ.get(name, "") for name in PROCESSOR_VARIABLES)
-    return min([usable_processors(), *(int(text) for text in stated if text.isdecimal() and int(text))])
+    return min([usable_processors(), *filter(None, map(_stated, PROCESSOR_VARIABLES))])
 
 
 def compiling_workers() -> int:

@@ -174,8 +174,8 @@ def test_a_result_without_a_point_goes_to_json_only(tmp_path):
     assert json.loads((tmp_path / "x.json").read_text())["status"] == "infeasible"
     with pytest.raises(ValueError, match="only the json format"):
         write_solution(tmp_path / "x.csv", model, result)
-    with pytest.raises(ValueError, match="warm_start holds no point"):
-        solve(model, warm_start=result)
+    with pytest.warns(UserWarning, match="starting cold"):
+        assert solve(build_model([1], lower=2), warm_start=result).solution.objective == 2
     with pytest.raises(ValueError, match="model of another size"):
         write_solution(tmp_path / "y.json", build_model(**SAMPLE), result)
     assert [path.name for path in tmp_path.iterdir()] == ["x.json"]

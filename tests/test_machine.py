@@ -53,3 +53,26 @@ def test_a_scheduler_s_word_only_lowers_the_count(monkeypatch, stated, granted):
     monkeypatch.setattr(machine, "usable_processors", lambda: 16)
     monkeypatch.setattr(machine.os, "environ", {"SLURM_CPUS_PER_TASK": stated})
     assert machine.granted_processors() == granted
+
+
+def test_memory_high_counts_as_a_limit(tmp_path):
+    (tmp_path / "job").mkdir()
+    for name, text in {"membership": "0::/job", "job/memory.max": "max", "job/memory.high": "4096\n"}.items():
+        (tmp_path / name).write_text(text)
+    assert list(machine.cgroup_limits(tmp_path / "membership", tmp_path)) == [4096]
+
+
+@pytest.mark.parametrize(
+    ("variables", "mebibytes"),
+    [
+        ({"SLURM_MEM_PER_NODE": "500"}, 500),
+        ({"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_ON_NODE": "3"}, 300),
+        ({"SLURM_MEM_PER_NODE": "0"}, None),
+        ({"SLURM_MEM_PER_NODE": "lots"}, None),
+    ],
+)
+def test_slurm_s_grant_of_memory(monkeypatch, variables, mebibytes):
+    monkeypatch.setattr(machine.os, "environ", {})
+    everything = machine.machine_bytes.__wrapped__()
+    monkeypatch.setattr(machine.os, "environ", variables)
+    assert machine.machine_bytes.__wrapped__() == (mebibytes << 20 if mebibytes else everything)

@@ -8,7 +8,8 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agppa_cli import read_solution, solve, write_solution
+from agppa_cli import build_model, read_solution, solve, write_solution
+from agppa_cli.lp.names import Names
 from agppa_cli.solver.control import choice
 from support.random_lp import make_model, solvable_model
 from support.reference import solve_with_highs, to_highs
@@ -45,8 +46,28 @@ def test_a_model_may_gain_rows_and_columns_at_the_end(first):
     model = make_model(A, np.r_[MODEL.c, 1], *rows, np.r_[MODEL.lower, 0], np.r_[MODEL.upper, 1], maximize=True)
     result = solve(model, warm_start=first)
     assert (list(result.inner), result.solution.objective) == (["simplex"], pytest.approx(cut))
+    assert solve(MODEL, warm_start=result).solution.objective == pytest.approx(first.solution.objective)
     with pytest.raises(ValueError, match="larger model"):
-        solve(MODEL, warm_start=result)
+        solve(replace(MODEL, column_names=Names.numbered("other", 90)), warm_start=result)
+
+
+def without_idle_lines(solution):
+    """MODEL in another order, less its first rows that do not bind and its first columns that rest at 0."""
+    idle_rows, idle_columns = solution.basis.rows == "basic", (solution.basis.columns != "basic") & (solution.x == 0)
+    rows, columns = (np.flatnonzero(~idle | (np.cumsum(idle) > 2))[::-1] for idle in (idle_rows, idle_columns))
+    vectors = {name: getattr(MODEL, name)[rows] for name in ("row_lower", "row_upper")}
+    vectors |= {name: getattr(MODEL, name)[columns] for name in ("c", "lower", "upper")}
+    names = {"row_names": [MODEL.row_names[i] for i in rows], "column_names": [MODEL.column_names[j] for j in columns]}
+    return build_model(A=MODEL.A[rows][:, columns], **vectors, **names, maximize=True, offset=MODEL.offset)
+
+
+def test_a_result_is_matched_by_name_with_or_without_a_vertex(first):
+    model, expected = without_idle_lines(first.solution), pytest.approx(first.solution.objective)
+    assert model.A.shape[0] == 58
+    result = solve(model, warm_start=first)
+    assert (result.pivots, result.solution.objective) == (0, expected)
+    rough = solve(model, vertex="off", tol=1e-9)
+    assert not rough.vertex and solve(MODEL, warm_start=rough).solution.objective == expected
 
 
 @pytest.mark.parametrize("extension", ["json", "npz", "highs", "bas"])

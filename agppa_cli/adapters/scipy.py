@@ -14,6 +14,7 @@ from agppa_cli.api import build_model, solve
 from agppa_cli.lp.arguments import finite_vector, real_array, sparse_matrix
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.residuals import supported
+from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Result, Solution, Status
 from agppa_kernels.runtime.arrays import Vec
@@ -28,7 +29,32 @@ STATUS_CODES: dict[Status, int] = {
     "infeasible_or_unbounded": 4,
     "stalled": 4,
 }
+Callback = Callable[[Any], bool | None]
 CONSTRAINT_FIELDS = ("ineqlin", "eqlin", "lower", "upper")
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Intermediate(Progress):
+    """What the callback gets: a Progress that also has the fields that SciPy gives to its callbacks."""
+
+    x: Vec
+    slack: Vec
+    con: Vec
+    phase: int = 2
+    status: int = 0
+    success: bool = False
+    message: str = "The solve is under way."
+
+    @property
+    def fun(self) -> float:
+        return self.objective
+
+    @property
+    def nit(self) -> int:
+        return self.iterations
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name)
 
 
 def linprog(
@@ -39,15 +65,15 @@ def linprog(
     b_eq: ArrayLike | None = None,
     bounds: Any = (0, None),
     method: str | None = None,
-    callback: Callable[[Progress], bool | None] | None = None,
+    callback: Callback | None = None,
     options: Mapping[str, Any] | None = None,
     x0: ArrayLike | None = None,
     integrality: ArrayLike | None = None,
 ) -> OptimizeResult:
     """Minimise c'x subject to A_ub x <= b_ub, A_eq x = b_eq and the bounds.
 
-    ``options`` takes the fields of Options, and SciPy's ``maxiter``. ``x0`` is a warm start, and ``callback`` is that
-    of ``solve``. ``method`` and the option ``disp`` are accepted and ignored, so that existing calls run unchanged.
+    ``options`` takes the fields of Options, and SciPy's ``maxiter``. ``x0`` is a warm start, and ``callback`` gets an
+    Intermediate. ``method`` and the option ``disp`` are accepted and ignored, so that existing calls run unchanged.
     """
     if integrality is not None and np.any(integrality):
         raise ValueError("integrality must be all 0: agppa has no integer variables")
@@ -65,8 +91,21 @@ def linprog(
         upper=upper,
     )
     start = None if x0 is None else _squeezed("x0", x0, costs.size)
-    result = solve(model, _options(options or {}), callback=callback, warm_start=start)
+    hooks, told = _watching(callback, model, sides, upper_sides.size) if callback else (None, None)
+    result = solve(model, _options(options or {}), callback=told, warm_start=start, hooks=hooks)
     return _optimize_result(model, result, sides, upper_sides.size)
+
+
+def _watching(callback: Callback, model: Model, sides: Vec, inequalities: int) -> tuple[Hooks, Callback]:
+    """The hooks that pass on each point, and the callback for ``solve``."""
+    latest = [np.zeros(model.c.size)]
+
+    def told(progress: Progress) -> bool | None:
+        x = latest[0].copy()
+        slack, con = np.split(sides - model.matrix.times(x), [inequalities])
+        return callback(Intermediate(**vars(progress), x=x, slack=slack, con=con))
+
+    return Hooks(point=lambda x: latest.__setitem__(0, x)), told
 
 
 def _squeezed(argument: str, value: ArrayLike, size: int | None = None) -> Vec:

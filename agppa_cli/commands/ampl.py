@@ -4,7 +4,7 @@ import dataclasses
 import os
 import shlex
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -46,9 +46,11 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
     with closing(display), loading.watched_by(display.compiling):
         header, model, warnings = read_nl_file(f"{stub}.nl")
         ensure_writable(f"{stub}.sol")
+        for warning in warnings:
+            display.warn(warning)
         result = _solve(model, options, display)
-    message = [printable(line) for line in (_verdict(result), *warnings)]
-    write_sol(f"{stub}.sol", header, result, message)
+    message = [printable(line) for line in (_verdict(result, header.integers > 0), *warnings)]
+    write_sol(f"{stub}.sol", header, model, result, message)
     click.echo("\n".join(message))  # and the exit code is 0, or the caller would not read the status
 
 
@@ -64,7 +66,9 @@ def _values(stub: str, settings: tuple[str, ...]) -> dict[str, Any]:
     for key, text in (*_pairs(standing), *_pairs(list(settings))):
         try:
             if key in known:
-                values[key] = known[key].process_value(context, text)
+                values[key] = known[key].process_value(context, _whole(text) if known[key].type is click.INT else text)
+            elif key == "objno":
+                _require_first_objective(text)
             elif key in RANGES:
                 values["parameters"] = (*values["parameters"], (key, click.FLOAT(text)))
             elif key not in IGNORED_KEYS:
@@ -74,12 +78,30 @@ def _values(stub: str, settings: tuple[str, ...]) -> dict[str, Any]:
     return values
 
 
+def _whole(text: str) -> str:
+    """JuMP passes on a count as its user wrote it, which may be 10000.0 or 1.0e6."""
+    with suppress(ValueError):
+        if not text.isdecimal() and float(text).is_integer():
+            return str(int(float(text)))
+    return text
+
+
+def _require_first_objective(text: str) -> None:
+    if _whole(text) != "1":
+        raise click.BadParameter(f"agppa solves for the first objective, so it must be 1, not {text!r}")
+
+
+def _unquoted(text: str) -> str:
+    """JuMP puts quotes around a value that is a string, and no shell takes them off."""
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text
+
+
 def _pairs(words: list[str]) -> Iterator[tuple[str, str]]:
     """AMPL's users write key=value, key = value or key value."""
     parts = [part for word in words for part in word.split("=", 1) if part]
     if len(parts) % 2:
         raise click.UsageError(f"{' '.join(words)!r} is not a list of KEY=VALUE")
-    return zip((key.lower().replace("-", "_") for key in parts[::2]), parts[1::2], strict=True)
+    return zip((key.lower().replace("-", "_") for key in parts[::2]), map(_unquoted, parts[1::2]), strict=True)
 
 
 def _solve(model: "Model", options: Options, display: "Display") -> "Result":
@@ -93,7 +115,8 @@ def _solve(model: "Model", options: Options, display: "Display") -> "Result":
     return api.solve(model, options, hooks=hooks)
 
 
-def _verdict(result: "Result") -> str:
+def _verdict(result: "Result", is_relaxed: bool) -> str:
+    """JuMP calls a relaxation solved, so the line that it keeps as the raw status says what it is."""
     solution = result.solution
     detail = f"objective {solution.objective + 0.0:.10g}, E2 {solution.e2:.1e}" if solution else result.message
-    return f"agppa {__version__}: {result.status}; {detail}"
+    return f"agppa {__version__}: {result.status}; {detail}" + "; WARNING: integrality was ignored." * is_relaxed

@@ -20,7 +20,7 @@ from agppa_cli.display.batch import BatchDisplay
 from agppa_cli.display.choice import batch_display
 from agppa_cli.display.units import counted
 from agppa_cli.formats.format_names import FORMATS
-from agppa_cli.machine import granted_processors, usable_processors
+from agppa_cli.machine import granted_processors
 from agppa_cli.text import printable
 
 EPILOG = """\b
@@ -118,7 +118,7 @@ def _solve(
 
 def _share_processors(jobs: int | None, threads: int, models: int, display: BatchDisplay) -> tuple[int, int]:
     """The workers and the threads of each. Threads that wait for one another must not also wait for a processor."""
-    processors = usable_processors() if threads == 1 else granted_processors()
+    processors = granted_processors()
     jobs = min(jobs or max(processors // threads, 1), models)
     if (each := min(threads, max(processors // jobs, 1))) < threads:
         display.warn(

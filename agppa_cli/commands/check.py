@@ -7,7 +7,7 @@ import click
 
 from agppa_cli.commands import exit_codes, flags, reports
 from agppa_cli.errors import FileError
-from agppa_cli.text import printable
+from agppa_cli.text import exact, printable, told_apart
 
 if TYPE_CHECKING:
     from agppa_cli.formats.solutions.stored import StoredSolution
@@ -110,8 +110,11 @@ def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _point_rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    stated = f", stated {report['stated_objective']:.12g}" if report["stated_objective"] is not None else ""
-    yield "objective", f"{report['objective'] + 0.0:.12g}{stated}"
+    objective, stated = report["objective"] + 0.0, report["stated_objective"]
+    if "objective" in report["failures"] and stated is not None:
+        yield "objective", "{}, stated {}".format(*told_apart(objective, stated, 12))
+    else:
+        yield "objective", f"{objective:.12g}" + ("" if stated is None else f", stated {stated:.12g}")
     yield "E2", "unknown without duals" if report["e2"] is None else f"{report['e2']:.2e}"
     errors = [(name, error) for name, error in report["errors"].items() if error is not None]
     for position, (name, error) in enumerate(errors):
@@ -126,7 +129,7 @@ def _point_rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
         _, label, noun = ERROR_WORDS[name]
         for position, entry in enumerate(entries if name == "primal" or name in report["failures"] else ()):
             breach = f"{entry['violation']:.3g} {'above' if entry['value'] > entry['limit'] else 'below'}"
-            yield "" if position else label, f"{entry['name']}: {noun} is {breach} {entry['limit']:.10g}"
+            yield "" if position else label, f"{entry['name']}: {noun} is {breach} {exact(entry['limit'])}"
 
 
 def _verdict(report: dict[str, Any]) -> str:

@@ -47,7 +47,7 @@ def write_conflict(path: str, explanation: Explanation | None, warn: Callable[[s
     if explanation and explanation.conflict:
         api.write_model(path, explanation.conflict.model, on_warning=warn)
         if not explanation.conflict.minimal:
-            warn(f"{path}: the search was cut short, so this conflict may not be minimal")
+            warn(f"{path}: this conflict may not be minimal, as the search was cut short or ran out of precision")
     elif not is_stream(path) and os.path.exists(path):
         warn(f"{path} is from an earlier run: this one has no conflict to write")
 

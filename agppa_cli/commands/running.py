@@ -16,9 +16,11 @@ from agppa_cli.errors import FileError
 from agppa_cli.formats import solutions
 from agppa_cli.formats.atomic import atomic_file, ensure_writable, is_stream
 from agppa_cli.formats.solutions.stored import StoredSolution
+from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.result import Progress, Result
+from agppa_cli.warm_start import holds_no_start
 from agppa_kernels.runtime import loading
 
 if TYPE_CHECKING:
@@ -79,7 +81,7 @@ class _Run:
         self.display.solving()
         result = api.solve(model, job.options, warm_start=start, hooks=hooks)
         self.solved, result = True, self._with_warnings(result)
-        wanted = result.certificate and (job.conflict or self.display.shows_summary)
+        wanted = result.certificate and (job.conflict or self.display.shows_summary or job.format in ("json", "report"))
         self._deliver(model, result, self._explain(model, result, hooks) if wanted else None)
         if checkpointer:
             checkpointer.require_saved(result)
@@ -130,13 +132,16 @@ class _Run:
         model = model.lean()
         self._note(summary.model_line(job.label, model))
         solutions.check_format(job.format, model)
+        if job.options.ranging and job.format not in solutions.WITH_RANGES:
+            self._warn(solutions.lost_ranges(job.format if job.output else None))
         return model
 
-    def _read_warm_start(self, model: Model) -> StoredSolution:
+    def _read_warm_start(self, model: Model) -> StoredSolution | None:
         path = str(self.job.warm_start)
         start = api.read_solution(path, model, on_warning=self._warn, partial=True)
-        if start.x is None and start.basis is None:
-            raise FileError(f"{path}: holds no point to start from")
+        if holds_no_start(start):
+            self._warn(f"{path} holds no point, as its status is {start.status or 'not optimal'}; starting cold")
+            return None
         point = "values" if start.duals is None else "values and duals"
         self._note(f"starting from the {'basis' if start.x is None else point} in {path}")
         return start
@@ -146,7 +151,7 @@ class _Run:
         self.display.close()
         whereabouts = None
         try:
-            whereabouts = self._write_solution(model, result)
+            whereabouts = self._write_solution(model, result, explanation.conflict if explanation else None)
             if self.job.conflict:
                 from agppa_cli.commands.explaining import write_conflict
 
@@ -163,7 +168,7 @@ class _Run:
 
             write_plot(self.job.plot, self.history.points, self.job.options.tol, os.path.basename(self.job.label))
 
-    def _write_solution(self, model: Model, result: Result) -> str | None:
+    def _write_solution(self, model: Model, result: Result, conflict: Conflict | None) -> str | None:
         """Returns what the summary should say about the output."""
         job = self.job
         if not solutions.holds_result(job.format, result):
@@ -173,7 +178,7 @@ class _Run:
         try:
             with atomic_file(job.output or STANDARD_OUTPUT) as stream:
                 if job.output:
-                    solutions.write_solution(stream, job.format, model, result, self._times)
+                    solutions.write_solution(stream, job.format, model, result, self._times, conflict)
                 elif result.solution:
                     stream.write(summary.short_table(model, result.solution, result.status == "optimal"))
         except FileError as error:

@@ -35,6 +35,8 @@ def watch() -> None:
     numbers = stop_signals()
     for number in numbers:
         signal.signal(number, lambda *_: None)
+    if hasattr(signal, "pthread_sigmask"):  # a process inherits the signals that its parent has blocked
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)
     threading.Thread(target=_listen, args=(receive, numbers), daemon=True).start()
 
 

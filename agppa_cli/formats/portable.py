@@ -26,6 +26,7 @@ class NameRules(NamedTuple):
     format: str
     letter: bytes  # a pattern for each byte of a name
     start: bytes  # a pattern that a name must not start with; it may end with \n to stand for a whole name
+    column_start: bytes = b""  # the same for a column, if that is stricter
 
 
 def unused(wanted: str, *taken: Names) -> str:
@@ -36,7 +37,8 @@ def unused(wanted: str, *taken: Names) -> str:
 
 
 def with_names_for(rules: NameRules, model: Model, warn: Warn) -> Model:
-    rows, columns = _renamed(model.row_names, "row", rules, warn), _renamed(model.column_names, "column", rules, warn)
+    rows = _renamed(model.row_names, "row", rules, warn)
+    columns = _renamed(model.column_names, "column", rules._replace(start=rules.column_start or rules.start), warn)
     return dataclasses.replace(model, row_names=rows, column_names=columns)
 
 

@@ -52,13 +52,16 @@ def _read(source: Source, reader: Reader, maximize: bool | None) -> tuple[Model,
 
 
 def read_nl_file(path: str) -> "tuple[Header, Model, list[str]]":
-    """The header, the model and the warnings of a file that must be .nl. Raises FileError."""
+    """The header, the model and the warnings of a file that must be .nl, with any names beside it. Raises FileError."""
     with open_source(path, "model") as source:
         format, chunks = recognise(source.chunks())
         if format != "nl":
             raise Refusal(None, "not a .nl file: it does not start with g and the counts of a header")
         with source.blaming_archive(chunks):
-            return _read_nl(chunks, None)
+            header, model, warnings = _read_nl(chunks, None)
+    from agppa_cli.formats.nl.names import with_names_beside
+
+    return header, with_names_beside(path, model, header.objectives, warnings.append), warnings
 
 
 # Each reader is imported only when it is needed, so that the others add nothing to the start of a solve.

@@ -19,6 +19,12 @@ NL_START = re.compile(rb"[gb]\d*(?:[ \t]+[\d.e+-]+)*+[ \t]*(?:#[^\r\n]*)?\s*[\r\
 ROWS_OR_CONSTRAINTS = re.compile(
     rb"[\r\n][ \t]*+(?:(rows)[ \t]*[\r\n]|(?:subject[ \t]+to|such[ \t]+that|st\.?|s\.t\.)[ \t\r\n\\])"
 )
+# A declaration at the start of a statement. Neither LP format nor lp_solve's language has these words before a name.
+MATHPROG = re.compile(
+    rb"(?:\A|[\r\n]|\*/)[ \t]*+((?:var|param|set)[ \t]++[A-Za-z_]\w*+)[ \t]*+"
+    rb"(?:[;{,]|(?:[<>:]?=|(?:binary|integer|symbolic|default|within|dimen)\b)[^;]{0,1000};)"
+)
+MATHPROG_REMEDY = "`glpsol --check --math FILE --wlp model.lp` converts it"
 LP_SOLVE_REMEDY = "`lp_solve -S1 -parse_only FILE -wfmps model.mps` converts it"
 
 
@@ -39,6 +45,9 @@ def recognise(chunks: Iterator[bytes]) -> tuple[Format, Iterator[bytes]]:
 
 
 def _format_of(head: bytes, start: int) -> Format:
+    if b";" in head and (declared := MATHPROG.search(head, 0, start + HEAD_BYTES)) and not _has_rows_first(head):
+        line = len((head[: declared.start(1)] + b".").splitlines())
+        raise Refusal(line, f"{quoted(declared[1])} is MathProg or AMPL, a modelling language; {MATHPROG_REMEDY}")
     lp_solve = LP_SOLVE_START.match(head, start)
     if not (lp_solve or LP_START.match(head, start)):
         return "nl" if NL_START.match(head) and not _has_rows_first(head) else "mps"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from agppa_cli.solver.result import Progress
 from agppa_cli.solver.state import State
+from agppa_kernels.runtime.arrays import Vec
 
 
 def _ignore(_: object) -> None:
@@ -21,3 +22,4 @@ class Hooks:
     save: Callable[[State], None] | None = None
     save_every: float = math.inf
     resume: State | None = None  # a state that ``save`` was given for the same model
+    point: Callable[[Vec], None] | None = None  # gets x just before each ``progress``, at the cost of a postsolve

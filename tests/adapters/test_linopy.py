@@ -1,5 +1,7 @@
 """Through real linopy, against its own interface to HiGHS."""
 
+import json
+
 import linopy
 import numpy as np
 import pandas as pd
@@ -49,3 +51,14 @@ def test_integers_need_leave_to_be_relaxed_and_options_must_be_known():
 
 def test_the_default_solver_stays_as_it_was():
     assert linopy.available_solvers[-1] == adapter.NAME != linopy.available_solvers[0]
+
+
+def test_an_infeasible_model_has_a_message_a_log_and_infeasibilities(tmp_path):
+    model = dispatch(demand=(4, 9, 25))
+    model.solve("agppa", log_fn=tmp_path / "log")
+    (label,) = model.compute_infeasibilities()
+    assert label == model.constraints["balance"].labels[2] and "balance[2]" in model.format_infeasibilities()
+    assert f"row c{label}" in model.solver.status.legacy_status
+    assert json.loads((tmp_path / "log").read_text().splitlines()[-1])["status"] == "infeasible"
+    model.solve("highs")
+    assert model.compute_infeasibilities() == [label]

@@ -96,3 +96,12 @@ def test_nan_in_an_array_of_bounds_means_no_bound():
     bounds = np.array([(None, 4), (-1, None)], dtype=float)
     answer = linprog([1, -1], A_ub=[[-1, 0], [0, 1]], b_ub=[3, 7], bounds=bounds, options={"tol": 1e-9})
     assert answer.x == pytest.approx([-3, 7])
+
+
+def test_the_callback_gets_scipy_s_fields_and_our_own():
+    problem, seen = random_problem(0), []
+    result = linprog(**problem, callback=seen.append)
+    for each in seen:
+        assert each["fun"] == each.objective == pytest.approx(problem["c"] @ each.x) and each.nit == each.iterations
+        assert each.slack == pytest.approx(problem["b_ub"] - problem["A_ub"] @ each.x)
+    assert len(seen) > 2 and seen[-1].x == pytest.approx(result.x) and seen[-1].e2 < 1e-9

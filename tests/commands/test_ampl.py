@@ -69,13 +69,17 @@ def test_the_sol_file(stub):
     run = run_agppa(stub, "-AMPL", "tol=1e-9", "gamma=1.2", env={"agppa_options": "tol 0.5 quiet = 1 wantsol=1"})
     message, blank, *words = stub.with_suffix(".sol").read_text().splitlines()
     assert (run.returncode, run.stdout, run.stderr, blank) == (0, message + "\n", "", "")
-    assert words[:9] == ["Options", "3", "1", "1", "0", "2", "2", "2", "2"] and words[13:] == ["objno 0 0"]
+    assert words[:9] == ["Options", "3", "1", "1", "0", "2", "2", "2", "2"] and words[13:16] == [
+        "objno 0 0",
+        "suffix 4 2 3 0 0",
+        "rc",
+    ]
     assert list(map(float, words[9:13])) == pytest.approx([2, 1, 2.5, 1.5])
 
 
 def test_a_limit_from_the_variable_still_exits_with_0(stub):
     run = run_agppa(f"{stub}.nl", "-AMPL", env={"agppa_options": "max_iter=0 presolve=0 memory_limit=4G"})
-    assert run.returncode == 0 and stub.with_suffix(".sol").read_text().endswith("objno 0 401\n")
+    assert run.returncode == 0 and "\nobjno 0 401\n" in stub.with_suffix(".sol").read_text()
 
 
 @pytest.mark.parametrize(
@@ -83,13 +87,66 @@ def test_a_limit_from_the_variable_still_exits_with_0(stub):
     [
         (SMALL_NL, ["tolerance=1"], 2, "unknown option 'tolerance'"),
         (SMALL_NL, ["tol=-1"], 2, "invalid value for tol"),
+        (SMALL_NL, ["max_iter=1.5"], 2, "invalid value for max_iter"),
+        (SMALL_NL, ["objno=2"], 2, "first objective"),
         (SMALL_NL, ["tol"], 2, "KEY=VALUE"),
         (SMALL_NL.replace("n2\n", "o16\nv0\n"), [], 1, "nonlinear"),
         ("min x\nend\n", [], 1, "not a .nl file"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_refusal_writes_no_answer(stub, text, settings, code, cause):
     stub.with_suffix(".nl").write_text(text)
     run = run_agppa(stub, "-AMPL", *settings)
     assert run.returncode == code and cause in run.stderr and not stub.with_suffix(".sol").exists()
+
+
+def test_options_as_jump_passes_them(stub):
+    run = run_agppa(
+        stub,
+        "-AMPL",
+        'inner="pdhg"',
+        "vertex='off'",
+        "max_iter=1.0e5",
+        "seed=3.0",
+        "objno=1",
+        'tol="1e-3"',
+        "presolve=false",
+    )
+    assert run.returncode == 0 and " pdhg\n" in run.stderr and ": optimal;" in run.stdout
+
+
+@senses
+def test_pyomo_gets_reduced_costs_and_the_duals_of_bounds(agppa, sense):
+    """With at most 2 chairs and a stool that loses 1, a chair more would earn 1."""
+    model, sign = shop(sense), -int(sense)
+    model.stools = pyo.Var(bounds=(0, 5))
+    model.income.expr -= model.stools
+    model.chairs.setub(2)
+    for name in ("rc", "ipopt_zL_out", "ipopt_zU_out"):
+        model.add_component(name, pyo.Suffix(direction=pyo.Suffix.IMPORT))
+    agppa.solve(model)
+    for suffix, expected in ((model.rc, (1, 0, -1)), (model.ipopt_zL_out, (0, 0, -1)), (model.ipopt_zU_out, (1, 0, 0))):
+        assert [sign * suffix[each] for each in (model.chairs, model.tables, model.stools)] == pytest.approx(expected)
+
+
+def test_messages_use_pyomo_s_names(agppa):
+    model = shop(pyo.maximize)
+    model.demand = pyo.Constraint(expr=model.chairs + model.tables >= 20)
+    message = agppa.solve(model, load_solutions=False, symbolic_solver_labels=True).solver.message
+    assert "demand" in message and "hours" in message
+
+
+def test_names_that_do_not_fit_are_left_out_with_a_warning(stub):
+    stub.with_suffix(".col").write_text("only one\n")
+    run = run_agppa(stub, "-AMPL")
+    assert run.returncode == 0 and "small.col are not used" in run.stderr
+
+
+def test_a_relaxation_is_named_in_the_first_line_and_on_stderr_even_if_quiet(tmp_path):
+    model = shop(pyo.maximize)
+    model.tables.domain = pyo.Integers
+    model.write(str(tmp_path / "shop.nl"))
+    run = run_agppa(tmp_path / "shop.nl", "-AMPL", "quiet=1")
+    first, *rest = (tmp_path / "shop.sol").read_text().splitlines()
+    assert "integrality was ignored" in first and "objno 0 100" in rest and "relaxation" in run.stderr

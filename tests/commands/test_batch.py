@@ -98,7 +98,7 @@ def test_a_dead_worker_costs_one_model(hard_optimum):
 @pytest.mark.parametrize(("number", "send"), [(signal.SIGUSR1, os.kill), (signal.SIGINT, os.killpg)])
 def test_a_signal_saves_the_running_model_and_starts_no_other(hard_optimum, number, send):
     with running_agppa("batch", "hard.mps", "small.mps", "--out", OUT, "-j", "1", *ENDLESS, process_group=0) as run:
-        wait_for(lambda: says(OUT / "hard.log", ITERATING))
+        wait_for(lambda: says(OUT / "hard.log", ITERATING))  # by now any compiling is over, as it is done all at once
         send(run.pid, number)
         assert run.wait() == 128 + number
     assert statuses() == {"hard.mps": "interrupted", "small.mps": "pending"}
@@ -167,3 +167,9 @@ def test_jobs_and_threads_share_the_processors(small):
     models = [shutil.copy(small, f"m{number}.mps") for number in range(2)]
     run = run_agppa("batch", *models, "--out", OUT, "--jobs", 2, "--threads", 8, env={"SLURM_CPUS_PER_TASK": 2})
     assert run.returncode == 0 and "each gets 1 thread" in run.stderr
+
+
+@pytest.mark.parametrize("variable", ["SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS"])
+def test_no_more_workers_than_the_scheduler_granted(small, variable):
+    run = run_agppa("batch", small, shutil.copy(small, "other.mps"), "--out", OUT, env={variable: 1})
+    assert run.returncode == 0 and "2 models, 1 " in run.stderr

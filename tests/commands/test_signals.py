@@ -62,3 +62,13 @@ def test_a_second_ctrl_c_quits_a_command_that_cannot_wind_up(hard_optimum):
         assert run.poll() is None
         run.send_signal(signal.SIGINT)
         assert run.wait() == 130
+
+
+def test_a_signal_that_the_parent_blocked_is_seen(hard_optimum):
+    def blocking():
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM})
+
+    with running_agppa("solve", "hard.mps", *ENDLESS, "-o", "x.json", preexec_fn=blocking) as run:
+        read_until(run, ITERATING)
+        run.terminate()
+        assert run.wait() == 128 + signal.SIGTERM

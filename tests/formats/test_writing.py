@@ -142,3 +142,15 @@ def test_a_refusal_writes_nothing(tmp_path, name, cost, cause):
     with pytest.raises(FileError, match=cause):
         write_model(tmp_path / name, build_model([cost]))
     assert not list(tmp_path.iterdir())
+
+
+def test_lp_names_that_some_solver_misreads_are_changed(tmp_path):
+    """As CPLEX, Gurobi, Xpress and SCIP read them. A row may be e1, as it follows no coefficient."""
+    misread = ["e", "E9", "e1x", "ee", "end", "St", "s.t.", "subject", "max", "bins", "int", "a/b", "a|b", "(a)"]
+    safe = ["eggs", "e_1", "ending", "maxi", "inflow", "free", "a(b)"]
+    names, count = misread + safe, len(misread + safe)
+    model = build_model(np.ones(count), np.eye(count), row_lower=1, row_names=names, column_names=names)
+    write_model(tmp_path / "a.lp", model, on_warning=lambda _: None)
+    written = read_model(tmp_path / "a.lp")
+    assert [name for name in names if name in written.column_names] == safe
+    assert [name for name in names if name in written.row_names] == ["e", "E9", "e1x", "ee", "max", *safe]

@@ -25,6 +25,8 @@ LOOKALIKES = {
 LOOKALIKE = re.compile(f"[{''.join(LOOKALIKES)}]")
 SUSPECT_BYTES = re.compile(rb"[\xa0\x96\x97\xe2\xef]")  # each lookalike has one, in either encoding
 WORD_START, WORD_REST = re.compile(rb"[^ \t\r\n]*\Z"), re.compile(rb"[^ \t\r\n\\]*")
+# Gurobi parts all tokens by blanks, and so allows names such as 2a. It says this among the comments that open a file.
+GUROBI_HEADER = re.compile(rb"\s*+(?:\\[^\r\n]*+\s*+)*?\\ LP format - for model browsing")
 WORD_REACH = 60  # bytes before a token that a message may quote
 
 
@@ -35,6 +37,7 @@ class TokenBlock:
         self.text = b""
         self.utf8 = True  # the text so far is valid UTF-8
         self.first_number = 1
+        self._whole_words, self._in_opening_comments = False, True
         self.count = self.line_count = self.comments = 0
         self.kinds = np.zeros(END, np.int64)  # how many tokens it has of each
         self._allocate(0)
@@ -57,14 +60,16 @@ class TokenBlock:
             self.utf8 = self.utf8 and is_utf8(text)
             text, cause = _before_lookalike(text)
         self.text, size, self.first_number = text, len(text), self.next_number
+        self._whole_words |= self._in_opening_comments and bool(GUROBI_HEADER.match(text))
         if size > self._room:
             self._allocate(size + size // 8)
         buffer, tokens, _ = self.arrays
         buffer[:size] = np.frombuffer(text, np.uint8)
         buffer[size : size + PADDING] = BLANK
         self.kinds.fill(0)
-        found = split_tokens(buffer, size, self._ends, tokens, self.kinds)
+        found = split_tokens(buffer, size, self._ends, tokens, self.kinds, self._whole_words)
         self.count, self.line_count, self.comments, unsettled = found
+        self._in_opening_comments &= not self.count
         if unsettled:
             used = tokens[: self.count]
             for index in np.flatnonzero((used["kind"] == NUMBER) & (used["value"] == UNSETTLED)).tolist():

@@ -11,9 +11,16 @@ from agppa_cli.lp.model import Model
 from agppa_cli.text import printable
 from agppa_kernels.runtime.arrays import Vec
 
-# GLPK's alphabet. A column named like a keyword is safe, because no line that is written here starts with a column.
+# What CPLEX, Gurobi, Xpress, SCIP, HiGHS and GLPK all read alike. Some take a keyword for one wherever it stands, and
+# CPLEX takes a column such as e1 for the exponent of its coefficient.
+KEYWORDS = (
+    rb"st\.?|s\.t\.|subject(?:to)?|such(?:that)?|bounds?|end|bin(?:s|ary|aries)?|gen(?:s|erals?)?|int(?:s|egers?)?"
+    rb"|semis?|sos|s\.[ci]\.|p\.i\.|pwl(?:obj)?|inf(?:inity)?|nan"
+)
+MISREAD = rb"[0-9.,(){}]|(?i:%b)\n" % KEYWORDS
+MISREAD_COLUMN = rb"(?i:e[0-9e.\n]|(?:m(?:in|ax)(?:imize|imum)?|scenario)\n)"
 NAME_RULES = portable.NameRules(
-    "LP format", rb"""[A-Za-z0-9!"#$%&(),./;?@_`'{}|~]""", rb"[0-9.,/]|(?i:inf|infinity|nan)\n"
+    "LP format", rb"""[A-Za-z0-9!"#$%&(),.;?@_`'{}~]""", MISREAD, MISREAD + b"|" + MISREAD_COLUMN
 )
 LINE_WIDTH = 100  # that the terms of a line should stay within
 NUMBER_WIDTH = 10  # a guess at what a term takes besides its name

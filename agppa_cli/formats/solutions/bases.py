@@ -15,10 +15,10 @@ from agppa_cli.solver.result import Solution, Status
 
 HIGHS_HEADING = "HiGHS_basis_file v2"
 HIGHS_CODES = ("lower", "basic", "upper", "zero", "lower")  # the last is "nonbasic", on no side in particular
-LOWER, BASIC, UPPER = 0, 1, 2
-BAS_START = re.compile(r"(\s|\*.*\n)*+NAME\b.*\n(\s|\*.*\n)*+(XU\s|XL\s|UL\s|LL\s|ENDATA)", re.IGNORECASE)
-# What a line says of its column, and of its row if it has one.
-BAS_LINES = {"XU": (BASIC, UPPER), "XL": (BASIC, LOWER), "UL": (UPPER,), "LL": (LOWER,)}
+LOWER, BASIC, UPPER, ZERO = range(4)
+BAS_START = re.compile(r"(\s|\*.*\n)*+NAME\b.*\n(\s|\*.*\n)*+(XU\s|XL\s|UL\s|LL\s|BS\s|ENDATA)", re.IGNORECASE)
+# What a line says of its column, and of its row if it has one. BS is Clp's, for a column that is on no bound.
+BAS_LINES = {"XU": (BASIC, UPPER), "XL": (BASIC, LOWER), "UL": (UPPER,), "LL": (LOWER,), "BS": (ZERO,)}
 
 
 def bas(model: Model, solution: Solution, _: Status) -> Iterator[bytes]:
@@ -58,7 +58,7 @@ def parse_bas(lines: list[str], matcher: Matcher) -> StoredSolution:
             return StoredSolution("bas", basis=statuses_of(columns, rows, matcher))
         codes = BAS_LINES.get(kind.upper(), ())
         if not 0 < len(codes) <= len(names):
-            wanted = "XU or XL with a column and a row, or UL or LL with a column"
+            wanted = "XU or XL with a column and a row, or UL, LL or BS with a column"
             raise matcher.refusal(f"expected {wanted}, not {quoted(lines[number - 1].strip())}", number)
         for entries, name, code in zip((columns, rows), names, codes, strict=False):
             entries.add(name, code, number)

@@ -12,6 +12,7 @@ from agppa_cli.formats.solutions.chunks import name_chunks, number_chunks
 from agppa_cli.formats.solutions.spelling import as_json_strings
 from agppa_cli.formats.solutions.writing import RunTimes
 from agppa_cli.lp.basis import Ranges
+from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import END, Names
 from agppa_cli.lp.residuals import Residuals
@@ -21,7 +22,9 @@ from agppa_kernels.runtime.arrays import Vec
 FORMAT_VERSION = 1  # of both formats; new fields leave it as it is
 
 
-def json_document(model: Model, result: Result, times: Callable[[], RunTimes]) -> Iterator[bytes]:
+def json_document(
+    model: Model, result: Result, times: Callable[[], RunTimes], conflict: Conflict | None
+) -> Iterator[bytes]:
     """The bytes of the JSON file. The times come last, so that they include the writing of the rest."""
     solution, certificate = result.solution, result.certificate
     basis, ranges = (solution.basis, solution.ranges) if solution else (None, None)
@@ -43,7 +46,24 @@ def json_document(model: Model, result: Result, times: Callable[[], RunTimes]) -
         yield b'{\n  "kind": "%b"' % certificate.kind.encode()
         yield from _vector(b"vector", certificate.vector)
     yield b"\n }" if certificate else b"null"
+    yield b',\n "conflict": '
+    yield from _conflict(conflict) if conflict else [b"null"]
     yield b",\n%b\n}\n" % _members(times()._asdict())
+
+
+def _conflict(conflict: Conflict) -> Iterator[bytes]:
+    """A bound that plays no part is null."""
+    part = conflict.model
+    yield b'{\n  "minimal": %b' % json.dumps(conflict.minimal).encode()
+    for kind, names, lower, upper in (
+        (b"row", part.row_names, part.row_lower, part.row_upper),
+        (b"column", part.column_names, part.lower, part.upper),
+    ):
+        yield b',\n  "%bs": ' % kind
+        yield from _array(map(as_json_strings, name_chunks(names)))
+        yield from _vector(kind + b"_lower", lower)
+        yield from _vector(kind + b"_upper", upper)
+    yield b"\n }"
 
 
 def _summary(model: Model, result: Result) -> dict[str, Any]:

@@ -78,7 +78,7 @@ class Matcher:
         known = positions != UNKNOWN
         counts = np.bincount(positions[known], minlength=len(names))
         if not known.all():
-            self._meet_unknown(entries, np.flatnonzero(~known), kind)
+            self._meet_unknown(entries, np.flatnonzero(~known), kind, lists_all=omitted is None)
         if counts.max(initial=0) > 1:
             second = np.flatnonzero(positions == np.argmax(counts))[1]
             raise self.refusal(f"the {kind} {quoted(entries.names[second])} is listed twice", entries.line(second))
@@ -88,9 +88,10 @@ class Matcher:
         vector[positions[known]] = np.array(entries.values)[known]
         return vector
 
-    def _meet_unknown(self, entries: Entries, unknown: Int64, kind: str) -> None:
+    def _meet_unknown(self, entries: Entries, unknown: Int64, kind: str, lists_all: bool) -> None:
+        """A file that lists every column, and none of this model's, is another model's. A shorter list need not be."""
         cause = f"the model has no {kind} {_first_of(entries.names, unknown)}"
-        if not self.partial or (kind == "column" and unknown.size == len(entries.names)):
+        if not self.partial or (lists_all and kind == "column" and unknown.size == len(entries.names)):
             raise self.refusal(cause, entries.line(unknown[0]))
         self.warn(f"{self.label}: {cause}; skipped")
 

@@ -35,6 +35,7 @@ NPZ_FIELDS = (
     "duals",
     *BASIS_FIELDS["npz"],
 )
+WITHOUT_OPTIMUM = ("infeasible", "unbounded", "infeasible_or_unbounded")
 MAXIMIZES = {"minimize": False, "maximize": True}
 
 
@@ -79,7 +80,7 @@ def _stored(format: str, document: dict[str, Any], matcher: Matcher) -> StoredSo
     columns, rows = _entries(document, *column_fields, matcher), _entries(document, *row_fields, matcher)
     certificate = None if matcher.partial else _certificate(document, column_fields[0], row_fields[0], matcher)
     status = _field(document, "status", (str,), matcher)
-    if columns is None and certificate is None:
+    if columns is None and certificate is None and not (matcher.partial and status in WITHOUT_OPTIMUM):
         cause = f"its status is {quoted(status)}" if status else f"it has no field {column_fields[1]}"
         raise matcher.refusal(f"it holds no point; {cause}")
     return StoredSolution(

@@ -25,6 +25,8 @@ def parse_highs(lines: list[str], matcher: Matcher) -> StoredSolution:
     rest = _numbered(lines)
     status = _read_status(rest, matcher)
     if _is(_next(rest, matcher)[1], "none"):
+        if matcher.partial and status:
+            return StoredSolution("highs", status=status)
         raise matcher.refusal(f"it holds no point; its status is {quoted(status or 'unknown')}")
     number, line = _next(rest, matcher)
     word, objective = named_value(line, number, matcher)

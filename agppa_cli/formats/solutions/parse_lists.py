@@ -20,6 +20,8 @@ def parse_list(lines: list[str], matcher: Matcher) -> StoredSolution:
     data = _below_title(list(_data_lines(lines, stated, matcher)), matcher)
     first_name = data[0][1].rsplit(None, 1)[0] if data else ""
     marker = "" if matcher.is_column(first_name) else first_name.lower()
+    if marker == "=infeas=" and matcher.partial:
+        return StoredSolution("miplib", status="infeasible")
     if marker == "=infeas=":
         raise matcher.refusal("it claims that the model is infeasible, and holds neither a point nor a proof")
     if marker == "=obj=":

@@ -14,6 +14,7 @@ from agppa_cli.formats.solutions.stored import StoredSolution
 GLPK_START = re.compile(r"^s +(bas|ipt|mip) +\d+ +\d+ +[a-z]\s", re.MULTILINE)
 GLPK_WORDS = {"bas": 5, "ipt": 4, "mip": 3}  # on the line of a row or column: i or j, number, [status,] value[, dual]
 GLPK_STATUSES = {"f f": "optimal", "o": "optimal", "f": "feasible"}
+LOOK_AHEAD = 8  # rows whose activities are compared
 GUROBI_STATUSES: dict[float, str] = {
     2: "optimal",
     3: "infeasible",
@@ -29,10 +30,11 @@ def parse_glpk(lines: list[str], matcher: Matcher) -> StoredSolution:
     (first, head), (m, n) = data[0], matcher.model.matrix.shape
     if len(head) < 6 or head[0] != "s" or head[1] not in GLPK_WORDS:
         raise matcher.refusal(f"expected glpsol's line of sizes, not {quoted(' '.join(head))}", first)
-    if head[2:4] != [str(m), str(n)]:
+    if head[3] != str(n) or not (head[2].isdecimal() and len(head[2]) < 12 and int(head[2]) >= m):
         raise matcher.refusal(
             f"glpsol solved {head[2]} rows and {head[3]} columns, but the model has {m} and {n}", first
         )
+    m = int(head[2])
     if len(data) < m + n + 2 or data[m + n + 1][1][0] != "e":
         raise matcher.refusal("the file is cut short")
     has_duals, numbers = head[1] != "mip", np.zeros((m + n, 2))
@@ -43,7 +45,30 @@ def parse_glpk(lines: list[str], matcher: Matcher) -> StoredSolution:
         numbers[place] = [matcher.number(word, number) for word in words[-1 - has_duals :]]
     x, status = numbers[m:, 0].copy(), GLPK_STATUSES.get(" ".join(head[4:-1]))
     objective = _glpk_objective(matcher.number(head[-1], first), x, matcher)
-    return StoredSolution("glpk", x, numbers[:m, 1].copy() if has_duals else None, objective=objective, status=status)
+    duals = numbers[_constraints(numbers[:m], x, matcher), 1] if has_duals else None
+    return StoredSolution("glpk", x, duals, objective=objective, status=status)
+
+
+def _constraints(rows: np.ndarray, x: np.ndarray, matcher: Matcher) -> list[int]:
+    """Which of glpsol's rows are the model's. It may also list the objective and other free rows, anywhere.
+
+    Such a row has a dual of 0. It is known by the activities: without it, those that follow fit the model's better.
+    """
+    activities, kept = matcher.model.matrix.times(x), list[int]()
+    for place, dual in enumerate(rows[:, 1].tolist()):
+        spare = len(rows) - place - (activities.size - len(kept))
+        if spare and dual == 0 and len(kept) < activities.size:
+            due = activities[len(kept) : len(kept) + LOOK_AHEAD]
+            misfits = [
+                np.abs(rows[place + skip :][: due.size, 0] - due).sum() for skip in range(min(spare, LOOK_AHEAD) + 1)
+            ]
+            if min(misfits[1:]) <= misfits[0]:
+                continue
+        if len(kept) < activities.size:
+            kept.append(place)
+        elif dual != 0:
+            raise matcher.refusal(f"glpsol solved {len(rows)} rows, but the model has {activities.size}")
+    return kept
 
 
 def _glpk_objective(stated: float, x: np.ndarray, matcher: Matcher) -> float:
@@ -87,6 +112,8 @@ def parse_gurobi(document: dict[str, Any], matcher: Matcher) -> StoredSolution:
     """Zeros are left out, and so are the duals unless JSONSolDetail is 1."""
     info = document["SolutionInfo"] if isinstance(document["SolutionInfo"], dict) else {}
     status = GUROBI_STATUSES.get(code) if isinstance(code := info.get("Status"), int | float) else None
+    if "ObjVal" not in info and matcher.partial and status:
+        return StoredSolution("gurobi", status=status)
     if "ObjVal" not in info:
         raise matcher.refusal(f"it holds no point; Gurobi's status is {quoted(status or str(code))}")
     x = matcher.columns(_gurobi_entries(document, "Vars", "VarName", "X", matcher) or Entries(), omitted=0)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from agppa_cli.formats.algebra import in_algebra
+from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.solver.result import Result, Solution
@@ -13,13 +15,13 @@ from agppa_cli.text import printable
 from agppa_kernels.runtime.arrays import Vec
 
 TITLE = "agppa report"
-WIDTH, NUMBER_WIDTH, GAP = 80, 11, 1
+WIDTH, NUMBER_WIDTH, GAP, LABEL_WIDTH = 80, 11, 1, 11
 CHUNK_LINES = 4096
 
 
-def report(model: Model, result: Result) -> Iterator[bytes]:
+def report(model: Model, result: Result, conflict: Conflict | None) -> Iterator[bytes]:
     lines: list[str] = []
-    for line in _lines(model, result):
+    for line in _lines(model, result, conflict):
         lines.append(line.rstrip() + "\n")
         if len(lines) == CHUNK_LINES:
             yield "".join(lines).encode()
@@ -27,19 +29,36 @@ def report(model: Model, result: Result) -> Iterator[bytes]:
     yield "".join(lines).encode()
 
 
-def _lines(model: Model, result: Result) -> Iterator[str]:
+def _lines(model: Model, result: Result, conflict: Conflict | None) -> Iterator[str]:
     solution = result.solution
     yield f"{TITLE}: {printable(model.name)}" if model.name else TITLE
     yield ""
     yield f"Status     {result.status}" + (", at a vertex" if result.vertex else "")
     if result.status != "optimal":
-        yield from textwrap.wrap(printable(result.message), WIDTH, initial_indent=" " * 11, subsequent_indent=" " * 11)
+        yield from _paragraph("", result.message)
+    for warning in result.warnings:
+        yield from _paragraph("Warning", warning)
+    if conflict:
+        yield from _conflict_lines(conflict)
     if solution:
         best = "the maximum" if model.maximize else "the minimum"
         yield f"Objective  {solution.objective:.12g}, {best if result.status == 'optimal' else 'so far'}"
         yield from _solution_tables(model, solution)
     if solution and solution.ranges:
         yield from _range_tables(model, solution)
+
+
+def _paragraph(label: str, text: str) -> list[str]:
+    lines = textwrap.wrap(printable(text), WIDTH - LABEL_WIDTH, break_long_words=False, break_on_hyphens=False)
+    return [("" if place else label).ljust(LABEL_WIDTH) + line for place, line in enumerate(lines)]
+
+
+def _conflict_lines(conflict: Conflict) -> Iterator[str]:
+    yield ""
+    yield "These rows and bounds cannot all hold."
+    yield "Without any one of them, the rest can." if conflict.minimal else "Some of them may play no part in that."
+    yield ""
+    yield from map(printable, in_algebra(conflict.model, WIDTH))
 
 
 def _solution_tables(model: Model, solution: Solution) -> Iterator[str]:

@@ -7,12 +7,14 @@ from typing import BinaryIO, NamedTuple
 from agppa_cli.errors import FileError
 from agppa_cli.formats.solutions import tables
 from agppa_cli.formats.solutions.spelling import PRINTABLE_ASCII
+from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.solver.result import Result
 from agppa_cli.text import printable
 
 TABLES = {"text": tables.text, "values": tables.values, "csv": tables.csv, "sol": tables.sol, "highs": tables.highs}
+WITH_RANGES = ("json", "npz", "report")  # more fields in the others would break the programs that read them
 COMMENT_LINE = re.compile(rb"^#.*", re.MULTILINE)
 
 
@@ -29,6 +31,12 @@ def holds_result(format: str, result: Result) -> bool:
     return format in ("json", "report") or (result.vertex if format == "bas" else result.solution is not None)
 
 
+def lost_ranges(format: str | None) -> str:
+    """The warning for a format that is not one of WITH_RANGES. None stands for the table on a terminal."""
+    place = f"the {format} format" if format else "the table on the terminal"
+    return f"{place} has no place for ranges: choose the format report, json or npz to get them"
+
+
 def check_format(format: str, model: Model) -> None:
     """Raise a FileError if ``format`` cannot hold the model's names. Call it before solving, so that no work is lost.
 
@@ -42,17 +50,24 @@ def check_format(format: str, model: Model) -> None:
         raise _unfit(format, "column", line[0].decode(), "would start a comment")
 
 
-def write_solution(stream: BinaryIO, format: str, model: Model, result: Result, times: Callable[[], RunTimes]) -> None:
+def write_solution(
+    stream: BinaryIO,
+    format: str,
+    model: Model,
+    result: Result,
+    times: Callable[[], RunTimes],
+    conflict: Conflict | None = None,
+) -> None:
     """Write ``result`` if the format holds it. Only JSON calls ``times``, once, when all the rest is written."""
     chunks: Iterable[bytes] = ()
     if format == "json":
         from agppa_cli.formats.solutions.documents import json_document
 
-        chunks = json_document(model, result, times)
+        chunks = json_document(model, result, times, conflict)
     elif format == "report":
         from agppa_cli.formats.solutions.report import report
 
-        chunks = report(model, result)
+        chunks = report(model, result, conflict)
     elif result.solution and format == "npz":
         from agppa_cli.formats.solutions.documents import write_npz
 

@@ -67,7 +67,7 @@ class Alternative:
         """Whether ``proof`` has no more parts than the point x. If that is a vertex, the proof is then minimal."""
         image, terms = self._conditions.image(proof), abs(self._conditions.matrix) @ np.abs(proof)
         parts = np.count_nonzero(proof) + np.count_nonzero(np.abs(image) > CANCELLATION * terms)
-        return parts <= np.count_nonzero(self._counts(x))
+        return bool(parts <= np.count_nonzero(self._counts(x)))
 
     def _counts(self, x: Vec) -> Mask:
         shares = x * self._weight

@@ -123,6 +123,8 @@ class Incumbent:
         tol, (as_read, measured, errors, graded) = self._options.tol, self._graded(candidate)
         if graded is NO_POINT:
             return math.inf
+        if tell_point := self._context.hooks.point:
+            tell_point(self.transform.restore(as_read).x if as_read is candidate.point else as_read.x)
         self._show(measured)
         self._imbalance = imbalance(measured.residuals, measured.dual_share, errors, tol)
         if graded < self.grade:
@@ -181,6 +183,8 @@ class Incumbent:
         point, measured, _, graded = self._tests.of_best_rounding(vertex.point, is_vertex=True)
         if not graded.rejected or graded < self.grade:
             self._as_read, self.grade, self.basis = point, graded, None if graded.rejected else vertex.basis
+            if tell_point := self._context.hooks.point:
+                tell_point(point.x)
             self._show(measured)
 
     def _show(self, measured: Measurement) -> None:

@@ -7,6 +7,7 @@ ones that leave by longjmp.
 import functools
 import importlib.util
 import math
+import os
 import sys
 from contextlib import ExitStack, suppress
 
@@ -20,9 +21,14 @@ START_WORK, NODE_WORK, EDGE_WORK = 1e8, 4000.0, 250.0  # to start the child, and
 DENSE_NODE = 100  # a node with this many tenths of the mean degree goes last, unexamined
 POLL_SECONDS = 0.02
 
+# On Linux the child asks to be killed when its parent ends (PR_SET_PDEATHSIG), which a killed parent cannot see to.
 CHILD = f"""
-import array, sys
-sys.path[:] = sys.argv[2:]
+import array, ctypes, os, sys
+if sys.platform == "linux":
+    ctypes.CDLL(None).prctl(1, ctypes.c_ulong(9))
+    if os.getppid() != int(sys.argv[2]):
+        sys.exit(1)
+sys.path[:] = sys.argv[3:]
 import pymetis
 with open(0, "r+b") as file:
     numbers, size = memoryview(file.read()).cast("q"), int(sys.argv[1])
@@ -50,7 +56,7 @@ def dissection_order(graph: Graph) -> Task[Int32 | None]:
     import tempfile
 
     nodes = graph.start.size - 1
-    command = [sys.executable, "-I", "-S", "-c", CHILD, str(nodes), *map(str, sys.path)]
+    command = [sys.executable, "-I", "-S", "-c", CHILD, str(nodes), str(os.getpid()), *map(str, sys.path)]
     with ExitStack() as stack:
         try:
             file = stack.enter_context(tempfile.TemporaryFile(buffering=0))

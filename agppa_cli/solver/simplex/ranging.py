@@ -1,20 +1,23 @@
 """Sensitivity ranges of an optimal basis."""
 
 import math
-from functools import partial
 
 import numpy as np
 
 from agppa_cli.lp.basis import Ranges, Statuses
 from agppa_cli.lp.model import Program
+from agppa_cli.lp.scaling import typical
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.usage import Usage
 from agppa_cli.tasks import Task
-from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.arrays import Int64, Vec
+from agppa_kernels.simplex.accurate import subtract_accurately
 from agppa_kernels.simplex.ranging import find_ranges
 from agppa_kernels.simplex.records import FINISHED
 
 LEAST_ENTRY = 1e-11  # a smaller entry of the scaled tableau is a rounding error
+CANCELLATION = 1e4  # an end that is this many times smaller than the number that it was found from is found again ...
+INSIDE = 1e-11  # ... from this share of the way back, which is more than its error
 
 
 def ranges_of(program: Program, statuses: Statuses, sense: float, memory: int, usage: Usage) -> Task[Ranges]:
@@ -22,34 +25,68 @@ def ranges_of(program: Program, statuses: Statuses, sense: float, memory: int, u
     basis = Basis(program, memory, usage)
     yield from basis.take_statuses(statuses)
     yield from basis.refine()
-    n, down, up = basis.form.n, np.full(basis.state.size, -math.inf), np.full(basis.state.size, math.inf)
-    basis.list_candidates(np.flatnonzero(basis.basic == (np.arange(basis.state.size) < n)))
+    n, chosen = basis.form.n, np.flatnonzero(basis.basic == (np.arange(basis.state.size) < basis.form.n))
+    low, high = yield from _ends(basis, chosen)
+    for j in _cancelled(basis, chosen, low, high).tolist():
+        low[j], high[j] = yield from _ends_from_nearby(basis, j, low[j], high[j])
+    cost_low, cost_high = _cost_ranges(basis, low[:n], high[:n])
+    costs = (cost_low + 0.0, cost_high + 0.0) if sense > 0 else (0.0 - cost_high, 0.0 - cost_low)
+    return Ranges(*costs, *_bound_ranges(basis, statuses.rows, low[n:], high[n:]))
+
+
+def _present(basis: Basis) -> Vec:
+    """What is ranged: each column's cost, and each row's activity."""
+    return np.concatenate((basis.costs[: basis.form.n], basis.values[basis.form.n :]))
+
+
+def _ends(basis: Basis, chosen: Int64) -> Task[tuple[Vec, Vec]]:
+    """How low and how high the cost of each chosen basic column, or the value of each chosen tight row, can be."""
+    down, up = np.full(basis.state.size, -math.inf), np.full(basis.state.size, math.inf)
+    basis.list_candidates(chosen)
     basis.control["least_pivot"] = LEAST_ENTRY
-    while basis.pivot(partial(find_ranges, down=down, up=up)) != FINISHED:
+    while basis.pivot(lambda tableau: find_ranges(tableau, down, up)) != FINISHED:
         yield
-    low, high = _cost_ranges(basis, down[:n], up[:n])
-    costs = (low + 0.0, high + 0.0) if sense > 0 else (0.0 - high, 0.0 - low)
-    return Ranges(*costs, *_bound_ranges(basis, statuses.rows, down[n:], up[n:]))
+    return _present(basis) + down, _present(basis) + up
 
 
-def _cost_ranges(basis: Basis, down: Vec, up: Vec) -> tuple[Vec, Vec]:
-    """A nonbasic column stays until its reduced cost is 0."""
-    form = basis.form
-    basic, values, duals = basis.basic[: form.n], basis.values[: form.n], basis.duals[: form.n]
-    down = np.where(~basic & (values < form.upper[: form.n]), np.minimum(-duals, 0.0), down)
-    up = np.where(~basic & (values > form.lower[: form.n]), np.maximum(-duals, 0.0), up)
-    return form.program.c + down / form.unit[: form.n], form.program.c + up / form.unit[: form.n]
+def _cancelled(basis: Basis, chosen: Int64, low: Vec, high: Vec) -> Int64:
+    """Those whose own number is so large, as a penalty's is, that an end of ordinary size has lost digits to it."""
+    n, sizes = basis.form.n, np.abs(_present(basis))
+    usual = np.where(chosen < n, typical(basis.costs), typical(np.concatenate((basis.lower, basis.upper))))
+    return chosen[sizes[chosen] > CANCELLATION * np.maximum(usual, np.minimum(abs(low), abs(high))[chosen])]
 
 
-def _bound_ranges(basis: Basis, statuses: np.ndarray, down: Vec, up: Vec) -> tuple[Vec, Vec]:
+def _ends_from_nearby(basis: Basis, j: int, low: float, high: float) -> Task[tuple[float, float]]:
+    """Find the end that is nearer to 0 again, from a point just inside it."""
+    own, is_low = basis.costs if j < basis.form.n else basis.values, abs(low) < abs(high)
+    present, end = float(own[j]), low if is_low else high
+    own[j] = end + INSIDE * (present - end)
+    basis.recompute()
+    lows, highs = yield from _ends(basis, np.array([j]))
+    own[j] = present
+    basis.recompute()
+    return (lows[j], high) if is_low else (low, highs[j])
+
+
+def _cost_ranges(basis: Basis, low: Vec, high: Vec) -> tuple[Vec, Vec]:
+    """A nonbasic column stays until its cost equals the price of its entries, which its own cost has no part in."""
+    form, n, priced = basis.form, basis.form.n, np.zeros(basis.state.size)
+    subtract_accurately(form.columns, -basis.y, priced)
+    basic, values, costs = basis.basic[:n], basis.values[:n], basis.costs[:n]
+    low = np.where(~basic & (values < form.upper[:n]), np.minimum(priced[:n], costs), low)
+    high = np.where(~basic & (values > form.lower[:n]), np.maximum(priced[:n], costs), high)
+    return low / form.unit[:n], high / form.unit[:n]
+
+
+def _bound_ranges(basis: Basis, statuses: np.ndarray, low: Vec, high: Vec) -> tuple[Vec, Vec]:
     """A tight bound stops at the row's other one, and a slack bound at the activity."""
     form = basis.form
     lower, upper, unit = form.program.row_lower, form.program.row_upper, form.unit[form.n :]
     activity = np.clip(basis.values[form.n :] * unit, lower, upper)
     basic, ranged = statuses == "basic", lower < upper
     of_lower = np.where(basic, activity - lower <= upper - activity, statuses == "lower")
-    low = np.where(basic, np.where(of_lower & ranged, -math.inf, activity), activity + down * unit)
-    high = np.where(basic, np.where(~of_lower & ranged, math.inf, activity), activity + up * unit)
+    low = np.where(basic, np.where(of_lower & ranged, -math.inf, activity), low * unit)
+    high = np.where(basic, np.where(~of_lower & ranged, math.inf, activity), high * unit)
     low, high = (
         np.where(ranged & ~of_lower, np.maximum(low, lower), low),
         np.where(ranged & of_lower, np.minimum(high, upper), high),

@@ -33,7 +33,7 @@ def _plain_name(text: Bytes, ends: Words, token: Any, start: int, leads: bool) -
 
 @inlined
 def _split_plain_line(
-    text: Bytes, position: int, ends: Words, tokens: Tokens, count: int, line: int
+    text: Bytes, position: int, ends: Words, tokens: Tokens, count: int, line: int, whole_words: bool
 ) -> tuple[int, int]:
     """As `split_any_line`, but the position is NOT_PLAIN for a line that needs that."""
     leads = True
@@ -53,7 +53,8 @@ def _split_plain_line(
             token.value = 1.0 - 2.0 * (byte == MINUS)
         elif kind == NUMBER:
             position = token.stop = take_number(text, token, start)
-            position = NOT_PLAIN if token.value == UNSETTLED else position
+            may_be_name = whole_words and ENDS[text[np.uint64(position)]] != ENDS_WORD
+            position = NOT_PLAIN if token.value == UNSETTLED or may_be_name else position
         elif kind == EQUAL:
             position = token.stop = take_comparison(text, token, start)
         else:
@@ -70,18 +71,21 @@ def _last_of_line(text: Bytes, position: int) -> int:
 
 
 @kernel
-def split_tokens(text: Bytes, size: int, ends: Words, tokens: Tokens, kinds: Int64) -> tuple[int, int, int, int]:
+def split_tokens(
+    text: Bytes, size: int, ends: Words, tokens: Tokens, kinds: Int64, whole_words: bool
+) -> tuple[int, int, int, int]:
     """Split text[:size], which ends with a line end and is followed by blanks. ``tokens`` needs size + 1 places.
 
+    With ``whole_words``, as in Gurobi's files, a word such as 2a or a-b is one name.
     Adds up their ``kinds``. Returns the numbers of tokens, of lines, of comments, and of values left UNSETTLED.
     """
     mark_ends(text, size, ends)
     position = count = line = comments = unsettled = 0
     while position < size:
         start, first = position, count
-        position, count = _split_plain_line(text, start, ends, tokens, first, line)
+        position, count = _split_plain_line(text, start, ends, tokens, first, line, whole_words)
         if position == NOT_PLAIN:
-            position, count = split_any_line(text, start, tokens, first)
+            position, count = split_any_line(text, start, tokens, first, whole_words)
             for index in range(first, count):
                 token = tokens[index]
                 token.line, token.leads = line, index == first

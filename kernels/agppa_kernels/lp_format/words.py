@@ -116,15 +116,32 @@ def take_comparison(text: Bytes, token: Any, start: int) -> int:
     return start + 1 + ((second == EQUALS) | ((first == EQUALS) & ((second == LESS) | (second == GREATER))))
 
 
+@helper
+def _whole_name_end(text: Bytes, start: int, stop: int) -> int:
+    """``stop`` if Gurobi takes the rest of a word for one name, and else ``start``: for a number, or an expression."""
+    kind = STARTS[text[start]]
+    if not (kind == NAME or (kind == NUMBER and number_end(text, start) < stop)):
+        return start
+    for position in range(start, stop):
+        if STARTS[text[position]] == EQUAL or STARTS[text[position]] == TIMES or text[position] == CARET:
+            return start
+    return stop
+
+
 @inlined
-def _split_word(text: Bytes, position: int, stop: int, tokens: Tokens, count: int) -> int:
+def _split_word(text: Bytes, position: int, stop: int, tokens: Tokens, count: int, whole_words: bool) -> int:
     """Add the tokens of a word that holds no label, and return the new count."""
     closable, after_name = True, False
     while position < stop:
         token, byte, end = tokens[np.uint64(count)], text[np.uint64(position)], position + 1
         kind = token.kind = STARTS[byte]
         token.event = Event.NONE.value
-        if kind == NAME:
+        whole = _whole_name_end(text, position, stop) if whole_words else position
+        if whole > position:
+            kind = token.kind = NAME
+            end = whole
+            set_name(text, token, position, end)
+        elif kind == NAME:
             end, has_sign, closable = end_past_brackets(text, position, stop, ENDS_NAME, closable)
             token.event = Event.SIGN_IN_BRACKETS.value if has_sign else Event.NONE.value
             set_name(text, token, position, end)
@@ -156,7 +173,7 @@ def _label(text: Bytes, token: Any, start: int, stop: int, colon: int) -> None:
 
 
 @helper
-def split_any_line(text: Bytes, position: int, tokens: Tokens, count: int) -> tuple[int, int]:
+def split_any_line(text: Bytes, position: int, tokens: Tokens, count: int, whole_words: bool) -> tuple[int, int]:
     """Add the tokens up to a comment or the line's end. Returns that position, and the new count."""
     last_start = last_stop = position  # the word before, which is a label if a colon follows it
     last_count = count
@@ -175,4 +192,4 @@ def split_any_line(text: Bytes, position: int, tokens: Tokens, count: int) -> tu
             _label(text, tokens[np.uint64(last_count)], last_start, last_stop, colon)
             position, count = colon + 1, last_count + 1
         last_start, last_stop, last_count = position, stop, count
-        position, count = stop, _split_word(text, position, stop, tokens, count)
+        position, count = stop, _split_word(text, position, stop, tokens, count, whole_words)

@@ -33,10 +33,8 @@ class Kernel(Generic[P, R]):
         self.__doc__ = function.__doc__
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if kwargs:
-            names = self.function.__code__.co_varnames[len(args) : len(args) + len(kwargs)]
-            return self.load()(*args, *(kwargs[name] for name in names))
-        return (self._loaded or self.load())(*args)
+        """The arguments must be given by position."""
+        return (self._loaded or self.load())(*args, **kwargs)
 
     def load(self) -> Callable[..., R]:
         """The kernel as a built-in function, which takes its arguments by position."""

@@ -179,3 +179,27 @@ def test_the_sample_files(case):
 def test_a_file_from_pypsa_reads_as_in_highs():
     path = MODELS / "field" / "pypsa-model-energy.lp.gz"
     assert_same(read(path.read_bytes())[0], read_with_highs(path))
+
+
+GUROBI = "\\ Model shop|\\ LP format - for model browsing. Use MPS format to capture full model detail.|"
+
+
+@pytest.mark.parametrize("chunk_bytes", [None, 16])
+def test_in_a_file_of_gurobi_s_a_word_is_a_number_or_one_name(chunk_bytes):
+    rows = (
+        "max|2a - 3 2a_b + 1e1 a-b + .5x[1,2]|st|13[0]: 2a + 1e-1 2e >= -1e+02|bounds|2a <= 4|-infinity <= 2e <= 1|end"
+    )
+    model, warnings = read((GUROBI + rows).replace("|", "\n"), chunk_bytes)
+    assert (list(model.column_names), warnings) == (["2a", "2a_b", "a-b", ".5x[1,2]", "2e"], [])
+    assert (model.c.tolist(), model.A.toarray().tolist()) == ([1, -3, 10, 1, 0], [[1, 0, 0, 0, 0.1]])
+    assert (model.upper[[0, 4]].tolist(), model.row_lower.tolist()) == ([4, 1], [-100])
+    assert read(("max 2a|" + GUROBI + "end").replace("|", "\n"), chunk_bytes)[0].c.tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    "opening",
+    ["/* A plan */|set PLANTS;", "# A plan|param n := 3;", "var x{i in 1..3} >= 0;", "/* one */ var x, >= 0;"],
+)
+def test_mathprog_is_named_with_its_own_remedy(opening):
+    message = refusal(f"{opening}|minimize cost: x;|end;|".replace("|", "\n"))
+    assert "MathProg" in message and "glpsol" in message and "lp_solve" not in message

@@ -1,12 +1,13 @@
 """Solutions and bases of sample.mps as glpsol 5.0, CPLEX, Gurobi and HiGHS wrote them, and as we do."""
 
 import contextlib
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agppa_cli import FileError, read_solution, solve
+from agppa_cli import FileError, read_model, read_solution, solve
 from support.results import SAMPLES, sample_model, written
 
 OTHERS = SAMPLES / "others"
@@ -57,7 +58,7 @@ def test_our_frozen_bases(read, name):
 @pytest.mark.parametrize(
     ("name", "old", "new", "words"),
     [
-        ("glpk.txt", "bas 2 3", "bas 3 3", "glpsol solved 3 rows and 3 columns"),
+        ("glpk.txt", "bas 2 3", "bas 1 3", "glpsol solved 1 rows and 3 columns"),
         ("glpk.txt", "e o f", "", "cut short"),
         ("glpk.txt", "j 2 b 1", "j 2 b nan", "line 12: 'nan' is not a finite number"),
         ("cplex.sol", "</CPLEXSolution>", "", "not valid XML"),
@@ -91,3 +92,9 @@ def test_a_damaged_file_is_read_or_refused(read, path, place, length, filler):
     with contextlib.suppress(FileError):
         stored = read(data[:start] + filler.encode() + data[start + length :])
         assert (stored.basis.columns if stored.x is None else stored.x).size == 3
+
+
+def test_glpsol_s_row_for_a_mathprog_objective_is_skipped():
+    folder = Path(__file__).parents[2] / "data" / "solutions"
+    stored = read_solution(folder / "shop-glpk.txt", read_model(folder / "shop.lp"))
+    assert (stored.x.tolist(), stored.duals.tolist(), stored.objective) == ([6, 1], [2, 0, 1], 22)

@@ -161,8 +161,8 @@ def test_a_partial_read_skips_and_fills_with_warnings(read):
     assert [warning.split("'")[1] for warning in warnings] == ["z", "new", "cap", "fresh"]
     with pytest.raises(FileError, match=r"the model has no column 'x' \(and 2 more\)"):
         read(sample("v1.json"), renamed(model, "abc"), partial=True)
-    with pytest.raises(FileError, match="holds no point; its status is 'infeasible'"):
-        read(sample("v1-infeasible.json"), partial=True)
+    stored = read(sample("v1-infeasible.json"), partial=True)
+    assert (stored.x, stored.status) == (None, "infeasible")
 
 
 REFUSALS = [

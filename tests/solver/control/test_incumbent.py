@@ -59,4 +59,4 @@ def test_the_best_point_is_not_lost_to_one_that_postsolve_spoils(last):
     incumbent = Incumbent(transform, options, Context.of(model, options, Hooks()))
     for x in (2, 1.02, last):
         incumbent.measure(candidate([x], [1]))
-    assert [vector[0] for vector in incumbent.final_point()] == [1.02, 1]
+    assert [vector[0] for vector in incumbent.final_point(incumbent.transform.original.origin())] == [1.02, 1]

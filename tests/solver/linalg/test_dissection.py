@@ -5,12 +5,15 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from agppa_cli.solver.linalg.dissection import dissection_order
 from agppa_cli.solver.linalg.ordering import best_order, first_order
 from agppa_cli.tasks import finish
+from support.long_solve import wait_for
 
 pytest.importorskip("pymetis")
 
@@ -62,3 +65,26 @@ def test_closing_the_task_ends_the_child(cube, children):
     next(task)
     task.close()
     assert [child.returncode for child in children] == [-signal.SIGKILL]
+
+
+KILLED_PARENT = """
+import os, sys
+import numpy as np
+from agppa_cli.solver.linalg.dissection import dissection_order
+from agppa_kernels.factor.layout import Graph
+sys.path.insert(0, sys.argv[1])
+for _ in dissection_order(Graph(np.zeros(2, np.int64), np.zeros(0, np.uint32))):
+    if os.path.exists(sys.argv[1] + "/started"):
+        os.kill(os.getpid(), 9)
+"""
+ENDLESS_METIS = "import os, time; open({!r}, 'w').write(str(os.getpid())); os.rename({!r}, {!r}); time.sleep(1000)"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a child of its parent's end")
+def test_the_child_dies_with_a_killed_parent(tmp_path):
+    draft, started = str(tmp_path / "draft"), tmp_path / "started"
+    (tmp_path / "pymetis.py").write_text(ENDLESS_METIS.format(draft, draft, str(started)))
+    assert subprocess.run([sys.executable, "-c", KILLED_PARENT, tmp_path]).returncode == -signal.SIGKILL
+    with suppress(psutil.NoSuchProcess):
+        child = psutil.Process(int(started.read_text()))
+        wait_for(lambda: child.status() == psutil.STATUS_ZOMBIE)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agppa_cli import read_model, solve
+from agppa_cli import build_model, read_model, solve
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.simplex import basis
 from support.random_lp import make_model, solvable_model
@@ -96,3 +96,14 @@ def test_a_stop_during_ranging_keeps_the_vertex_and_says_so(monkeypatch):
     result = solve(solvable_model(0), ranging=True, hooks=hooks)
     assert (result.status, result.vertex, result.solution.ranges) == ("interrupted", True, None)
     assert "ranges are unfinished" in result.message
+
+
+@pytest.mark.parametrize("huge", [1e6, 1e12, 1e15])
+def test_an_ordinary_end_keeps_its_digits_beside_a_huge_cost_or_bound(huge):
+    def ranges(*arguments, **bounds):
+        return solve(build_model(*arguments, **bounds), ranging=True).solution.ranges
+
+    exact = pytest.approx(2 / 3, rel=1e-13)
+    assert ranges([2, huge], [[3, 1]], row_lower=6).cost_low[1] == exact  # a penalty that is not paid
+    assert ranges([2, huge], [[3, 1]], row_lower=6, upper=[1, np.inf]).cost_low[1] == exact  # and one that is
+    assert ranges([1, 1], [[1, 0], [3, 1], [0, 1]], row_lower=[huge, 3, 1], lower=-np.inf).bound_low[0] == exact
