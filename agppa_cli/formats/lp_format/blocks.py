@@ -26,7 +26,7 @@ LOOKALIKE = re.compile(f"[{''.join(LOOKALIKES)}]")
 SUSPECT_BYTES = re.compile(rb"[\xa0\x96\x97\xe2\xef]")  # each lookalike has one, in either encoding
 WORD_START, WORD_REST = re.compile(rb"[^ \t\r\n]*\Z"), re.compile(rb"[^ \t\r\n\\]*")
 # Gurobi parts all tokens by blanks, and so allows names such as 2a. It says this among the comments that open a file.
-GUROBI_HEADER = re.compile(rb"\s*+(?:\\[^\r\n]*+\s*+)*?\\ LP format - for model browsing")
+GUROBI_HEADER = re.compile(rb"\s*+(?:\\[^\r\n]*+\s*+)*?\\\W*LP\W+format\W+for\W+model\W+browsing")
 WORD_REACH = 60  # bytes before a token that a message may quote
 
 
