@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from agppa_cli.crowding import Crowding
 from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.jit import Kernel
 from agppa_kernels.runtime.teamwork import FIRST_OWN, HALT, SPACING, Member
@@ -29,11 +30,21 @@ class Team:
     """The calling thread and up to ``size`` - 1 helpers, which start when first needed."""
 
     def __init__(self, size: int) -> None:
-        self.size = size  # without a helper that is lent out
+        self._free = size  # without a helper that is lent out
         self._inboxes: dict[int, SimpleQueue[Call | None]] = {}
+        self._crowding = Crowding() if size > 1 else None
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the threads have lately had to queue for processors, so that the caller is better off alone."""
+        return self._crowding is not None and self._crowding.is_crowded()
+
+    @property
+    def size(self) -> int:
+        return 1 if self._free == 1 or self.is_crowded else self._free
 
     def size_for(self, work: float) -> int:
-        return 1 if self.size == 1 else int(max(min(self.size, work // LEAST_SHARE), 1))
+        return 1 if self._free == 1 else int(max(min(self.size, work // LEAST_SHARE), 1))
 
     def run(self, kernel: Kernel[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
         """Make all the calls at once, on a thread each. If they work together, the last argument is the Member."""
@@ -55,11 +66,11 @@ class Team:
     @contextmanager
     def lending(self) -> "Iterator[Callable[[Callable[[], T]], Future[T]]]":
         """Take the last helper out of the team, for calls of its own."""
-        self.size -= 1
+        self._free -= 1
         try:
-            yield functools.partial(self._submit, self.size)
+            yield functools.partial(self._submit, self._free)
         finally:
-            self.size += 1
+            self._free += 1
 
     def disband(self) -> None:
         while self._inboxes:
@@ -71,7 +82,9 @@ class Team:
 
         if rank not in self._inboxes:
             inbox = SimpleQueue[Call | None]()
-            threading.Thread(target=_serve, args=(inbox,), name=f"agppa-{rank}", daemon=True).start()
+            (helper := threading.Thread(target=_serve, args=(inbox,), name=f"agppa-{rank}", daemon=True)).start()
+            if self._crowding and helper.native_id:
+                self._crowding.watch(helper.native_id)
             self._inboxes[rank] = inbox
         self._inboxes[rank].put((future := Future[T](), call))
         return future
@@ -114,13 +127,14 @@ def members(size: int) -> list[Member]:
     words = FIRST_OWN + SPACING * size
     room = np.zeros(words + SPACING, np.int64)
     board = room if size == 1 else room[-room.ctypes.data // 8 % SPACING :][:words]
-    return [Member(rank, size, board, _give_way() if size > 1 else 0) for rank in range(size)]
+    return [Member(rank, size, board, *(_sleep() if size > 1 else (0, 0))) for rank in range(size)]
 
 
 @functools.cache
-def _give_way() -> int:
+def _sleep() -> tuple[int, int]:
+    """The address of a C function that sleeps, and its argument for the shortest sleep."""
     if sys.platform == "win32":
-        function = ctypes.windll.kernel32.SwitchToThread
+        function, nap = ctypes.windll.kernel32.Sleep, 0  # which only gives way, as a millisecond is too long
     else:
-        function = ctypes.CDLL(None).sched_yield
-    return ctypes.cast(function, ctypes.c_void_p).value or 0
+        function, nap = ctypes.CDLL(None).usleep, 1
+    return ctypes.cast(function, ctypes.c_void_p).value or 0, nap

@@ -17,7 +17,6 @@ from agppa_cli.lp.coupling import Coupling
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.first_order.blocks import pack_blocks
-from agppa_cli.solver.first_order.split import Split
 from agppa_kernels.first_order.approx import Sigmas, run_epochs
 from agppa_kernels.sparse import multiply, multiply_transposed
 from benchmarks.instances import find_instances
@@ -49,10 +48,10 @@ def kernel_rates(model: Model) -> list[float]:
     K = model.A.tocsr() if model.natural_form == "primal" else model.A.T
     size = K.shape[1]
     rows, random = Matrix.of(K[np.linspace(0, K.shape[0] - 1, size).astype(int)].T).columns, np.ones(1, np.uint64)
-    everything, u, out = [np.arange(size, dtype=np.uint32)], np.ones(size), np.empty(size)
-    shares = pack_blocks(Coupling(rows, size), Split(everything, everything), random)
+    u, out = np.ones(size), np.empty(size)
+    blocks = pack_blocks(Coupling(rows, size), random)
     calls = (
-        lambda: run_epochs(shares[0], Sigmas(1.0, 1.0), 1.0, 0.5, 1, random),
+        lambda: run_epochs(blocks, Sigmas(1.0, 1.0), 1.0, 0.5, 1, random),
         lambda: multiply(rows, 1.0, u, out),
         lambda: multiply_transposed(rows, 1.0, u, out),
     )

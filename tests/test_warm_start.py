@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from agppa_cli import build_model, read_solution, solve, write_solution
 from agppa_cli.lp.names import Names
-from agppa_cli.solver.control import choice
+from agppa_cli.solver.control import vertex_phase
 from support.random_lp import make_model, solvable_model
 from support.reference import solve_with_highs, to_highs
 from support.vertex import assert_vertex
@@ -96,8 +96,8 @@ def test_a_chosen_method_starts_from_the_point(first, options):
 
 
 def test_pivots_that_take_too_long_give_way_to_a_whole_solve(first, monkeypatch):
-    monkeypatch.setattr(choice, "WARM_EFFORT", 0)
-    monkeypatch.setattr(choice, "WARM_PASSES", 0)
+    monkeypatch.setattr(vertex_phase, "VERTEX_EFFORT", 0)
+    monkeypatch.setattr(vertex_phase, "WARM_PASSES", 0)
     model = solvable_model(1, 60, 90, 0.1)
     result = solve(model, warm_start=first)
     assert "interior" in result.inner

@@ -9,7 +9,7 @@ from agppa_cli.lp.matrices import column_lengths, product, stored_rows, transpos
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.first_order.working_sets import copy_submatrix
 from agppa_kernels.runtime.arrays import Idx, Vec
-from agppa_kernels.sparse import Rows, scale_entries, scaled_norms, squared_norms
+from agppa_kernels.sparse import Rows, scale_entries, squared_norms
 
 NO_FACTORS = np.empty(0)
 
@@ -71,11 +71,6 @@ class Coupling:
         squared_norms(self.stored, *self._factors(), *norms)
         return norms[::-1] if self.transposed else norms
 
-    def absolute_row_sums(self) -> Vec:
-        sums = np.empty(self.stored.start.size - 1), np.empty(self.width)
-        scaled_norms(self.stored, *self._factors(), False, *sums)
-        return sums[self.transposed]
-
     def _factors(self) -> tuple[Vec, Vec]:
         height = self.stored.start.size - 1
         return (self.outer, self.inner) if self.is_scaled else (np.ones(height), np.ones(self.width))
@@ -89,11 +84,6 @@ class Coupling:
             scale_entries(self.stored, self.outer, self.inner, own.value)
         matrix = Matrix.with_columns(own, self.width)
         return stored_rows(matrix.transposed() if self.transposed else matrix)
-
-    def patterns(self) -> tuple[Rows, Rows]:
-        """The places of the entries by rows and by columns, one of which is a copy."""
-        other = Matrix.with_columns(self.stored._replace(value=np.ones(1)), self.width).transposed().columns
-        return (other, self.stored) if self.transposed else (self.stored, other)
 
     def explicit(self) -> "Coupling":
         """The same matrix as a plain copy by rows, whose products are a little faster."""

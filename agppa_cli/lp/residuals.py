@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.matrices import LARGE
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.sparse import for_kernel
 from agppa_kernels.residuals import column_sums, keep_supported, largest_finite_sizes, row_sums
@@ -107,7 +106,7 @@ class Kkt:
 
     def __init__(self, program: Program) -> None:
         b = right_hand_side(program)
-        self.program, self._in_order = program, program.A.nnz <= LARGE
+        self.program, self._in_order = program, True
         self.b_norm, self.c_norm = norm(b), norm(program.c)
         self._units, self._shift = Units(np.empty(0), np.empty(0), 1.0), 0.0
 

@@ -78,6 +78,7 @@ class Result:
     seconds: float  # without compiling and loading kernels
     pivots: int = 0  # changes of the basis
     warnings: tuple[str, ...] = ()  # of reading the model, and of a command's run
+    unused_seconds: float = 0.0  # the part of ``seconds`` that went to methods that did not finish
 
     @property
     def vertex(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Generator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from agppa_cli.solver.method import Reply, Report
+from agppa_cli.solver.method import Report
 from agppa_cli.team import team
 
 if TYPE_CHECKING:
@@ -24,10 +24,10 @@ class Rival(Generic[T]):
         self.has_ended = False
         self.result: T | None = None
 
-    def poll(self, reply: Reply | None = None) -> Report:
-        """Its report, if it has one. If that was taken at the last call, it goes on and is told ``reply``."""
+    def poll(self) -> Report:
+        """Its report, if it has one. If that was taken at the last call, it goes on."""
         if self._pending is None and not self.has_ended:
-            self._pending = self._submit(lambda: self._advance(reply))
+            self._pending = self._submit(self._advance)
         return self._collect() if self._pending and self._pending.done() else None
 
     def recall(self) -> Report:
@@ -40,9 +40,9 @@ class Rival(Generic[T]):
         pending, self._pending = self._pending, None
         return pending.result() if pending else None
 
-    def _advance(self, reply: Reply | None) -> Report:
+    def _advance(self) -> Report:
         try:
-            while (report := self._run.send(reply)) is None and not self._recalled:
+            while (report := next(self._run)) is None and not self._recalled:
                 pass
         except StopIteration as end:
             self.has_ended, self.result = True, end.value

@@ -17,10 +17,11 @@ from agppa_cli.lp.scaling import equilibrate, unscaled
 from agppa_cli.lp.transform import Reduction, Transform
 from agppa_cli.machine import granted_processors
 from agppa_cli.solver.control.checkpoints import Checkpoints
+from agppa_cli.solver.control.contender import Setting
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.ending import Ending, holds_on, result_of
 from agppa_cli.solver.control.incumbent import Incumbent
-from agppa_cli.solver.control.methods import Methods
+from agppa_cli.solver.control.referee import Referee
 from agppa_cli.solver.control.schedule import Schedule
 from agppa_cli.solver.control.termination import final_status
 from agppa_cli.solver.hooks import Hooks
@@ -92,29 +93,28 @@ def _attempt(
     if transform is None:
         checkpoints.save_start(start)
         return Ending(context.limit_reached() or "interrupted", start)
-    incumbent = Incumbent(transform, options, context)
-    with closing(Methods(transform, options, context, basis)) as methods:
-        schedule = Schedule(methods, incumbent, options, context.usage)
+    referee = Referee(transform, options, context)
+    incumbent, proofs = referee.incumbent, referee.proofs
+    with closing(Schedule(Setting(transform, options, context, incumbent), referee)) as schedule:
         if saved := checkpoints.schedule_state(transform.program):
             schedule.restore_state(saved)
         cold = not (start.x.any() or start.y.any())
-        incumbent.begin_at(project(transform.program, transform.program.origin()) if cold else transform.reduce(start))
-        limit = _iterate(methods, incumbent, schedule, checkpoints, context)
-        methods.recall()
-        best = start if incumbent.certificate else incumbent.final_point(start)
-        is_stuck = not (limit or incumbent.settled or incumbent.accepted)
-        lost = incumbent.lost_certificate or (is_stuck and _may_drop(transform.reduction, incumbent))
-        if context.hooks.save and not (incumbent.certificate or lost):
+        referee.begin_at(project(transform.program, transform.program.origin()) if cold else transform.reduce(start))
+        limit = _iterate(schedule, basis, incumbent, checkpoints, context)
+        best = start if proofs.certificate else referee.final_point(start)
+        is_stuck = not (limit or referee.settled or incumbent.accepted)
+        lost = proofs.lost or (is_stuck and _may_drop(transform.reduction, referee.estimates.lost_accuracy))
+        if context.hooks.save and not (proofs.certificate or lost):
             checkpoints.save(best, transform.program, schedule.export_state())
-    if (certificate := incumbent.certificate) or incumbent.lost_certificate:
+    if (certificate := proofs.certificate) or proofs.lost:
         return Ending(final_status(certificate.kind if certificate else None, False, limit), best, certificate, lost)
     done = incumbent.accepted and (incumbent.basis is not None or not options.needs_vertex)
     return Ending(final_status(None, done, limit), best, None, lost, incumbent.basis)
 
 
-def _may_drop(reduction: Reduction | None, incumbent: Incumbent) -> bool:
+def _may_drop(reduction: Reduction | None, lost_accuracy: bool) -> bool:
     """AGPPAi is for comparison, so a stall of its own is its result."""
-    return reduction is not None and (incumbent.lost_accuracy or not isinstance(reduction, Lifted))
+    return reduction is not None and (lost_accuracy or not isinstance(reduction, Lifted))
 
 
 def _presolve_and_scale(program: Program, options: Options, context: Context) -> Task[Transform]:
@@ -130,23 +130,15 @@ def _presolve_and_scale(program: Program, options: Options, context: Context) ->
 
 
 def _iterate(
-    methods: Methods, incumbent: Incumbent, schedule: Schedule, checkpoints: Checkpoints, context: Context
+    schedule: Schedule, basis: Statuses | None, incumbent: Incumbent, checkpoints: Checkpoints, context: Context
 ) -> Status | None:
-    """The one loop: decide, advance the method by a slice of work, measure, save. Returns the limit that ended it."""
-    while not incumbent.settled:
-        if choice := schedule.review():
-            if choice.method is None:
-                break
-            if note := schedule.follow(choice):
-                context.hooks.note(note)
-        report = methods.advance()
-        methods.reply(incumbent.measure(report))
-        if report := methods.rival_report():
-            schedule.note_rival(report, incumbent.measure_rival(report))
-        if limit := context.limit_reached():
-            return limit
-        if checkpoints.due:
-            checkpoints.save(incumbent.restored(), methods.program, schedule.export_state())
+    """The one loop: a slice of work and its measurement, then limits and checkpoints. Returns any limit reached."""
+    with closing(schedule.slices(basis)) as slices:
+        for _ in slices:
+            if limit := context.limit_reached():
+                return limit
+            if checkpoints.due:
+                checkpoints.save(incumbent.restored(), schedule.program, schedule.export_state())
     context.usage.count_open_step()
     return None
 

@@ -20,6 +20,8 @@ class Usage:
         self._method_seconds: dict[str, float] = {}
         self.method, self.sigma = "", 0.0  # what is running, for the display
         self.work = self.effort = 0.0  # effort also counts the interpreter, which matters on small models
+        self._rival_effort = 0.0
+        self.unused_seconds = 0.0  # of the methods that did not finish
         self.steps = self.iterations = self.pivots = 0
         self.step_under_way = False
         self.wants_more_iterations = False  # a method has begun one beyond the last that counts
@@ -39,11 +41,26 @@ class Usage:
 
     def add(self, work: float, iterations: int = 0) -> None:
         self.work += work
-        self.effort += work + CALL_EFFORT if self._is_own_thread() else 0.0
+        self.wait(work + CALL_EFFORT)
         if iterations and self.iterations_left <= 0:
             self.wants_more_iterations = True
         else:
             self.iterations += iterations
+
+    def wait(self, effort: float) -> None:
+        """Count effort that is no pass over the model."""
+        if self._is_own_thread():
+            self.effort += effort
+        else:
+            self._rival_effort += effort
+
+    @property
+    def own_effort(self) -> float:
+        """The effort of the thread that asks."""
+        return self.effort if self._is_own_thread() else self._rival_effort
+
+    def abandon_step(self) -> None:
+        self.step_under_way &= not self._is_own_thread()
 
     def begin_step(self, sigma: float) -> None:
         if self._is_own_thread():
@@ -59,14 +76,18 @@ class Usage:
 
     def switch_to(self, method: str) -> None:
         """From now on, count time towards ``method``."""
-        now = working_clock()
-        if self.method:
-            self._method_seconds[self.method] = self._method_seconds.get(self.method, 0.0) + now - self._method_start
-        self.method, self._method_start = method, now
+        if method != self.method and self._is_own_thread():
+            self._count_time()
+            self.method = method
 
     def method_seconds(self) -> dict[str, float]:
-        self.switch_to(self.method)
+        self._count_time()
         return dict(self._method_seconds)
+
+    def _count_time(self) -> None:
+        before, self._method_start = self._method_start, working_clock()
+        if self.method:
+            self._method_seconds[self.method] = self._method_seconds.get(self.method, 0.0) + self._method_start - before
 
     def export_state(self) -> State:
         return pack(

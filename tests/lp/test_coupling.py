@@ -38,7 +38,6 @@ def test_a_coupling_is_its_dense_matrix(seed, threads, scaled, transposed, alike
         assert K.submatrix(rows, columns)[0].times(u[::2].copy())[0] == pytest.approx(dense[::2, ::2] @ u[::2])
         assert K.row_lengths().tolist() == np.count_nonzero(dense, axis=1).tolist()
         assert K.squared_norms()[1] == pytest.approx((dense**2).sum(axis=0))
-        assert K.absolute_row_sums() == pytest.approx(abs(dense).sum(axis=1))
 
 
 @pytest.mark.parametrize("inner", ["approx", "pdhg", "interior", "newton", "katyusha", "adares"])

@@ -39,7 +39,7 @@ def test_the_time_limit_acts_inside_a_proximal_step():
 
 @pytest.mark.parametrize("chosen", [{}, {"inner": "approx"}, {"inner": "pdhg"}, {"preset": "paper"}])
 def test_a_tolerance_below_rounding_errors_ends_as_stalled(chosen, monkeypatch):
-    monkeypatch.setattr("agppa_cli.solver.control.choice.STALL_EFFORT", 1e8)
+    monkeypatch.setattr("agppa_cli.solver.control.gambles.STALL_PASSES", 5e3)
     result = solve_model(solvable_model(1, 8, 12, 0.5), Options(tol=1e-30, presolve=False, **chosen))
     assert result.status == "stalled"
     assert result.solution.e2 < 1e-10

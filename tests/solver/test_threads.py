@@ -8,15 +8,14 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from agppa_cli import solve, team
+from agppa_cli import crowding, solve, team
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.solver.control import choice
+from agppa_cli.solver.control import turns
+from agppa_cli.solver.control.dependable import Interior
+from agppa_cli.solver.control.table import Table
 from agppa_cli.solver.first_order.approx import Approx
-from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.linalg.analysis import analyse
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
-from agppa_cli.solver.options import Options
-from agppa_cli.solver.solve import solve_model
 from agppa_cli.solver.usage import Usage
 from agppa_cli.tasks import finish
 from support.command import run_agppa
@@ -28,6 +27,8 @@ from support.reference import solve_with_highs
 @pytest.fixture(autouse=True)
 def many_processors(monkeypatch):
     monkeypatch.setattr(team, "LEAST_SHARE", 50)
+    monkeypatch.setattr(crowding, "CROWDED_SHARE", np.inf)
+    monkeypatch.setattr("agppa_cli.solver.linalg.system.SHARED_PANEL", 0)
     monkeypatch.setattr(import_module("agppa_cli.solver.solve"), "granted_processors", lambda: 8)
 
 
@@ -65,18 +66,22 @@ def test_a_shared_factorisation_solves_its_system(threads):
 
 
 def test_the_interior_method_runs_beside_approx_and_may_win(monkeypatch):
-    monkeypatch.setattr(choice, "SMALL_COST", 0)
-    monkeypatch.setattr(choice, "RIVAL_SHARE", 0)
-    monkeypatch.setattr(choice, "next_turn", lambda running, *_: running)
-    monkeypatch.setattr(choice, "is_promising", lambda *_: False)
-    monkeypatch.setattr(choice, "TURN_GAIN", np.inf)
-    usual = Approx._slice
-    monkeypatch.setattr(Approx, "_slice", lambda *arguments: time.sleep(0.1) or usual(*arguments))
-    model, notes = hard_model(), []
-    result = solve_model(model, Options(threads=2, tol=1e-9), Hooks(note=notes.append))
-    assert result.status == "optimal" and "approx hands over to interior: that has finished first" in notes
+    monkeypatch.setattr(Interior, "price", lambda _: 1e15)
+    monkeypatch.setattr(turns, "RIVAL_PRICE", np.inf)
+    usual = Approx.__call__
+    monkeypatch.setattr(Approx, "__call__", lambda *arguments: time.sleep(0.1) or usual(*arguments))
+    monkeypatch.setattr(Table, "open_rows", lambda table, _: table.rows[:2])
+    result = solve(model := hard_model(), threads=2, tol=1e-9, vertex="off")
+    assert (result.status, list(result.inner)) == ("optimal", ["approx"]) and result.unused_seconds > 0
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-8)
     wait_for(lambda: not helpers())
+
+
+def test_a_crowded_team_leaves_its_helpers_idle(monkeypatch):
+    monkeypatch.setattr(crowding.Crowding, "is_crowded", lambda _: True)
+    seen = []
+    result = solve(solvable_model(3, 120, 200, 0.2), threads=2, callback=lambda _: seen.append(len(helpers())))
+    assert result.status == "optimal" and max(seen) == 0
 
 
 def test_no_more_threads_than_the_job_has_processors(small):

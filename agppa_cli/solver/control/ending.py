@@ -56,8 +56,9 @@ def result_of(model: Model, program: Program, ending: Ending, options: Options, 
             message += " The vertex is optimal, but its ranges are unfinished."
         elif ending.status != "optimal":
             message += f" {_failed_test(model, ending.point, products, measured, options)}"
-    counts = (usage.steps, usage.iterations, usage.passes, usage.seconds, usage.pivots, model.warnings)
-    return Result(ending.status, solution, certificate, message, context.form, usage.method_seconds(), *counts)
+    counts = (usage.steps, usage.iterations, usage.passes, usage.seconds, usage.pivots)
+    outcome = (ending.status, solution, certificate, message, context.form, usage.method_seconds())
+    return Result(*outcome, *counts, model.warnings, usage.unused_seconds)
 
 
 def _solution(model: Model, program: Program, ending: Ending, products: Products, measured: Measurement) -> Solution:

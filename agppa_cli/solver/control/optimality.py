@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from agppa_cli.lp.last_digits import rounding_ceilings, with_rounded_duals, with_rounded_values
 from agppa_cli.lp.lines import LEAST_FLOORS, LINE_TOLS, MOST_FLOORS, Floors, Lines
-from agppa_cli.lp.matrices import LARGE
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
 from agppa_cli.lp.transform import Transform
@@ -41,7 +40,7 @@ class Optimality:
         return Graded(point, measured, errors, grade(errors, self._options.tol))
 
     def _with_lines(self, point: Point, products: Products, measured: Measurement) -> Errors:
-        """The floors of a large program take many passes to find, so they are sought only if they could decide."""
+        """The floors take many passes to find, so they are sought only if they could decide."""
         lines, terms, tol = self._lines, self._lines.terms(point), self._options.tol
 
         def errors_with(floors: Floors) -> Errors:
@@ -49,12 +48,11 @@ class Optimality:
             worths = (lines.worth(measured, constant, floors) for constant in (0.0, self._program.offset))
             return Errors(self.residual(measured), row.error, column.error, *worths)
 
-        if self._program.A.nnz > LARGE:
-            if (at_best := grade(lenient := errors_with(MOST_FLOORS), tol)).rejected:
-                return lenient
-            at_worst = grade(strict := errors_with(LEAST_FLOORS), tol)
-            if not at_worst.rejected and (at_worst.score <= tol or at_best.score > tol):
-                return strict
+        if (at_best := grade(lenient := errors_with(MOST_FLOORS), tol)).rejected:
+            return lenient
+        at_worst = grade(strict := errors_with(LEAST_FLOORS), tol)
+        if not at_worst.rejected and (at_worst.score <= tol or at_best.score > tol):
+            return strict
         return errors_with(lines.floors)
 
     def of_best_rounding(self, point: Point, is_vertex: bool = False) -> Graded:

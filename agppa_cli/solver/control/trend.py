@@ -1,47 +1,37 @@
-"""How the best error has fallen with effort, and what that promises."""
+"""How a method's distance from its goal has fallen with its own effort, and what that promises."""
 
 import math
 from bisect import bisect_right
 
 from agppa_cli.solver.state import State, pack
 
-WINDOW = 3.0  # the forecast fits the time since the effort was smaller by this factor
+WINDOW = 2.5  # the forecast looks back to when the effort was smaller by this factor
 
 
 class Trend:
     def __init__(self) -> None:
-        self._efforts, self._errors = [0.0], [math.inf]
+        self._efforts: list[float] = []
+        self._distances: list[float] = []
 
-    @property
-    def effort(self) -> float:
-        """At the last record."""
-        return self._efforts[-1]
-
-    @property
-    def error(self) -> float:
-        return self._errors[-1]
-
-    def record(self, effort: float, error: float) -> None:
+    def record(self, effort: float, distance: float) -> None:
         self._efforts.append(effort)
-        self._errors.append(min(error, self._errors[-1]))
+        self._distances.append(distance)
 
-    def gain(self, window: float) -> float:
-        """The factor by which the error fell since the effort was smaller by the factor ``window``."""
-        then = bisect_right(self._efforts, self.effort / window) - 1
-        return self._errors[then] / self._errors[-1] if 0 < self._errors[-1] < math.inf else 1.0
+    def fall(self, window: float) -> float:
+        """How far the distance is below its peak since the effort was smaller by the factor ``window``."""
+        return max(self._distances[self._start_of(window) :]) - self._distances[-1] if self._efforts else 0.0
 
-    def remaining_effort(self, tol: float) -> float:
-        """What it takes to reach ``tol`` if the error goes on falling as a power of the effort."""
-        gain, error = self.gain(WINDOW), self._errors[-1]
-        if error <= tol:
-            return 0.0
-        if not 1 < gain < math.inf:
+    def remaining_effort(self) -> float:
+        """What it takes to bring the distance to zero at its recent pace."""
+        if not (fall := self.fall(WINDOW)) > 0:
             return math.inf
-        windows = math.log(error / tol) / math.log(gain)
-        return self.effort * (WINDOW ** min(windows, 100) - 1)
+        return (self._efforts[-1] - self._efforts[self._start_of(WINDOW)]) * max(self._distances[-1], 0.0) / fall
+
+    def _start_of(self, window: float) -> int:
+        return max(bisect_right(self._efforts, self._efforts[-1] / window) - 1, 0)
 
     def export_state(self) -> State:
-        return pack(efforts=self._efforts, errors=self._errors)
+        return pack(efforts=self._efforts, distances=self._distances)
 
     def restore_state(self, state: State) -> None:
-        self._efforts, self._errors = state["efforts"].tolist(), state["errors"].tolist()
+        self._efforts, self._distances = state["efforts"].tolist(), state["distances"].tolist()

@@ -1,66 +1,99 @@
-"""Whose turn it is before the interior method runs: a pure function of measured progress.
+"""The one rule that deals out the turns.
 
-The interior method is dependable and its cost is known ahead. APPROX, PDHG and the simplex method are each far faster
-on some models, and nothing cheap tells on which. So each may spend a share of that cost, and earns more by progress.
+The method with the lowest price gets the next turn, where its price is a forecast of all the effort that it needs to
+finish. A turn lasts until that method's own effort has grown by a fifth.
 """
 
-import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
-FIRST_ORDER = ("approx", "pdhg")
-COLD_SIMPLEX = "cold simplex"  # from the slack basis, whose pivots are far sparser than those near a first-order point
+from agppa_cli.solver.control.contender import Contender, Setting
+from agppa_cli.solver.control.referee import Referee
+from agppa_cli.solver.control.table import Table
+from agppa_cli.solver.method import Report, Reporting
+from agppa_cli.solver.rival import Rival
+from agppa_cli.team import team
 
-# Shares of the interior method's cost. Past the second number's part of the digits, a first-order method that is still
-# gaining earns more: the whole cost with the last digit. One that promises to finish for less may take the third.
-BASE_SHARE, EARNING_DIGITS, MOST_SHARE = 0.08, 0.25, 1.5
-GAINING = 1.3  # the least fall of the error over a turn that counts
-SIMPLEX_SHARE = 0.3  # for the pivots taken and those forecast
-LEAST_PDHG_PASSES = 500  # it shows nothing in fewer
+TURN_GROWTH = 1.2
+RIVAL_PRICE = 4.0  # a second thread runs another method while its price is within this factor of the lowest
 
-# A turn lasts until the method's effort is this many times that of the next in line, and the first for so many passes.
-# It goes on if the error fell by the third number in it.
-TURN, FIRST_TURN_PASSES, TURN_GAIN = 3.0, 5000, 4.0
-TRAILING = 3.0  # the effort of a method that is behind counts this many times in the line
+Slices = Iterator[None]  # work that pauses after each short slice, so that limits and checkpoints can act
 
 
-class Record(NamedTuple):
-    """Of one method, by its own effort and its own points."""
+class Turns:
+    def __init__(self, table: Table, referee: Referee, setting: Setting) -> None:
+        self._table, self._referee, self._incumbent, self._hooks = (
+            table,
+            referee,
+            setting.incumbent,
+            setting.context.hooks,
+        )
+        self.current: Contender | None = None
+        self.resumed: Contender | None = None  # it was running when the checkpoint was saved, and goes first
+        self.winner: Contender | None = None  # it gave the best point
+        self.beside: Contender | None = None
+        self._rival: Rival[None] | None = None
 
-    effort: float = 0.0
-    digits: float = 0.0  # the share of the tolerance's digits that it has reached
-    gain: float = 1.0  # the factor by which its error fell since its effort was smaller by the factor TURN
-    remaining: float = math.inf  # the effort still needed, as its trend forecasts it
+    def until(self, is_done: Callable[[], bool]) -> Slices:
+        """Deal out turns until the goal is reached, or no method is left."""
+        while not (is_done() or self._referee.settled) and (method := self._next()):
+            last = TURN_GROWTH * method.spent
+            yield from self.run(method, lambda: is_done() or method.spent > last)  # noqa: B023
+            method.end_turn()
+            if method.stalled and self._incumbent.accepted:
+                break
+        self.recall()
+
+    def run(self, method: Contender, is_done: Callable[[], bool]) -> Slices:
+        """Advance one method until the goal is reached, or it can get no further."""
+        self.current = method
+        while method.applies and not (self._referee.settled or is_done()):
+            self._measure(method, method.advance())
+            if self._rival and self.beside and (report := self._rival.poll()):
+                self._measure(self.beside, report)
+            yield
+
+    def recall(self) -> None:
+        """Set aside the method that runs on a second thread."""
+        rival, method, self._rival, self.beside = self._rival, self.beside, None, None
+        if rival and method:
+            self._measure(method, rival.recall())
+
+    def _measure(self, method: Contender, report: Report) -> None:
+        best = self._incumbent.grade
+        if reply := self._referee.measure(report):
+            method.hear(reply)
+        if self._incumbent.grade is not best and method is not self._table.crossover:
+            self.winner = method
+
+    def _next(self) -> Contender | None:
+        rows = self._table.open_rows(self._referee.estimates.lost_accuracy)
+        favourite, self.resumed = (self.winner if self._incumbent.accepted else None) or self.resumed, None
+        method = favourite if favourite in rows else min(rows, key=lambda row: row.price(), default=None)
+        if method:
+            self._hand_over(method, rows)
+        return method
+
+    def _hand_over(self, method: Contender, rows: list[Contender]) -> None:
+        if (before := self.current) and before is not method and (before.stalled or not method.seconds):
+            reason = "it stalled" if before.stalled else "that promises to be cheaper"
+            self._hooks.note(f"{before.name} hands over to {method.name}: {reason}")
+        self._choose_rival(method, rows)
+        if method.needs_room:
+            self._table.make_room_for(method)
+
+    def _choose_rival(self, method: Contender, rows: list[Contender]) -> None:
+        """Without a rival, a second thread shares the work of the method that has the turn."""
+        if team().size == 1 and not self._rival:
+            return
+        near = (row for row in rows if row.runs_beside and row.price() <= RIVAL_PRICE * method.price())
+        is_idle = self._incumbent.accepted or team().is_crowded
+        rival = None if is_idle else next((row for row in near if row is not method), None)
+        if rival is not self.beside:
+            self.recall()
+            if rival:
+                self._rival, self.beside = Rival(_reports(rival)), rival
 
 
-def is_promising(record: Record, cost: float) -> bool:
-    return record.effort < MOST_SHARE * cost and record.remaining < (cost if cost < math.inf else TURN * record.effort)
-
-
-def next_turn(running: str, records: Mapping[str, Record], cost: float, pass_work: float, planned: bool) -> str | None:
-    """The method to run, of those in ``records``, or None once the interior method, at this cost, is due.
-
-    Until its factor is planned the cost is a guess, and the others start only after a whole first turn.
-    """
-    eligible = [name for name, record in records.items() if has_allowance(name, record, cost, pass_work)]
-    if running in FIRST_ORDER and running in records:
-        own = records[running]
-        keeps_turn = own.gain >= TURN_GAIN or own.effort < FIRST_TURN_PASSES * pass_work
-        if is_promising(own, cost) or (keeps_turn and (running in eligible or not planned)):
-            return running
-    if "approx" in eligible and records["approx"].effort < FIRST_TURN_PASSES * pass_work:  # something broke into it
-        return "approx"
-    lead = max((record.digits for record in records.values()), default=0.0)
-    line = {name: records[name].effort * (1 if records[name].digits >= lead else TRAILING) for name in eligible}
-    first = min(line, key=line.__getitem__, default=None)
-    if first and running in line and line[running] < TURN * max(line[first], FIRST_TURN_PASSES * pass_work / TURN**2):
-        return running
-    return first or (None if planned else running)
-
-
-def has_allowance(name: str, record: Record, cost: float, pass_work: float) -> bool:
-    if name == COLD_SIMPLEX:
-        return record.effort + record.remaining < SIMPLEX_SHARE * min(cost, FIRST_TURN_PASSES * TURN**2 * pass_work)
-    earned = max(record.digits - EARNING_DIGITS, 0.0) / (1 - EARNING_DIGITS) * (record.gain >= GAINING)
-    allowance = (BASE_SHARE + (1 - BASE_SHARE) * min(earned, 1.0) ** 2) * cost
-    return record.effort < allowance and (name == "approx" or allowance > LEAST_PDHG_PASSES * pass_work)
+def _reports(method: Contender) -> Reporting[None]:
+    while method.applies:
+        yield method.advance()

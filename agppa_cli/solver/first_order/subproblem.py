@@ -19,7 +19,7 @@ from agppa_kernels.sparse import Rows
 SLICE_WORK = 2e7  # the work of one kernel call, between which signals and limits act
 
 # APPROX's copy of K, if it has made one, under the conditions that it was made for.
-Packed = dict[tuple[int, bool], list[Blocks]]
+Packed = list[Blocks]  # empty until APPROX has packed K
 
 
 class Pair(NamedTuple):
@@ -47,7 +47,7 @@ class Subproblem:
     step: Step
     usage: Usage
     norms: Norms
-    packed: Packed = field(default_factory=dict)  # shared by subproblems with the same K
+    packed: Packed = field(default_factory=list)  # shared by subproblems with the same K
     run_share: float = 1.0  # of its usual length, for a method's first run
     latest: Callable[[], Vec] | None = None  # gives the u that a method has reached, for a checkpoint
 

@@ -79,7 +79,7 @@ class WorkingSet:
         f, g = _restrict_side(problem.f, columns), _restrict_side(problem.g, rows)
         K, visited = problem.K.submatrix(rows, columns)
         problem.usage.add(visited)
-        small = replace(problem, K=K, f=f, g=g, norms=Norms(K, problem.usage, problem.norms), packed={}, latest=None)
+        small = replace(problem, K=K, f=f, g=g, norms=Norms(K, problem.usage), packed=[], latest=None)
         u, v = base.u[columns], base.v[rows]
         if np.count_nonzero(base.v) > np.count_nonzero(v):
             _tilt(f.h, base.Ktv[columns] - small.transposed_times(v))

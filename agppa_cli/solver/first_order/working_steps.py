@@ -35,7 +35,7 @@ class WorkingSteps:
         self._ends: tuple[Pair, Pair] | None = None  # of the last step and of the one before it
         self._latest: Callable[[], Vec | None] = lambda: None  # the u reached in the step under way
         self._pace = Pace()
-        self._packed: Packed = {}
+        self._packed: Packed = []
 
     def first_sigma(self) -> float:
         return FIRST_SIGMA

@@ -49,6 +49,8 @@ class Path:
         course = replace(self._course)
         move = yield from self._accurate_move(here, course)
         course.record(here, error, move)
+        if self._system.is_wasteful:
+            course.take_more_care()
         self._at, self._course = move.applied_to(here.at), course
         self._iterations += 1
         return None if course.healthy else self._variables.point(move.direction.change)

@@ -59,12 +59,19 @@ class Analysis(NamedTuple):
         return self.factor_work + SOLVES * self.solve_work
 
 
+class Draft(NamedTuple):
+    analysis: Analysis
+    ordered: Ordered
+
+
 def expected_work(A: Matrix) -> float:
-    """About what ``analyse`` will cost for its first reduction. O(nnz)."""
-    first = next(reductions(A))
-    is_tight = first.edges <= LOOSE_BOUND * A.nnz or _is_negligible(first)
-    edges = first.edges if is_tight else min(first.edges, sampled_edges(A, first))
-    return NONZERO_WORK * A.nnz + _analysis_work(first, edges)
+    """About what ``analyse`` will cost for its most promising reduction. O(nnz)."""
+    first = next(choices := reductions(A))
+    if first.edges <= LOOSE_BOUND * A.nnz or _is_negligible(first):
+        return NONZERO_WORK * A.nnz + _analysis_work(first, first.edges)
+    sampled = _analysis_work(first, min(first.edges, sampled_edges(A, first)))
+    others = (_analysis_work(other, other.edges) for other in choices if not other.cautious)
+    return NONZERO_WORK * A.nnz + min(sampled, *others)
 
 
 def _is_negligible(reduction: Reduction) -> bool:
@@ -78,26 +85,35 @@ def _analysis_work(reduction: Reduction, edges: float) -> float:
 
 def analyse(A: Matrix, memory_limit: float) -> Task[Analysis | None]:
     """The cheapest factorisation found that fits the limit, which the search keeps to as well."""
+    draft = yield from draft_analysis(A, memory_limit)
+    return (yield from final_analysis(draft, memory_limit)) if draft else None
+
+
+def final_analysis(draft: Draft, memory_limit: float) -> Task[Analysis | None]:
+    """Try the dearer orders, where they may repay themselves."""
+    found, ordered = draft
+    improved = found._replace(shape=(yield from best_order(found.graph, ordered)))
+    return next((analysis for analysis in (improved, found) if analysis.bytes <= memory_limit), None)
+
+
+def draft_analysis(A: Matrix, memory_limit: float) -> Task[Draft | None]:
+    """The best reduction under the cheapest order. None if no better order could make its factor fit."""
     if 2 * MATRIX_BYTES * A.nnz > memory_limit:
         return None
     matrix = bipartite_matrix(A)
-    best: tuple[Analysis, Ordered] | None = None
+    best: Draft | None = None
     budget = math.inf
     for promise, reduction in (yield from _by_promise(A)):
-        room = memory_limit - MATRIX_BYTES * A.nnz - (best[0].graph.nodes.nbytes if best else 0)
+        room = memory_limit - MATRIX_BYTES * A.nnz - (best.analysis.graph.nodes.nbytes if best else 0)
         if not (graph := (yield from _affordable_graph(matrix, reduction, room, promise * budget))):
             continue
         ordered = yield from first_order(graph)
         found = Analysis(reduction, graph, ordered.shape, A.nnz)
-        if best is None or _rank(found, memory_limit) < _rank(best[0], memory_limit):
-            best = found, ordered
+        if best is None or _rank(found, memory_limit) < _rank(best.analysis, memory_limit):
+            best = Draft(found, ordered)
             if found.bytes <= memory_limit:
                 budget = min(SEARCH_FACTORS * found.factor_work, SEARCH_ANALYSES * found.own_work)
-    if best is None or best[0].bytes > MOST_SHRINKAGE * memory_limit:
-        return None
-    found, ordered = best
-    improved = found._replace(shape=(yield from best_order(found.graph, ordered)))
-    return next((analysis for analysis in (improved, found) if analysis.bytes <= memory_limit), None)
+    return best if best and best.analysis.bytes <= MOST_SHRINKAGE * memory_limit else None
 
 
 def _by_promise(A: Matrix) -> Task[list[tuple[float, Reduction]]]:

@@ -24,7 +24,8 @@ from agppa_kernels.runtime.teamwork import HALT
 PIVOT_NOISE = 1e-15  # each pivot grows by this fraction of the terms that made it, to outweigh their rounding errors
 PIVOT_BOOST = 1e-8  # one that is lost all the same becomes this fraction of them
 THREAD_CAUTION = 10.0  # threads that wait for each other need this many times the usual work to gain
-SOLVE_CAUTION = 3.0  # the same for a solve
+SOLVE_CAUTION = 3.0  # the same for a solve ...
+SHARED_PANEL = 300  # ... which gains only if the panels have this many entries on average
 ASSEMBLY_WORK = 10  # an entry of K, in entries of a panel
 REFINEMENTS = 12  # at most, for one right-hand side
 USEFUL = 0.9  # a round of refinement that leaves more than this share of the residual is idle ...
@@ -49,11 +50,17 @@ class QuasiDefiniteSystem:
         self._scratches: list[Scratch] = []
         self._local, self._reduced = np.zeros((2, self._kept))
         self._diagonal = np.empty(self._size)
+        self._refinements = 0  # rounds, with the current factor
         self._pauses = analysis.work > SLICE_WORK  # else a whole iteration is one short slice
+
+    @property
+    def is_wasteful(self) -> bool:
+        """Whether refining the solves with this factor has cost more than a whole iteration should."""
+        return self._refinements * self._analysis.solve_work > max(self._analysis.work, SLICE_WORK)
 
     def factorise(self, diagonal: Vec) -> Task[None]:
         """``diagonal`` is that of K: negative for the columns and positive for the rows."""
-        self._diagonal = diagonal.take(self._order)
+        self._diagonal, self._refinements = diagonal.take(self._order), 0
         threads = team().size_for(self._analysis.factor_work / THREAD_CAUTION)
         yield from self._assemble(threads)
         yield from self._eliminate(threads)
@@ -141,6 +148,7 @@ class QuasiDefiniteSystem:
             before, error = error, math.sqrt(residual @ residual)
             lead, idle = (residual, 0) if error <= USEFUL * before else (image, idle + 1)
             earlier.append((change, image))
+        self._refinements += len(earlier)
         return error
 
     def _solve_once(self, rhs: Vec, units: tuple[float, float] = (1.0, 1.0)) -> Task[tuple[Vec, Vec, float]]:
@@ -156,7 +164,11 @@ class QuasiDefiniteSystem:
 
     def _substitute(self, x: Vec) -> None:
         factor = self._panels, self._numbers.entries, self._numbers.pivots
-        if (threads := team().size_for(self._numbers.entries.size / SOLVE_CAUTION)) == 1:
+        entries = self._numbers.entries.size
+        if (
+            entries < SHARED_PANEL * self._panels.first.size
+            or (threads := team().size_for(entries / SOLVE_CAUTION)) == 1
+        ):
             substitute(*factor, self._local, x)
             return
         if len(self._parts) != threads:

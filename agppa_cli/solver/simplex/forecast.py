@@ -35,6 +35,10 @@ def sharp_error(program: Program) -> float:
     )
 
 
+def set_up_cost(original: Program) -> float:
+    return SET_UP_PASSES * (original.A.nnz + sum(original.A.shape))
+
+
 def vertex_cost(original: Program, scaled: Program, point: Point, error: float, after_interior: bool) -> float:
     """For crossover from a point of the scaled program that is optimal to within ``error``.
 
@@ -45,7 +49,7 @@ def vertex_cost(original: Program, scaled: Program, point: Point, error: float, 
     room = np.minimum(np.minimum(point.x - scaled.lower, scaled.upper - point.x), np.abs(point.x).max(initial=0.0))
     inside, priced = _significant(room), _significant(np.abs(point.y))
     columns, rows = int(np.count_nonzero(inside)), int(np.count_nonzero(priced))
-    set_up, pushes = SET_UP_PASSES * (original.A.nnz + sum(original.A.shape)), abs(columns - rows)
+    set_up, pushes = set_up_cost(original), abs(columns - rows)
     if after_interior:
         return set_up + PUSH_WORK * pushes
     size = min(columns, rows)

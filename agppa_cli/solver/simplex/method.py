@@ -10,7 +10,7 @@ from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.presolve import Presolved, Sieved
 from agppa_cli.lp.residuals import project
 from agppa_cli.lp.transform import Transform
-from agppa_cli.solver.method import Reporting, Vertex
+from agppa_cli.solver.method import Candidate, Reporting, Vertex
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.simplex.crossover import adopt_basis, guess_basis, push
 from agppa_cli.solver.simplex.forecast import is_tiny
@@ -27,10 +27,14 @@ PIVOTS_PER_LINE, SPARE_PIVOTS = 20, 500  # more would mean cycling
 
 
 class Pivoting:
-    def __init__(self, transform: Transform, start: Point | Statuses, memory: int, usage: Usage) -> None:
+    def __init__(
+        self, transform: Transform, start: Point | Statuses, memory: int, usage: Usage, needs_basis: bool = True
+    ) -> None:
+        """Unless ``needs_basis``, a vertex of the presolved program is reported as a plain point."""
         self._transform, self._start, self._memory, self._usage = transform, start, memory, usage
         self._basis: Basis | None = None
         self._saved: State = {}
+        self._needs_basis = needs_basis
 
     def run(self) -> Reporting[None]:
         transform, presolved = self._transform, self._transform.reduction
@@ -41,6 +45,10 @@ class Pivoting:
             self._basis = basis
         elif isinstance(presolved, Presolved | Sieved) and not self._saved.get("as_read", is_tiny(transform.original)):
             basis = yield from self._cross_over(presolved.program, transform.scaled.restore(self._start))
+            if not self._needs_basis:
+                if vertex := (yield from optimal_vertex(basis)):
+                    yield Candidate(project(transform.program, transform.scaled.reduce(vertex.point)))
+                return
             yield from Simplex(basis).optimise(TOLERANCE, _most_pivots(basis))
             restored = presolved.restore_vertex(basis.point(), basis.basic)
             basis = yield from self._cross_over(transform.original, *restored)
@@ -48,6 +56,11 @@ class Pivoting:
             basis = yield from self._cross_over(transform.original, transform.restore(self._start))
         if vertex := (yield from optimal_vertex(basis)):
             yield vertex
+
+    @property
+    def violations(self) -> int:
+        """The number of variables that the pivots under way have yet to mend."""
+        return int(self._basis.control["candidates"]) if self._basis else 0
 
     def _cross_over(self, program: Program, point: Point, basic: Mask | None = None) -> Reporting[Basis]:
         basis = Basis(program, self._memory, self._usage)

@@ -130,8 +130,9 @@ def draw_ticket(_: Any, words: Any, index: Any) -> Any:
 
 
 @_instruction
-def call(_: Any, address: Any) -> Any:
+def call(_: Any, address: Any, number: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.call(builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
+        function = builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [ir.IntType(32)]).as_pointer())
+        builder.call(function, [builder.trunc(arguments[1], ir.IntType(32))])
 
-    return types.void(types.int64), generate
+    return types.void(types.int64, types.int64), generate

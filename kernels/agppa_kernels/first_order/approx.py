@@ -60,8 +60,8 @@ def _place(slot: int) -> int:
 def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> None:
     """Set up a run from u, with d = 0. ``g`` has no kinks."""
     coordinates, records = blocks.coordinates, blocks.records
-    for position in range(blocks.columns.size):
-        j, at = blocks.columns[position], _place(blocks.slot[position])
+    for j in range(blocks.slot.size):
+        at = _place(blocks.slot[j])
         force = Ktv[j] + (u[j] - f.center[j]) / f.sigma
         coordinates[at + Z] = coordinates[at + W] = 0
         coordinates[at + SLOPE_BELOW] = force + f.h.slope_below[j]
@@ -69,13 +69,12 @@ def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> No
         coordinates[at + KINK] = -u[j]
         coordinates[at + LOWER] = f.h.lower[j] - u[j]
         coordinates[at + UPPER] = f.h.upper[j] - u[j]
-    for position in range(blocks.rows.size):
-        i, at = blocks.rows[position], RECORD * (position + 1)
+    for i in range(Ku.size):
+        at = RECORD * (i + 1)
         unprojected = g.center[i] + g.sigma * (Ku[i] - g.h.slope_above[i])
         v = clip(unprojected, g.h.lower[i], g.h.upper[i])
-        unit = 1 / blocks.roots[position] if position < blocks.roots.size else 1.0
-        records[at], records[at + 1] = unit * (unprojected - v), 0
-        records[at + 2], records[at + 3] = unit * (g.h.lower[i] - v), unit * (g.h.upper[i] - v)
+        records[at], records[at + 1] = unprojected - v, 0
+        records[at + 2], records[at + 3] = g.h.lower[i] - v, g.h.upper[i] - v
 
 
 @inlined
@@ -87,7 +86,7 @@ def _prefetch_records(blocks: Blocks, line: int, first_lane: int) -> None:
 
 
 @helper
-def shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
+def _shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
     """Overwrite ``order`` with the blocks, in runs of neighbours that come in a random order."""
     shuffle(groups, random)
     position = 0
@@ -98,7 +97,7 @@ def shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
 
 
 @inlined
-def block_gradient(blocks: Blocks, block: int, following: int, later: int, theta: float) -> Any:
+def _block_gradient(blocks: Blocks, block: int, following: int, later: int, theta: float) -> Any:
     """Of the coupling term at d, along a block's coordinates. The two other blocks are prefetched."""
     start, offsets, values, records = blocks.start, blocks.offsets, blocks.values, blocks.records
     first, far = start[block], records.size > NEAR_RECORDS
@@ -116,7 +115,7 @@ def block_gradient(blocks: Blocks, block: int, following: int, later: int, theta
 
 
 @inlined
-def move_block(blocks: Blocks, block: int, following: int, gradient: Any, sigmas: Sigmas, inverse: float) -> None:
+def _move_block(blocks: Blocks, block: int, following: int, gradient: Any, sigmas: Sigmas, inverse: float) -> None:
     """z+ minimises f(s) + gradient s + s^2 / (2 sigma_u) + (theta L / 2) (s - z)^2, for theta = 1 / ``inverse``."""
     start, coordinates, at, theta = blocks.start, blocks.coordinates, block * BLOCK, 1 / inverse
     (sigma_u, sigma_v), z = sigmas, load(coordinates, at + Z)
@@ -142,14 +141,14 @@ def move_block(blocks: Blocks, block: int, following: int, gradient: Any, sigmas
 
 
 @helper
-def epoch(blocks: Blocks, sigmas: Sigmas, inverse: float, decay: float) -> None:
+def _epoch(blocks: Blocks, sigmas: Sigmas, inverse: float, decay: float) -> None:
     """Update the blocks in ``order``. ``inverse`` is 1 / theta, which grows by ``decay`` with each."""
     order, last = blocks.order, blocks.order.size - 1
     for position in range(order.size):
         block, following = int(int64(order[position])), order[min(position + 1, last)]
         inverse += decay
-        gradient = block_gradient(blocks, block, following, order[min(position + AHEAD, last)], 1 / inverse)
-        move_block(blocks, block, following, gradient, sigmas, inverse)
+        gradient = _block_gradient(blocks, block, following, order[min(position + AHEAD, last)], 1 / inverse)
+        _move_block(blocks, block, following, gradient, sigmas, inverse)
 
 
 @kernel
@@ -160,8 +159,8 @@ def run_epochs(blocks: Blocks, sigmas: Sigmas, theta: float, growth: float, epoc
     plain coordinate descent.
     """
     for _ in range(epochs):
-        shuffle_groups(blocks.order, blocks.groups, random)
-        epoch(blocks, sigmas, 1 / theta, growth / max(blocks.order.size, 1))
+        _shuffle_groups(blocks.order, blocks.groups, random)
+        _epoch(blocks, sigmas, 1 / theta, growth / max(blocks.order.size, 1))
         theta = 1 / (1 / theta + growth)
     return theta
 
@@ -180,10 +179,10 @@ def drop_momentum(blocks: Blocks, theta: float) -> None:
 
 @kernel
 def corrected(blocks: Blocks, f: Side, u: Vec, theta: float, out: Vec) -> None:
-    """Overwrite the blocks' part of ``out`` with u + d, exactly on a bound or kink where d is on it in float32."""
+    """Overwrite ``out`` with u + d, exactly on a bound or kink where d is on it in float32."""
     coordinates = blocks.coordinates
-    for position in range(blocks.columns.size):
-        j, at = blocks.columns[position], _place(blocks.slot[position])
+    for j in range(blocks.slot.size):
+        at = _place(blocks.slot[j])
         d = coordinates[at + Z] + theta * theta * coordinates[at + W]
         moved = u[j] + d if abs(d) < math.inf else u[j]
         moved = 0.0 if d == coordinates[at + KINK] else moved

@@ -16,7 +16,7 @@ from agppa_kernels.first_order.lanes import (
     total,
 )
 from agppa_kernels.first_order.random import shuffle
-from agppa_kernels.runtime.arrays import Idx, Int32, Int64, Vec, Vec32, Words
+from agppa_kernels.runtime.arrays import Idx, Int64, Vec, Vec32, Words
 from agppa_kernels.runtime.intrinsics import prefetch, signed
 from agppa_kernels.runtime.jit import kernel
 from agppa_kernels.sparse import Rows, entry
@@ -35,9 +35,6 @@ class Blocks(NamedTuple):
     column has a wide block to itself: its entries fill all lanes, and its coordinate is in the first.
     """
 
-    columns: Idx  # of K, which are all of them unless threads divide them
-    rows: Idx  # of K, one for each record
-    roots: Vec32  # of the stiffness of the first rows, which other threads change too: the factors on those rows
     start: Int64  # of each block's lines
     offsets: Idx  # the lines
     values: Vec32  # the same memory, from the first value on
@@ -45,8 +42,7 @@ class Blocks(NamedTuple):
     coordinates: Vec32
     records: Vec32
     wide: int  # the number of wide blocks, which come first
-    batch: int  # if threads have split the rows, the number of blocks that move at once; else 0
-    order: Idx  # of the blocks, or batches, in the current epoch
+    order: Idx  # of the blocks in the current epoch
     groups: Idx  # a permutation, with an entry for each run of blocks that stay together in ``order``
 
 
@@ -57,18 +53,6 @@ class Entries(NamedTuple):
     transposed: bool
     outer: Vec
     inner: Vec
-
-
-@kernel
-def count_in_rows(K: Entries, first: int, stop: int, lengths: Idx) -> None:
-    """Add to ``lengths`` the entries of each column in the rows from ``first`` to before ``stop``."""
-    start, index, _ = K.stored
-    for line in range(start.size - 1) if K.transposed else range(first, stop):
-        for k in range(uint64(start[line]), uint64(start[line + 1])):
-            if K.transposed:
-                lengths[line] += first <= index[k] < stop
-            else:
-                lengths[index[k]] += 1
 
 
 @kernel
@@ -96,57 +80,47 @@ def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, sta
 
 
 @kernel
-def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64, record: Int32) -> None:
-    """Copy the blocks' part of sign K into them, which are zeroed.
-
-    ``cursor`` has a -1 for each column of K. If K is stored by columns, ``record`` has each row's place, or -1.
-    """
-    columns, rows, roots, start, offsets, values, slot, _, _, wide, _, _, _ = blocks
-    for position in range(columns.size):
-        cursor[columns[position]] = start[slot[position] // WIDTH] + slot[position] % WIDTH
-    index, last, lines = K.stored.columns, uint64(K.stored.columns.size - 1), columns if K.transposed else rows
-    for position in range(lines.size):
-        stored = lines[position]
+def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
+    """Copy sign K into the blocks, which are zeroed. ``cursor`` is scratch, with an entry for each column of K."""
+    start, offsets, values, slot, _, _, wide, _, _ = blocks
+    for j in range(slot.size):
+        cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
+    index, last = K.stored.columns, uint64(K.stored.columns.size - 1)
+    for stored in range(K.stored.start.size - 1):
         factor = sign * K.outer[stored] if K.outer.size else sign
         for k in range(uint64(K.stored.start[stored]), uint64(K.stored.start[stored + 1])):
-            i = int(int64(record[index[k]])) if K.transposed else position
-            j = uint64(stored) if K.transposed else uint64(index[k])
+            i = signed(index[k]) if K.transposed else stored
+            column = uint64(stored) if K.transposed else uint64(index[k])
             if not K.transposed:
                 prefetch(offsets, cursor[index[min(k + uint64(FILL_AHEAD), last)]])
-            if i < 0 or cursor[j] < 0:
-                continue
-            at = uint64(cursor[j])
+            at = uint64(cursor[column])
             next_lane = 1 if at % uint64(LINE) < WIDTH - 1 else LINE - (WIDTH - 1)
-            cursor[j] += next_lane if int64(at) < start[wide] else LINE
+            cursor[column] += next_lane if int64(at) < start[wide] else LINE
             offsets[at] = RECORD * (i + 1)  # record 0 belongs to the padding
-            value = factor * entry(K.stored, k) * (K.inner[index[k]] if K.inner.size else 1.0)
-            values[at] = value * roots[i] if i < roots.size else value
+            values[at] = factor * entry(K.stored, k) * (K.inner[index[k]] if K.inner.size else 1.0)
 
 
 @kernel
-def find_curvatures(blocks: Blocks, coherence: float) -> None:
-    """L_j = sum_i |k_ij| (sum of |k_il| over the l that move with j: its block, or its batch).
+def find_curvatures(blocks: Blocks) -> None:
+    """L_j = sum_i |k_ij| (sum of |k_il| over the l in the block of j).
 
-    That bounds their Gram matrix, and is ||k_j||^2 if they share no row. Only ``coherence`` of the excess counts.
+    That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row.
     """
-    _, _, _, start, offsets, values, _, coordinates, records, wide, batch, _, _ = blocks
+    start, offsets, values, _, coordinates, records, wide, _, _ = blocks
     for block in range(wide):
         squares = splat(0.0)
         for line in range(start[block], start[block + 1], LINE):
             squares = squares + load(values, line) * load(values, line)
         store(coordinates, block * BLOCK + CURVATURE, total(squares))
-    for first in range(wide, start.size - 1, max(batch, 1)):
-        stop = min(first + max(batch, 1), start.size - 1)
-        for line in range(start[first], start[stop], LINE):
+    for block in range(wide, start.size - 1):
+        for line in range(start[block], start[block + 1], LINE):
             for k in range(uint64(line), uint64(line + WIDTH)):
                 records[offsets[k]] += abs(values[k])
-        for block in range(first, stop):
-            curvature = splat(0.0)
-            for line in range(start[block], start[block + 1], LINE):
-                sizes = clamp(load(values, line), splat(0.0) - load(values, line), splat(math.inf))
-                others = gather(records, offsets, line)[0] - sizes
-                curvature = curvature + sizes * (sizes + splat(coherence) * others)
-            store(coordinates, block * BLOCK + CURVATURE, curvature)
-        for line in range(start[first], start[stop], LINE):
+        curvature = splat(0.0)
+        for line in range(start[block], start[block + 1], LINE):
+            sizes = clamp(load(values, line), splat(0.0) - load(values, line), splat(math.inf))
+            curvature = curvature + sizes * gather(records, offsets, line)[0]
+        store(coordinates, block * BLOCK + CURVATURE, curvature)
+        for line in range(start[block], start[block + 1], LINE):
             for k in range(uint64(line), uint64(line + WIDTH)):
                 records[offsets[k]] = 0

@@ -86,8 +86,8 @@ def draw_ticket(words: Int64, index: int) -> Any:
 
 
 @instruction
-def call(address: int) -> None:
-    """Call the C function without arguments that is at this address."""
+def call(address: int, number: int) -> None:
+    """Call the C function at this address, whose one argument is a 32-bit integer."""
 
 
 @instruction

@@ -1,4 +1,4 @@
-"""How kernels that run on several threads at once keep in step: by counters in shared memory, on which they spin."""
+"""How kernels that run on several threads at once keep in step: by counters in shared memory, which they watch."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from agppa_kernels.runtime.jit import helper, inlined
 
 SPACING = 16  # words between two counters: processors fetch cache lines in pairs
 HALT, SHARED, FIRST_OWN = 0, SPACING, 2 * SPACING  # on the board; each member has a counter of its own
-PATIENCE = 4000  # looks at a counter, a few microseconds, before a member lets other threads have its processor
+PATIENCE = 100_000  # looks at a counter, about as long as the shortest sleep, before a member sleeps between looks
 
 
 class Member(NamedTuple):
@@ -17,7 +17,8 @@ class Member(NamedTuple):
     rank: int
     size: int  # of the team
     board: Int64  # zero at first
-    give_way: int  # the address of sched_yield, or its like
+    sleep: int  # the address of usleep, or its like
+    nap: int  # the argument for that
 
 
 @inlined
@@ -29,7 +30,7 @@ def wait_for(member: Member, words: Int64, index: int, value: int) -> bool:
         if observe(member.board, HALT):
             return False
         if looks > PATIENCE:
-            call(member.give_way)
+            call(member.sleep, member.nap)
     return True
 
 

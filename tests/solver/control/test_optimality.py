@@ -1,14 +1,16 @@
-"""The tests of a large program, which leave out the floors where they can, against those of a small one."""
+"""The tests, which leave out the floors where they can, against the same tests with the floors."""
 
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from agppa_cli.lp.lines import Lines
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import project
 from agppa_cli.lp.scaling import unscaled
 from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control import optimality
+from agppa_cli.solver.control.termination import Errors, grade
 from agppa_cli.solver.options import Options
 from support.random_lp import make_model
 
@@ -20,11 +22,9 @@ def test_the_verdict_does_not_depend_on_the_shortcut(b_power, c_power, noise_pow
     b, c = np.array([1, 2, 0]) * 10.0**b_power, np.array([3, 1, 0]) * 10.0**c_power
     program = make_model(np.eye(3), c, b, b, [-np.inf] * 3, [np.inf] * 3).minimization()
     noise = np.random.default_rng(seed).normal(size=(2, 3)) * [1, 1, seed % 2] * 10.0**noise_power
-    point, verdicts, usual = project(program, Point(b + noise[0], c + noise[1])), [], optimality.LARGE
-    try:
-        for optimality.LARGE in (0, usual):
-            found = optimality.Optimality(Transform(program, None, unscaled(program)), Options()).of(point).grade
-            verdicts.append((found.rejected, found.score <= 1e-5))
-    finally:
-        optimality.LARGE = usual
-    assert verdicts[0] == verdicts[1]
+    point = project(program, Point(b + noise[0], c + noise[1]))
+    tests, lines = optimality.Optimality(Transform(program, None, unscaled(program)), Options()), Lines(program)
+    _, measured, _, found = tests.of(point)
+    row, column = lines.worst(point, tests.kkt.products(point))
+    exact = grade(Errors(tests.residual(measured), row.error, column.error, *[lines.worth(measured)] * 2), 1e-5)
+    assert (found.rejected, found.score <= 1e-5) == (exact.rejected, exact.score <= 1e-5)

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from agppa_cli import read_model, solve
-from agppa_cli.solver.interior import InteriorSolver
+from agppa_cli.solver.interior.solver import InteriorSolver
 from support.outside import MODELS, needs_models
 from support.random_lp import make_model, solvable_model
 from support.reference import e2
@@ -37,7 +37,7 @@ def test_a_stalled_interior_method_hands_over(monkeypatch):
 def test_approx_hands_a_structured_model_to_the_interior_method():
     result = solve(read_model(MODELS / "netlib" / "pilot87.mps.gz"))
     assert result.solution.objective == pytest.approx(301.7103, rel=1e-4)
-    assert list(result.inner) == ["approx", "simplex", "ordering", "interior"]
+    assert {"approx", "interior"} <= set(result.inner) and result.unused_seconds > 0
 
 
 @needs_models

@@ -1,13 +1,14 @@
-import numpy as np
+import math
+
 import pytest
 
 from agppa_cli.solver.control.trend import Trend
 
 
-def test_the_forecast_follows_a_power_law():
+def test_the_forecast_follows_the_recent_pace():
     trend = Trend()
-    for effort in (100.0, 300.0, 900.0):
-        trend.record(effort, effort**-2)
-    assert trend.remaining_effort(9000.0**-2) == pytest.approx(9000 - 900)
-    trend.record(2700.0, 1.0)
-    assert trend.remaining_effort(1e-9) == np.inf
+    for effort, distance in ((10.0, 100.0), (100.0, 12.0), (200.0, 10.0), (300.0, 8.0)):
+        trend.record(effort, distance)
+    assert trend.remaining_effort() == pytest.approx(400)
+    trend.record(3000.0, 8.0)
+    assert trend.remaining_effort() == Trend().remaining_effort() == math.inf

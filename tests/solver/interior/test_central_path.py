@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agppa_cli.solver.control import choice
+from agppa_cli.solver.control.dependable import Crossover
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.solve import solve_model
 from support.random_lp import make_model, solvable_model
@@ -16,7 +16,7 @@ INF = np.inf
 
 @pytest.fixture(autouse=True)
 def no_rescue(monkeypatch):
-    monkeypatch.setattr(choice, "_may_pivot", lambda _: False)
+    monkeypatch.setattr(Crossover, "applies", False)
 
 
 def assert_solved(model, optimum, tol=1e-5, **options):

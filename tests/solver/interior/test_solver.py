@@ -5,7 +5,9 @@ import pytest
 
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import project
-from agppa_cli.solver.interior import InteriorSolver, plan_interior, predictor_corrector
+from agppa_cli.solver.interior import predictor_corrector
+from agppa_cli.solver.interior.plan import draft_plan, final_plan
+from agppa_cli.solver.interior.solver import InteriorSolver
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.solve import solve_model
@@ -16,12 +18,17 @@ from support.random_lp import solvable_model
 from support.reference import solve_with_highs
 
 
+def plan_interior(program, memory):
+    draft = finish(draft_plan(program, memory))
+    return draft and finish(final_plan(program, draft, memory))
+
+
 @pytest.mark.parametrize(("sigma", "weight"), [(2.0, 1.5), (0.1, 1.0), (10.0, 0.3)])
 @pytest.mark.parametrize(("eta", "delta"), [(1e-5, 0.4), (1e16, 0.05)])
 @pytest.mark.parametrize("seed", range(4))
 def test_successive_steps_are_within_the_allowed_error(seed, sigma, weight, eta, delta):
     program, rng = solvable_model(seed, 14, 19).minimization(), np.random.default_rng(seed)
-    solver = InteriorSolver(program, finish(plan_interior(program, 1 << 30)), Usage(1))
+    solver = InteriorSolver(program, plan_interior(program, 1 << 30), Usage(1))
     center = project(program, Point(rng.normal(size=19), rng.normal(size=14)))
     for _ in range(2):
         step = Step(center, sigma, weight, eta, delta)
@@ -41,9 +48,9 @@ def test_from_a_small_sigma_it_takes_many_steps_to_the_same_optimum(seed):
 
 def test_there_is_no_plan_beyond_the_memory_limit():
     program = solvable_model(0, 200, 300).minimization()
-    needed = finish(plan_interior(program, 1 << 30)).bytes
-    assert finish(plan_interior(program, needed // 2)) is None
-    assert finish(plan_interior(program, -1)) is None
+    needed = plan_interior(program, 1 << 30).bytes
+    assert plan_interior(program, needed // 2) is None
+    assert plan_interior(program, -1) is None
 
 
 def test_weighted_correctors_save_iterations(monkeypatch):

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agppa_cli import read_model, solve
-from agppa_cli.solver.control import choice, schedule
+from agppa_cli.solver.control import vertex_phase
+from agppa_cli.solver.control.table import Table
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.simplex import basis, forecast
 from support.awkward_lp import awkward_model, rescaled
@@ -34,8 +35,12 @@ def assert_optimal_vertex(model, result):
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-9, abs=1e-9)
 
 
+def model_of(lp):
+    return make_model(lp.A, lp.c, lp.row_lower, lp.row_upper, lp.lower, lp.upper)
+
+
 def pivots_alone(patch):
-    patch.setattr(schedule, "next_method", lambda now: choice.STOP if now.stalled else choice.SIMPLEX)
+    patch.setattr(Table, "open_rows", lambda table, _: [table.crossover] if table.crossover.applies else [])
 
 
 def test_the_bakery_bakes_whole_trays():
@@ -76,8 +81,7 @@ def test_long_runs_of_pivots_pass_perturbation_and_new_factors(seed, monkeypatch
 @settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_the_basis_of_the_presolved_program_comes_back(seed):
-    lp = reducible_program(seed)
-    model = make_model(lp.A, lp.c, lp.row_lower, lp.row_upper, lp.lower, lp.upper)
+    model = model_of(reducible_program(seed))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(forecast, "TINY", 1e-9)
         result = solve(model)
@@ -105,7 +109,7 @@ def test_who_gets_a_vertex(options, vertex):
 @pytest.mark.parametrize(("vertex", "status"), [("auto", "optimal"), ("on", "interrupted")])
 def test_a_stop_among_the_pivots_leaves_the_accepted_point(vertex, status, monkeypatch):
     monkeypatch.setattr(basis, "SLICE_PIVOTS", 1)
-    monkeypatch.setattr("agppa_cli.solver.control.incumbent.PIVOTS_BETWEEN_SHOWS", 1)
+    monkeypatch.setattr("agppa_cli.solver.control.referee.PIVOTS_BETWEEN_SHOWS", 1)
     result = solve(MEDIUM, inner="approx", tol=1e-3, vertex=vertex, callback=lambda progress: progress.pivots > 0)
     assert (result.status, result.vertex) == (status, False)
     assert result.solution.e2 <= 1e-3
@@ -114,11 +118,20 @@ def test_a_stop_among_the_pivots_leaves_the_accepted_point(vertex, status, monke
 
 def test_a_large_model_keeps_its_accepted_point_when_the_budget_is_spent(monkeypatch):
     monkeypatch.setattr(forecast, "CHEAP", 0)
-    monkeypatch.setattr(schedule, "vertex_cost", lambda *_: 0.0)
-    monkeypatch.setattr(choice, "VERTEX_EFFORT", 1e4)
-    monkeypatch.setattr(choice, "VERTEX_SHARE", 0)
+    monkeypatch.setattr(vertex_phase, "vertex_cost", lambda *_: 0.0)
+    monkeypatch.setattr(vertex_phase, "VERTEX_EFFORT", 1e4)
+    monkeypatch.setattr(vertex_phase, "VERTEX_SHARE", 0)
     result = solve(MEDIUM, inner="approx")
     assert (result.status, result.vertex, "simplex" in result.inner) == ("optimal", False, True)
+
+
+def test_a_huge_model_with_a_small_core_gets_the_exact_point_of_that_core(monkeypatch):
+    solves = ((lp, solve(model_of(lp))) for lp in map(reducible_program, range(99)))
+    lp = next(lp for lp, result in solves if result.vertex and result.iterations > 2)
+    monkeypatch.setattr(forecast, "TINY", 1e-9)
+    monkeypatch.setattr(vertex_phase.VertexPhase, "_may_carry_back", lambda _: False)
+    result = solve(model_of(lp), tol=1e-2)
+    assert (result.status, result.vertex) == ("optimal", False) and result.solution.e2 < 1e-12
 
 
 @pytest.mark.parametrize("tiny", [1e-9, INF])

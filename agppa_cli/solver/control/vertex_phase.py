@@ -1,0 +1,99 @@
+"""Finishing at a vertex: the phase after the turns, with one budget of effort."""
+
+import math
+
+from agppa_cli.lp.basis import Statuses
+from agppa_cli.solver.control.contender import Setting
+from agppa_cli.solver.control.table import Table
+from agppa_cli.solver.control.turns import Slices, Turns
+from agppa_cli.solver.interior.plan import ITERATIONS
+from agppa_cli.solver.simplex.forecast import has_cheap_pivots, set_up_cost, sharp_error, vertex_cost
+
+# On a large model, "auto" spends on the vertex this effort, or this share of the solve if that is more.
+VERTEX_EFFORT, VERTEX_SHARE = 1.5e8, 0.15
+SHARPENING_ITERATIONS = 4  # of the interior method, at most, from an accepted point to one that needs fewer pivots
+WARM_PASSES = 3000  # pivots from a given basis get these or the effort above, which is about a solve from the start
+
+
+class VertexPhase:
+    def __init__(self, table: Table, turns: Turns, setting: Setting) -> None:
+        self._table, self._turns, self._setting = table, turns, setting
+        self._incumbent, self._usage = setting.incumbent, setting.context.usage
+        options, program = setting.options, setting.transform.program
+        self._is_welcome = options.vertex == "auto" and options.preset == "tuned"
+        self._is_required = options.needs_vertex or (self._is_welcome and has_cheap_pivots(program))
+        self._sharp_error = sharp_error(program)
+
+    def is_ready(self) -> bool:
+        """Whether the turns may end. On a small model, pivots are cheaper than the last interior iterations."""
+        best = self._incumbent
+        if best.final:
+            return True
+        may_cut_short = self._is_required and self._turns.winner is self._table.interior
+        return may_cut_short and (best.accepted or (self._is_sharp() and self._usage.iterations_left > 0))
+
+    def run(self) -> Slices:
+        if not (self._incumbent.accepted or self.is_ready()) or not (budget := self._budget()):
+            return
+        last, interior = self._usage.effort + budget, self._table.interior
+        self._table.crossover.needs_basis = self._may_carry_back()
+        if self._is_required and not interior.is_running:
+            yield from self._sharpen_first_order_point()
+            if interior in self._table.rows and interior.applies:
+                yield from self._pivot(self._usage.effort + interior.price())
+                yield from self._start_again_from_interior_point()
+        if interior.is_running and not self._table.crossover.saved:
+            end = self._usage.iterations + SHARPENING_ITERATIONS
+            yield from self._turns.run(interior, lambda: self._is_sharp() or self._usage.iterations >= end)
+        yield from self._pivot(last)
+
+    def _sharpen_first_order_point(self) -> Slices:
+        """Where pivots are forecast to cost more than the point did, one more digit spares most of them."""
+        if (winner := self._turns.winner) and winner.is_running and self._forecast() > winner.spent:
+            last, goal = 2 * winner.spent, self._incumbent.grade.error / 10
+            yield from self._turns.run(winner, lambda: winner.spent > last or winner.error <= goal)
+
+    def _start_again_from_interior_point(self) -> Slices:
+        """The pivots from a first-order point have failed, or have cost as much as the interior method would."""
+        if not self._incumbent.basis and self._table.crossover.needs_basis:
+            crossover, interior, tol = self._table.crossover, self._table.interior, self._setting.options.tol
+            self._setting.context.hooks.note("simplex hands over to interior: a sharper point needs fewer pivots")
+            crossover.release()
+            crossover.stalled = False
+            yield from self._turns.run(interior, lambda: interior.error <= tol)
+
+    def run_from(self, basis: Statuses) -> Slices:
+        self._table.crossover.basis = basis
+        return self._pivot(self._usage.effort + max(VERTEX_EFFORT, WARM_PASSES * self._setting.pass_work))
+
+    def _pivot(self, last_effort: float) -> Slices:
+        if self._incumbent.accepted:
+            self._table.make_room_for(self._table.crossover)
+        return self._turns.run(self._table.crossover, lambda: self._usage.effort > last_effort)
+
+    def _is_sharp(self) -> bool:
+        return self._incumbent.grade.error <= self._sharp_error
+
+    def _budget(self) -> float:
+        """Zero if no vertex is wanted, or if it is forecast to cost too much."""
+        if self._is_required or not self._is_welcome:
+            return math.inf if self._is_required else 0.0
+        return self._allowance() if self._forecast() <= self._allowance() else 0.0
+
+    def _allowance(self) -> float:
+        return max(VERTEX_EFFORT, VERTEX_SHARE * self._usage.effort)
+
+    def _may_carry_back(self) -> bool:
+        """Where presolve leaves little of a huge model, its exact point is cheap, but a basis of the whole is not."""
+        original = self._setting.transform.original
+        return (
+            self._setting.options.needs_vertex
+            or has_cheap_pivots(original)
+            or set_up_cost(original) <= self._allowance()
+        )
+
+    def _forecast(self) -> float:
+        transform, best, interior = self._setting.transform, self._incumbent, self._table.interior
+        pivots = vertex_cost(transform.original, transform.program, best.point, best.grade.error, interior.is_running)
+        must_sharpen = interior.is_running and not self._is_sharp()
+        return pivots + (SHARPENING_ITERATIONS * interior.forecast / ITERATIONS if must_sharpen else 0.0)
