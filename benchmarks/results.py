@@ -27,6 +27,7 @@ class Run:
     read_seconds: float | None = None
     peak_bytes: int | None = None
     curve: list[list[float]] | None = None  # seconds and E2
+    unused_seconds: float | None = None  # of agppa's methods that did not finish
 
     def verdict(self, tol: float, time_limit: float) -> str:
         if self.ending != "finished":

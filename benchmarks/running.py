@@ -73,6 +73,7 @@ class Arena:
             return {"ending": "failed"}
         solution = json.loads(output.read_bytes())
         fields = {"seconds": solution["solve_seconds"], "read_seconds": solution["read_seconds"], **self._peak()}
+        fields["unused_seconds"] = solution["unused_seconds"]
         if with_curve:
             fields["curve"] = _curve(log)
         if solution["status"] != "optimal":

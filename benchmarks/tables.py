@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from statistics import geometric_mean, median
+from statistics import fmean, geometric_mean, median
 from typing import NamedTuple
 
 from benchmarks.peers import PEERS
@@ -63,7 +63,7 @@ def section(command: str, races: Sequence[Race]) -> str:
     parts = [f"```sh\n{command}\n```"]
     for race in races:
         parts += _times(race)
-    return "\n\n".join([*parts, *_memory(races[-1])])
+    return "\n\n".join([*parts, *_unused(races[-1]), *_memory(races[-1])])
 
 
 def tolerance(tol: float) -> str:
@@ -96,6 +96,17 @@ def _times(race: Race) -> list[str]:
         caption += f" {len(losses)} are losses, and the worst {len(rows)} are listed." if race.has_ratio else ""
     head = ["Model", "Nonzeros", "agppa's reading", *race.solvers, *["Speed-up"] * race.has_ratio]
     return [caption, _table(head, [*(_time_cells(race, row) for row in rows), *_summary(race)])]
+
+
+def _unused(race: Race) -> list[str]:
+    """Nothing unless some method of the first of our solvers had a turn in vain."""
+    runs = {row.name: row.runs[solver] for solver in race.ours[:1] for row in race.rows}
+    shares = {name: run.unused_seconds / run.seconds for name, run in runs.items() if run.unused_seconds is not None}
+    if not any(shares.values()):
+        return []
+    each = ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share >= 0.005)
+    mean = f"**Methods that did not finish** took {fmean(shares.values()):.0%} of agppa's time on average"
+    return [f"{mean}: {each}." if each else f"{mean}."]
 
 
 def _time_cells(race: Race, row: Row) -> list[str]:

@@ -83,6 +83,7 @@ def _summary(model: Model, result: Result) -> dict[str, Any]:
         "m_I": model.m_I,
         "n_b": model.n_b,
         "inner": result.inner,
+        "unused_seconds": result.unused_seconds,
         "steps": result.steps,
         "iterations": result.iterations,
         "passes": result.passes,
