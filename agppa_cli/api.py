@@ -16,7 +16,7 @@ from agppa_cli.formats import solutions
 from agppa_cli.formats.atomic import atomic_file
 from agppa_cli.formats.reading import read_model_file
 from agppa_cli.formats.solutions.stored import StoredSolution
-from agppa_cli.lp.arguments import bound_vector, finite_vector, sparse_matrix, unique_names
+from agppa_cli.lp.arguments import bound_vector, finite_vector, sparse_matrix, symmetric_matrix, unique_names
 from agppa_cli.lp.conflict import Conflict, conflict_of
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
@@ -34,7 +34,7 @@ def read_model(
     on_warning: Callable[[str], None] | None = None,
     on_progress: Callable[[int, int | None], None] | None = None,
 ) -> Model:
-    """Read an MPS, LP, .nl or Netlib file, plain or compressed; "-" is standard input. Raises a FileError.
+    """Read an MPS, QPS, LP, .nl or Netlib file, plain or compressed; "-" is standard input. Raises a FileError.
 
     ``maximize`` overrides the file's sense. ``on_warning`` gets each doubt about the file, such as integer columns
     that were relaxed; without it they are Python warnings. ``on_progress`` gets the bytes read and their total.
@@ -81,10 +81,12 @@ def build_model(
     row_names: Iterable[str] | None = None,
     column_names: Iterable[str] | None = None,
     name: str = "",
+    Q: Any = None,
 ) -> Model:
-    """Minimise or maximise c'x + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
+    """Minimise or maximise c'x + x'Qx / 2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
 
-    A is dense or in any SciPy sparse format. A bound is a vector, one number for all, or None for no bound.
+    A and Q are dense or in any SciPy sparse format. Q is the whole symmetric matrix, or None for a linear program.
+    A bound is a vector, one number for all, or None for no bound.
     Everything is copied. A NaN or a shape that does not fit raises a ValueError that names the argument.
     """
     costs = finite_vector("c", c)
@@ -106,6 +108,7 @@ def build_model(
         float(offset),
         bool(maximize),
         name,
+        Q=None if Q is None else symmetric_matrix("Q", Q, columns),
     )
 
 
@@ -123,6 +126,7 @@ def solve(
     ``callback`` gets every measured point, and ends the solve as "interrupted" by returning True.
     ``warm_start`` is an earlier result, a solution, a vector x, or a pair (x, duals). A result is matched to
     the model by name, and one with a basis is followed by pivots.
+    A quadratic objective that is not convex, or an option that has no meaning for one, raises a ValueError.
     ``hooks`` is how the commands watch, save and resume a solve; it is not part of the stable API.
     """
     _require_model(model)

@@ -49,6 +49,9 @@ class Agppa(ConicSolver):
     def name(self) -> str:
         return NAME
 
+    def supports_quad_obj(self) -> bool:
+        return True
+
     def import_solver(self) -> None:
         """It is imported already."""
 
@@ -91,6 +94,7 @@ class Agppa(ConicSolver):
 def _model(data: dict[str, Any]) -> Model:
     """CVXPY's rows are Ax = b, then Ax <= b. CVXPY 1.6 leaves the bounds out of ``data``."""
     b, problem = data[settings.B], data[settings.PARAM_PROB]
+    P = data.get(settings.P)
     return build_model(
         data[settings.C],
         data[settings.A],
@@ -98,6 +102,7 @@ def _model(data: dict[str, Any]) -> Model:
         row_upper=b,
         lower=data.get(settings.LOWER_BOUNDS, problem.lower_bounds),
         upper=data.get(settings.UPPER_BOUNDS, problem.upper_bounds),
+        Q=None if P is None else (P + P.T) / 2,
     )
 
 

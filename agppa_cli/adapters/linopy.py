@@ -37,7 +37,7 @@ CONDITIONS: dict[Status, str] = {
     "unbounded": "unbounded",
     "infeasible_or_unbounded": "infeasible_or_unbounded",
 }
-FEATURES = ("DIRECT_API", "SOLUTION_FILE_NOT_NEEDED", "IIS_COMPUTATION")
+FEATURES = ("DIRECT_API", "SOLUTION_FILE_NOT_NEEDED", "IIS_COMPUTATION", "QUADRATIC_OBJECTIVE")
 IGNORED_OPTIONS = ("log_to_console",)  # which scripts pass to any solver
 
 
@@ -115,6 +115,7 @@ def _model(matrices: Any, maximize: bool) -> Model:
         row_names=[f"c{label}" for label in matrices.clabels.tolist()],  # as linopy names them in its files
         column_names=[f"x{label}" for label in matrices.vlabels.tolist()],
         maximize=maximize,
+        Q=matrices.Q,
     )
 
 

@@ -11,6 +11,7 @@ import click
 
 from agppa_cli.commands import flags, signals, solve, startup
 from agppa_cli.display.choice import solve_display
+from agppa_cli.errors import blaming
 from agppa_cli.formats.atomic import ensure_writable
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.proximal.parameters import RANGES
@@ -48,7 +49,8 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
         ensure_writable(f"{stub}.sol")
         for warning in warnings:
             display.warn(warning)
-        result = _solve(model, options, display)
+        with blaming(printable(f"{stub}.nl")):
+            result = _solve(model, options, display)
     message = [printable(line) for line in (_verdict(result, header.integers > 0), *warnings)]
     write_sol(f"{stub}.sol", header, model, result, message)
     click.echo("\n".join(message))  # and the exit code is 0, or the caller would not read the status

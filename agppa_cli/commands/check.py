@@ -7,7 +7,7 @@ import click
 
 from agppa_cli.commands import exit_codes, flags, reports
 from agppa_cli.errors import FileError
-from agppa_cli.text import exact, printable, told_apart
+from agppa_cli.text import exact, input_label, printable, told_apart
 
 if TYPE_CHECKING:
     from agppa_cli.formats.solutions.stored import StoredSolution
@@ -63,6 +63,8 @@ def command(context: click.Context, /, solution: str, tol: float, as_json: bool,
     if solution == values["model"] == "-":
         raise click.UsageError("only one of MODEL and SOLUTION can be standard input")
     model = reports.load_model(values)
+    if flaw := reports.convexity_flaw(model):  # a point that passes could then be far from optimal
+        raise FileError(f"{input_label(values['model'])}: {flaw}")
     from agppa_cli.api import read_solution
 
     stored = read_solution(solution, model, on_warning=reports.warn)

@@ -22,7 +22,8 @@ Examples:
   agppa generate covering --rows 1e4 --columns 5e4 --density 1e-3 -o cover.mps
   agppa generate random --size M7 --seed 2 -o m7.mps.gz
   agppa generate l1svm --samples 2000 --features 3000 --classes 8 | agppa solve -
-  agppa generate l1svm --data real-sim.bz2 -o real-sim.mps"""
+  agppa generate l1svm --data real-sim.bz2 -o real-sim.mps
+  agppa generate lasso --samples 5000 --features 20000 -o lasso.qps"""
 
 REPORT_SECONDS = 10  # between lines of progress
 
@@ -69,9 +70,9 @@ def _size_flags(sizes: dict[str, Size]) -> Callable[[flags.F], flags.F]:
     return add
 
 
-@click.group("generate", epilog=EPILOG, short_help="Write a model of one of the paper's families.")
+@click.group("generate", epilog=EPILOG, short_help="Write a model of one of the paper's families, or a LASSO.")
 def command() -> None:
-    """Write a random model of one of the paper's three families as MPS. Each has an optimum."""
+    """Write a random model of one of the paper's three families as MPS, or a LASSO as QPS. Each has an optimum."""
 
 
 @command.command(short_help="min c'x, Ax >= 1, x >= 0, with a 0/1 matrix.")
@@ -116,14 +117,9 @@ def random(seed: int, output: str, quiet: bool, **values: Any) -> None:
 @_output_flags
 def l1svm(data: str | None, normalize: Any, penalty: float, seed: int, output: str, quiet: bool, **size: Any) -> None:
     """Write a multi-class L1-regularised support vector machine, on synthetic text or on a data file."""
-    if data is not None and any(size.values()):
-        raise click.UsageError("--data takes the place of --samples, --features and --classes")
-    if data is None and not (size["samples"] and size["features"]):
-        raise click.UsageError("give --samples and --features, or --data")
+    _check_source(data, size, output)
     if data is None and normalize:
         raise click.UsageError("--normalize needs --data")
-    if data is not None and _same_file(data, output):
-        raise click.UsageError("-o would overwrite the data file")
     from agppa_cli.formats.libsvm import read_libsvm
     from agppa_cli.generators.samples import normalized, synthetic_text
     from agppa_cli.generators.svm import l1svm_program, svm_shape
@@ -138,6 +134,50 @@ def l1svm(data: str | None, normalize: Any, penalty: float, seed: int, output: s
         return l1svm_program(read._replace(X=normalized(read.X, normalize or "auto")), penalty)
 
     _write(program, output, quiet)
+
+
+@command.command(short_help="Least squares with an L1 penalty, which is a quadratic program.")
+@_count_flag("--samples", 1, "Synthetic texts.")
+@_count_flag("--features", 1, "Words in their vocabulary.")
+@click.option("--data", type=flags.FILE, metavar="FILE", help="Use the samples of a LIBSVM file instead; - is stdin.")
+@click.option(
+    "--penalty",
+    type=_number("a positive number below 1e6", lambda value: 0 < value < 1e6),
+    default="0.05",
+    show_default=True,
+    help="The weight of the L1 term, as a share of the least one that makes every weight zero.",
+)
+@_output_flags
+def lasso(data: str | None, penalty: float, seed: int, output: str, quiet: bool, **size: Any) -> None:
+    """Write a LASSO as QPS, on synthetic text or on a data file whose labels are the targets."""
+    _check_source(data, size, output)
+    from agppa_cli.display.summary import model_line
+    from agppa_cli.formats.atomic import ensure_writable
+    from agppa_cli.formats.libsvm import read_regression
+    from agppa_cli.formats.writing import write_model_file
+    from agppa_cli.generators.lasso import lasso_model, synthetic_regression
+
+    ensure_writable(path := STANDARD_OUTPUT if output == "-" else output)
+    try:
+        samples = (
+            synthetic_regression(size["samples"], size["features"], seed) if data is None else read_regression(data)
+        )
+        model = lasso_model(*samples, penalty)
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
+    write_model_file(path, model, format="mps", warn=streams.tell)
+    if not quiet:
+        streams.tell(model_line(model.name, model))
+
+
+def _check_source(data: str | None, size: dict[str, Any], output: str) -> None:
+    if data is not None and any(size.values()):
+        *first, last = (f"--{name}" for name in ("samples", "features", "classes") if name in size)
+        raise click.UsageError(f"--data takes the place of {', '.join(first)} and {last}")
+    if data is None and not (size["samples"] and size["features"]):
+        raise click.UsageError("give --samples and --features, or --data")
+    if data is not None and _same_file(data, output):
+        raise click.UsageError("-o would overwrite the data file")
 
 
 def _same_file(first: str, second: str) -> bool:

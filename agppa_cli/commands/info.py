@@ -15,7 +15,13 @@ Examples:
   agppa info model.mps.gz
   agppa info model.mps --json | jq .memory_bytes"""
 
-RANGE_WORDS = {"matrix": "matrix entries", "costs": "costs", "rhs": "right-hand sides", "bounds": "bounds"}
+RANGE_WORDS = {
+    "matrix": "matrix entries",
+    "costs": "costs",
+    "quadratic": "entries of Q",
+    "rhs": "right-hand sides",
+    "bounds": "bounds",
+}
 
 
 @click.command("info", epilog=EPILOG, short_help="Describe a model without solving it.")
@@ -42,6 +48,8 @@ def _report(model: "Model") -> dict[str, Any]:
         "rows": model.matrix.shape[0],
         "columns": model.matrix.shape[1],
         "nonzeros": model.matrix.nnz,
+        "quadratic_nonzeros": Q.nnz if (Q := model.hessian) else 0,
+        "convex": reports.convexity_flaw(model) is None,
         "m_I": model.m_I,
         "m_E": model.m_E,
         "n_b": model.n_b,
@@ -65,6 +73,8 @@ def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "rows", f"{report['rows']:,} (inequalities m_I = {m_I:,}, equalities m_E = {report['m_E']:,})"
     yield "columns", f"{report['columns']:,} (bounded n_b = {n_b:,}, free {report['columns'] - n_b:,})"
     yield "nonzeros", f"{report['nonzeros']:,}"
+    if count := report["quadratic_nonzeros"]:
+        yield "quadratic", f"{count:,} nonzeros in Q; the model is {'convex' if report['convex'] else 'NOT convex'}"
     yield "form", f"{report['form']}, as m_I {'>' if m_I > n_b else '<='} n_b"
     for part, sizes in report["ranges"].items():
         yield RANGE_WORDS[part], f"{sizes['smallest']:.4g} to {sizes['largest']:.4g} in size" if sizes else "none"

@@ -44,3 +44,14 @@ def show(report: dict[str, Any], rows: Iterable[tuple[str, str]], as_json: bool)
         text = "\n".join(f"{label:<{width}}  {printable(words)}".rstrip() for label, words in table)
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     click.echo(text.encode(encoding, "backslashreplace"))
+
+
+def convexity_flaw(model: "Model") -> str | None:
+    """One sentence if the model is not convex."""
+    if model.hessian is None:
+        return None
+    from agppa_cli.machine import machine_bytes
+    from agppa_cli.solver.quadratic import admission
+    from agppa_cli.tasks import finish
+
+    return finish(admission.convexity_flaw(model, machine_bytes()))

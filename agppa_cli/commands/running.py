@@ -12,7 +12,7 @@ from agppa_cli.commands.startup import RunClock
 from agppa_cli.display import summary
 from agppa_cli.display.history import History
 from agppa_cli.display.plain import Display
-from agppa_cli.errors import FileError
+from agppa_cli.errors import FileError, blaming
 from agppa_cli.formats import solutions
 from agppa_cli.formats.atomic import atomic_file, ensure_writable, is_stream
 from agppa_cli.formats.solutions.stored import StoredSolution
@@ -37,7 +37,8 @@ def run_job(job: Job, display: Display, clock: RunClock) -> Result:
     run = _Run(job, display, clock)
     with closing(display), closing(run.log) if run.log else nullcontext(), loading.watched_by(run.compiling):
         _check_outputs(job)
-        return run.run()
+        with blaming(job.label):
+            return run.run()
 
 
 def _check_outputs(job: Job) -> None:
@@ -162,7 +163,7 @@ class _Run:
             if self.log:
                 self.log.finish(result, times)
             reason, more = explanation[:2] if explanation else (result.message, [])
-            self.display.conclude(result.status, summary.summary_rows(result, reason, more, times, whereabouts))
+            self.display.conclude(result.status, summary.summary_rows(model, result, reason, more, times, whereabouts))
         if self.job.plot:
             from agppa_cli.display.plot import write_plot
 

@@ -19,6 +19,7 @@ BINDING = 1e-12  # a smaller relative slack is a rounding error
 def model_line(label: str, model: Model) -> str:
     rows, columns = model.matrix.shape
     sizes = ", ".join((counted(rows, "row"), counted(columns, "column"), counted(model.matrix.nnz, "nonzero")))
+    sizes += f", and {Q.nnz:,} in the objective's Q" if (Q := model.hessian) else ""
     return f"{label}: {'maximise' if model.maximize else 'minimise'}, {sizes}"
 
 
@@ -29,7 +30,7 @@ def form_line(model: Model, choice: str) -> str:
 
 
 def summary_rows(
-    result: Result, reason: str, explanation: list[tuple[str, str]], times: RunTimes, output: str | None
+    model: Model, result: Result, reason: str, explanation: list[tuple[str, str]], times: RunTimes, output: str | None
 ) -> list[tuple[str, str]]:
     rows = [("status", str(result.status))]
     if result.status != "optimal":
@@ -38,7 +39,7 @@ def summary_rows(
         terms = ", ".join(f"{name} {term:.1e}" for name, term in solution.residuals._asdict().items())
         rows += [("objective", f"{solution.objective + 0.0:.10g}"), ("E2", f"{solution.e2:.2e} ({terms})")]
         if result.status == "optimal":
-            rows.append(("point", "a vertex" if result.vertex else "not a vertex; --vertex on finds one"))
+            rows.append(("point", _kind_of_point(model, solution)))
     if result.inner:
         rows.append(("methods", ", ".join(f"{name} {duration(seconds)}" for name, seconds in result.inner.items())))
     work = (counted(result.steps, "step"), counted(result.iterations, "iteration"), f"{result.passes:,.0f} passes")
@@ -46,6 +47,12 @@ def summary_rows(
     startup, read, solve = map(duration, times)
     rows.append(("time", f"{solve} solving, {read} reading, {startup} starting"))
     return [*rows, ("output", output)] if output else rows
+
+
+def _kind_of_point(model: Model, solution: Solution) -> str:
+    if model.hessian:
+        return "exact on the bounds that it meets" if solution.exact else "within the tolerance"
+    return "a vertex" if solution.basis else "not a vertex; --vertex on finds one"
 
 
 def short_table(model: Model, solution: Solution, optimal: bool) -> bytes:
@@ -69,7 +76,7 @@ def _binding_rows(model: Model, solution: Solution, width: int) -> list[str]:
     """Nothing if there are many. An inexact point's rows are only near their limits."""
     from agppa_cli.formats.solutions.report import slacks
 
-    nearness = max(BINDING, math.sqrt(solution.e2) * (solution.basis is None))
+    nearness = max(BINDING, math.sqrt(solution.e2) * (not solution.exact))
     binding = np.flatnonzero(slacks(model, solution) <= nearness * (1 + np.abs(solution.activities))).tolist()
     if not 0 < len(binding) <= TABLE_ROWS:
         return []

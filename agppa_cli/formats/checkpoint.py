@@ -38,6 +38,9 @@ def model_digest(model: Model) -> str:
     for vector in (A.data, model.c, model.row_lower, model.row_upper, model.lower, model.upper):
         for first in range(0, vector.size, HASHED_AT_ONCE):
             digest.update(np.ascontiguousarray(vector[first : first + HASHED_AT_ONCE], "<f8").data)
+    if Q := model.hessian:
+        for part, kind in ((Q.indptr, "<i4"), (Q.indices, "<i4"), (Q.data, "<f8")):
+            digest.update(np.ascontiguousarray(part, kind).data)
     return digest.hexdigest()
 
 

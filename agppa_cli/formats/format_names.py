@@ -22,7 +22,7 @@ FORMATS = tuple(SUFFIXES)
 # Plain text under one of these would mislead whatever opens it next.
 FOREIGN_EXTENSIONS = {".gz", ".bz2", ".xz", ".zst", ".zip", ".npy", ".xls", ".xlsx", ".parquet", ".mps"}
 MODEL_FORMATS = ("mps", "lp")
-MODEL_ENDING = re.compile(r"\.(mps|lp)(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
+MODEL_ENDING = re.compile(r"\.(mps|qps|lp)(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
 
 
 def format_for(path: str | os.PathLike[str] | None, chosen: str | None) -> str:
@@ -47,5 +47,5 @@ def model_format_for(path: str | os.PathLike[str], chosen: str | None = None) ->
             raise ValueError(f"format must be one of {', '.join(MODEL_FORMATS)}, not {chosen!r}")
         return chosen
     if ending := MODEL_ENDING.search(name := os.fspath(path)):
-        return ending[1].lower()
+        return "lp" if ending[1].lower() == "lp" else "mps"
     raise FileError(f"{printable(name)}: cannot tell which format to write: end the name with .mps or .lp")

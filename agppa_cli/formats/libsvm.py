@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from agppa_cli.formats.refusal import Refusal, quoted
 from agppa_cli.formats.source import open_source
-from agppa_kernels.runtime.arrays import Int64
+from agppa_kernels.runtime.arrays import Int64, Vec
 
 NUMBER = rb"[+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?+\d++)?+"
 PAIR = rb"\d{1,9}+:" + NUMBER
@@ -32,7 +32,17 @@ def read_libsvm(path: str | os.PathLike[str]) -> Samples:
     Classes are numbered in the order of their labels. Features count from 1, unless some sample has a feature 0.
     """
     with open_source(os.fspath(path), "data") as source:
-        return _parse(_lines(source.chunks()))
+        X, labels = _parse(_lines(source.chunks()), whole_labels=True)
+        names, classes = np.unique(labels, return_inverse=True)
+        if names.size < 2:
+            raise Refusal(None, "all samples have one label, and two are needed")
+        return Samples(X, classes, names.size)
+
+
+def read_regression(path: str | os.PathLike[str]) -> tuple[csr_array, Vec]:
+    """The same with labels that are any numbers: the samples and their targets."""
+    with open_source(os.fspath(path), "data") as source:
+        return _parse(_lines(source.chunks()), whole_labels=False)
 
 
 def _lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -49,36 +59,40 @@ def _lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield from bytes(pending).splitlines()
 
 
-def _parse(lines: Iterable[bytes]) -> Samples:
+def _parse(lines: Iterable[bytes], whole_labels: bool) -> tuple[csr_array, Vec]:
     labels, values, indices, start = array("d"), array("d"), array("i"), array("q", [0])
     for number, line in enumerate(lines, 1):
         if not (line := line.partition(b"#")[0].strip()):
             continue
         if not SAMPLE.fullmatch(line):
-            raise Refusal(number, _fault(line))
+            raise Refusal(number, _fault(line, whole_labels))
         words = line.replace(b":", b" ").split()
         label, features, numbers = float(words[0]), list(map(int, words[1::2])), list(map(float, words[2::2]))
-        if not (label.is_integer() and len(set(features)) == len(features) and all(map(math.isfinite, numbers))):
-            raise Refusal(number, _fault(line))
+        is_sound = len(set(features)) == len(features) and all(map(math.isfinite, numbers))
+        if not (is_sound and _is_label(label, whole_labels)):
+            raise Refusal(number, _fault(line, whole_labels))
         labels.append(label)
         indices.fromlist(features)
         values.fromlist(numbers)
         start.append(len(values))
-    names, classes = np.unique(labels, return_inverse=True)
-    if names.size < 2:
-        raise Refusal(None, "all samples have one label, and two are needed" if labels else "it holds no samples")
+    if not labels:
+        raise Refusal(None, "it holds no samples")
     if not indices:
         raise Refusal(None, "no sample has a feature")
     column = np.frombuffer(indices, np.intc)
     column -= min(column.min(), 1)
     X = csr_array((np.frombuffer(values), column, start), shape=(len(labels), int(column.max()) + 1))
-    return Samples(X, classes, names.size)
+    return X, np.array(labels)
 
 
-def _fault(line: bytes) -> str:
+def _is_label(number: float, whole: bool) -> bool:
+    return number.is_integer() if whole else math.isfinite(number)
+
+
+def _fault(line: bytes, whole_labels: bool) -> str:
     label, *pairs = line.split()
-    if not re.fullmatch(NUMBER, label) or not float(label).is_integer():
-        return f"the label {quoted(label)} is not a whole number"
+    if not re.fullmatch(NUMBER, label) or not _is_label(float(label), whole_labels):
+        return f"the label {quoted(label)} is not a {'whole' if whole_labels else 'finite'} number"
     seen = set()
     for pair in pairs:
         if not re.fullmatch(PAIR, pair):

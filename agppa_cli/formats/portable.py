@@ -119,6 +119,7 @@ def with_constant_column(model: Model, reason: str, warn: Warn) -> Model:
         model,
         A=sp.hstack([model.A, sp.csc_array((model.A.shape[0], 1))], format="csc"),
         c=np.append(model.c, model.offset),
+        Q=None if model.Q is None else sp.block_diag([model.Q, sp.csc_array((1, 1))], format="csc"),
         lower=np.append(model.lower, 1.0),
         upper=np.append(model.upper, 1.0),
         column_names=Names(model.column_names.packed + f"{name}\n".encode()),

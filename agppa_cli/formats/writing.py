@@ -23,7 +23,8 @@ def write_model_file(
     """Write a whole file or none. Once it is written, ``warn`` gets one line per kind of change. Raises a FileError."""
     text = lp_text if model_format_for(path, format) == "lp" else mps_text
     name = printable(os.fspath(path))
-    largest = max(np.abs(numbers).max(initial=0) for numbers in (model.A.data, model.c, [model.offset]))
+    quadratic = [] if model.Q is None else 2 * model.Q.data  # LP format states twice the entries off the diagonal
+    largest = max(np.abs(numbers).max(initial=0) for numbers in (model.A.data, model.c, [model.offset], quadratic))
     if largest >= INFINITE:
         raise FileError(f"{name}: cannot write a coefficient or constant of size {largest:g}, which reads as infinite")
     changes: list[str] = []

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 INFINITE_BOUND = 1e20  # a bound of this size or more is no bound, as in MPS files
+SKEW_ROUNDING = 1e-9  # by which an entry may differ from its mirror image, beside their two diagonal entries
 MAX_INDEX = np.iinfo(np.int32).max
 
 
@@ -66,6 +67,20 @@ def sparse_matrix(argument: str, value: Any, columns: int) -> "csc_array":
     matrix.indices = matrix.indices.astype(np.int32, copy=False)
     matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
     return matrix
+
+
+def symmetric_matrix(argument: str, value: Any, size: int) -> "csc_array | None":
+    """None if it is zero. Its two triangles may differ by rounding errors, and are averaged."""
+    matrix = sparse_matrix(argument, value, size)
+    if matrix.shape[0] != size:
+        raise ValueError(f"{argument} must have shape ({size}, {size}), not {matrix.shape}")
+    skew, roots = (matrix - matrix.T).tocoo(), np.sqrt(np.abs(matrix.diagonal()))
+    if (wrong := np.flatnonzero(np.abs(skew.data) > SKEW_ROUNDING * roots[skew.row] * roots[skew.col])).size:
+        i, j = skew.row[wrong[0]], skew.col[wrong[0]]
+        entries = f"{argument}[{i}, {j}] is {matrix[i, j]} and {argument}[{j}, {i}] is {matrix[j, i]}"
+        raise ValueError(f"{argument} must be symmetric, with both triangles given, but {entries}")
+    matrix = sparse_matrix(argument, matrix / 2 + matrix.T / 2, size) if skew.nnz else matrix
+    return matrix if matrix.nnz else None
 
 
 def _is_sparse(value: Any) -> bool:

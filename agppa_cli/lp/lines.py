@@ -44,20 +44,27 @@ class Lines:
 
     @cached_property
     def floors(self) -> Floors:
-        program = self._program
-        rows, columns = self._ruiz or finish(ruiz_factors(program.A))
-        x_size, y_size = _typical_x(program, rows, columns), typical(columns * program.c)
+        program, height = self._program.stacked, self._program.A.shape[0]  # a column's entries include those of Q
+        rows, columns = self._ruiz or finish(ruiz_factors(self._program.A))
+        x_size = _typical_x(self._program, rows, columns)
+        costs = (
+            program.c if self._program.Q is None else np.abs(program.c) + abs(self._program.Q).times(x_size * columns)
+        )
+        y_size = typical(columns * costs)
         # Scaled, a line's largest entry is about 1, and its x or y has about the typical size.
-        of_rows, of_columns = line_norms(program.A, np.ones_like(rows), np.ones_like(columns), True)
+        of_rows, of_columns = line_norms(program.A, np.ones(program.A.shape[0]), np.ones_like(columns), True)
+        of_rows = of_rows[:height]
         for floor, size, factors in ((of_rows, x_size, rows), (of_columns, y_size, columns)):
             for part in slices(floor.size):
                 floor[part] = np.minimum(np.minimum(floor[part], 1.0), size / factors[part])
-        return Floors(of_rows, of_columns, min(x_size * y_size, 1.0) if program.c.any() else 1.0)
+        return Floors(of_rows, of_columns, min(x_size * y_size, 1.0) if costs.any() else 1.0)
 
     def terms(self, point: Point) -> Products:
-        """|A| |x| and |A|' |y|"""
+        """|A| |x| and |A|' |y| + |Q| |x|"""
         sizes = Products(np.zeros(point.y.size), np.zeros(point.x.size))
         term_sizes(self._program.A.columns, point.y, point.x, sizes.priced, sizes.activity)
+        if Q := self._program.Q:
+            term_sizes(Q.columns, point.x, point.x, sizes.priced, np.zeros(point.x.size))
         return sizes
 
     def worst(self, point: Point, products: Products) -> tuple[Worst, Worst]:
@@ -71,7 +78,7 @@ class Lines:
         return Worst(*row), Worst(*column)
 
     def worth(self, measured: Measurement, constant: float = 0.0, floors: Floors | None = None) -> float:
-        """What the violations are worth at the point's own prices, relative to c'x + constant."""
+        """What the violations are worth at the point's own prices, relative to the objective plus constant."""
         return measured.worth / self.objective_size(measured, constant, floors)
 
     def objective_size(self, measured: Measurement, constant: float = 0.0, floors: Floors | None = None) -> float:

@@ -1,6 +1,6 @@
-"""The linear program, as the user stated it and as the solver sees it."""
+"""The linear or convex quadratic program, as the user stated it and as the solver sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -20,11 +20,11 @@ Form = Literal["primal", "dual"]
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """min c'x + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
+    """min c'x + x'Qx / 2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
 
     A has int32 indices, in any order within a column, and neither duplicate nor zero entries. A missing bound is
     infinite. All arrays are contiguous and writable, as kernels need, but nothing writes to them. The exception is
-    the data of a matrix from ``without_repeated_values``.
+    the data of a matrix from ``without_repeated_values``. Q is the whole symmetric matrix, or None in a linear program.
     """
 
     A: Matrix
@@ -34,6 +34,7 @@ class Program:
     lower: Vec
     upper: Vec
     offset: float = 0.0
+    Q: Matrix | None = None
 
     @property
     def pattern(self) -> Matrix:
@@ -45,39 +46,63 @@ class Program:
         """A, for products."""
         return Coupling(self.A.columns, self.A.shape[0], transposed=True)
 
+    @cached_property
+    def stacked(self) -> "Program":
+        """The linear program with the further rows Qx = 0. Its rays are those of this program."""
+        if self.Q is None:
+            return self
+        lower, upper = (np.append(bounds, np.zeros(self.c.size)) for bounds in (self.row_lower, self.row_upper))
+        return Program(self.A.above(self.Q), self.c, lower, upper, self.lower, self.upper, self.offset)
+
+    def gradient(self, x: Vec) -> Vec:
+        """c + Qx"""
+        return self.c if self.Q is None else self.c + self.Q.times(x)
+
+    def tangent(self, x: Vec) -> "Program":
+        """The linear program whose costs are the gradient at x."""
+        return self if self.Q is None else replace(self, c=self.gradient(x), Q=None)
+
     def origin(self) -> "Point":
         return Point(np.zeros(self.c.size), np.zeros(self.row_lower.size))  # which take no memory until written
 
 
 class Point(NamedTuple):
-    """Column values and row duals of a Program: y_i > 0 at a row's lower bound, and reduced costs are c - A'y."""
+    """Column values and row duals of a Program: y_i > 0 at a lower bound, and reduced costs are c + Qx - A'y."""
 
     x: Vec
     y: Vec
 
 
 class _SciPyOnRequest:
-    """A field that takes a Matrix or a SciPy array, and always gives a SciPy array."""
+    """A field that takes a Matrix or a SciPy array, and always gives a SciPy array. It may be None if ``optional``."""
 
-    def __get__(self, model: "Model | None", _: type) -> "csc_array":
+    def __init__(self, name: str, optional: bool = False) -> None:
+        self._name, self._optional = name, optional
+
+    def __get__(self, model: "Model | None", _: type) -> "csc_array | None":
+        if model is None and self._optional:
+            return None
         if model is None:
-            raise AttributeError("A")  # which tells ``dataclass`` that the field has no default
-        if isinstance(held := vars(model)["A"], Matrix):
-            vars(model)["A"] = held.to_scipy()
-        return vars(model)["A"]
+            raise AttributeError(self._name)  # which tells ``dataclass`` that the field has no default
+        if isinstance(held := vars(model)[self._name], Matrix):
+            vars(model)[self._name] = held.to_scipy()
+        return vars(model)[self._name]
 
-    def __set__(self, model: "Model", matrix: "Matrix | csc_array") -> None:
-        vars(model)["A"] = matrix
+    def __set__(self, model: "Model", matrix: "Matrix | csc_array | None") -> None:
+        vars(model)[self._name] = matrix
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Minimise or maximise c'x + offset under the constraints of a Program, with names. c is as the user wrote it."""
+    """Minimise or maximise c'x + x'Qx / 2 + offset under the constraints of a Program, with names.
+
+    c and Q are as the user wrote them. Q is the whole symmetric matrix, or None in a linear program.
+    """
 
     if TYPE_CHECKING:
         A: csc_array
     else:
-        A: "csc_array" = _SciPyOnRequest()
+        A: "csc_array" = _SciPyOnRequest("A")
     c: Vec
     row_lower: Vec
     row_upper: Vec
@@ -89,6 +114,19 @@ class Model:
     maximize: bool = False
     name: str = ""
     warnings: tuple[str, ...] = ()  # the doubts about the file that it was read from
+    if TYPE_CHECKING:
+        Q: csc_array | None = None
+    else:
+        Q: "csc_array | None" = _SciPyOnRequest("Q", optional=True)
+
+    @property
+    def hessian(self) -> Matrix | None:
+        """Q, without the import of SciPy."""
+        return None if (held := vars(self)["Q"]) is None else Matrix.of(held)
+
+    def objective_at(self, x: Vec) -> float:
+        curvature = 0.0 if (Q := self.hessian) is None else x @ Q.times(x)
+        return float(self.c @ x + curvature / 2 + self.offset)
 
     @property
     def matrix(self) -> Matrix:
@@ -129,5 +167,7 @@ class Model:
         return self.with_fields(A=without_repeated_values(self.matrix))
 
     def minimization(self) -> Program:
-        c = -self.c if self.maximize else self.c
-        return Program(self.matrix, c, self.row_lower, self.row_upper, self.lower, self.upper, self.sense * self.offset)
+        c, Q = -self.c if self.maximize else self.c, self.hessian
+        Q = Q.with_values(-Q.data) if Q and self.maximize else Q
+        bounds = self.row_lower, self.row_upper, self.lower, self.upper
+        return Program(self.matrix, c, *bounds, self.sense * self.offset, Q)

@@ -26,6 +26,7 @@ def coefficient_ranges(model: Model) -> dict[str, Range | None]:
     return {
         "matrix": _range(model.matrix.data),
         "costs": _range(model.c),
+        **({"quadratic": _range(Q.data)} if (Q := model.hessian) else {}),
         "rhs": _range(model.row_lower, model.row_upper),
         "bounds": _range(model.lower, model.upper),
     }

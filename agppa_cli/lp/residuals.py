@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.sparse import for_kernel
+from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_kernels.residuals import column_sums, keep_supported, largest_finite_sizes, row_sums
 from agppa_kernels.runtime.arrays import Vec
 
@@ -87,10 +87,18 @@ def right_hand_side(program: Program) -> Vec:
 
 
 class Products(NamedTuple):
-    """Ax and A'y of a point."""
+    """Of a point: Ax, then A'y - Qx, so that the reduced costs are c - priced, and x'Qx."""
 
     activity: Vec
     priced: Vec
+    curvature: float = 0.0
+
+    def with_curvature(self, Q: Matrix | None, x: Vec) -> "Products":
+        """From those of the linear part."""
+        if Q is None:
+            return self
+        Qx = Q.times(x)
+        return Products(self.activity, self.priced - Qx, float(x @ Qx))
 
 
 class Units(NamedTuple):
@@ -118,10 +126,10 @@ class Kkt:
         return other
 
     def products(self, point: Point) -> Products:
+        (x, y), lp = point, self.program
         if self._in_order:  # summed in the plain order, as whoever checks the last digits will
-            return Products(self.program.A.times(point.x), self.program.A.transposed_times(point.y))
-        A = self.program.coupling
-        return Products(A.times(point.x)[0], A.transposed_times(point.y)[0])
+            return Products(lp.A.times(x), lp.A.transposed_times(y)).with_curvature(lp.Q, x)
+        return Products(lp.coupling.times(x)[0], lp.coupling.transposed_times(y)[0]).with_curvature(lp.Q, x)
 
     def measure(self, point: Point, products: Products | None = None) -> Measurement:
         """Measure the projection of ``point`` in one pass, or in none if it is its own and comes with its products."""
@@ -133,8 +141,8 @@ class Kkt:
         columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.reduced_cost)
         primal_square, primal_largest, row_worth, row_value = rows
         dual_square, dual_largest, column_worth, bound_value, cost = columns
-        primal_value = units.objective * cost + self._shift
-        dual_value = units.objective * (row_value + bound_value) + self._shift
+        primal_value = units.objective * (cost + products.curvature / 2) + self._shift
+        dual_value = units.objective * (row_value + bound_value - products.curvature / 2) + self._shift
         primal_norm, dual_norm = math.sqrt(primal_square), math.sqrt(dual_square)
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)

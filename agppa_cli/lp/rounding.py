@@ -46,7 +46,7 @@ def without_residue(program: Program, most: float = MOST_RESIDUE) -> Program:
     cleaned = *_cleaned(*sides[0], noise.rows), *_cleaned(*sides[1], noise.columns)
     if all(np.array_equal(new, old) for new, old in zip(cleaned, (*sides[0], *sides[1]), strict=True)):
         return program
-    return Program(program.A, program.c, *cleaned, program.offset)
+    return Program(program.A, program.c, *cleaned, program.offset, program.Q)
 
 
 def _cleaned(lower: Vec, upper: Vec, noise: Vec | float) -> tuple[Vec, Vec]:

@@ -26,7 +26,7 @@ RUIZ_BALANCED = 2.0  # the rounds end once every row's and column's largest entr
 class ScaledProgram(Program):
     """Its matrix is diag(rows) unscaled diag(columns). The first-order methods never need that written out."""
 
-    def __init__(self, unscaled: Matrix, rows: Vec, columns: Vec, **others: Vec | float) -> None:
+    def __init__(self, unscaled: Matrix, rows: Vec, columns: Vec, **others: Vec | float | Matrix | None) -> None:
         self.coupling = Coupling(leanest_rows(unscaled), rows.size, 1.0, True, columns, rows)
         self._unscaled = unscaled
         vars(self).update(others)
@@ -73,6 +73,8 @@ def equilibrate(program: Program) -> Task[Scaled]:
     _divide_by_root_norms(A, rows, columns, largest=False)
     b_norm = _bulk_norm(rows * right_hand_side(program))
     c_norm = _bulk_norm(columns * program.c)
+    if program.Q is not None:
+        b_norm, c_norm = _balance_curvature(program, program.Q, columns, b_norm)
     x_unit, row_factor = columns * b_norm, rows / b_norm
     scaled = ScaledProgram(
         A,
@@ -84,8 +86,21 @@ def equilibrate(program: Program) -> Task[Scaled]:
         lower=program.lower / x_unit,
         upper=program.upper / x_unit,
         offset=program.offset / (b_norm * c_norm),
+        Q=program.Q and program.Q.scaled(x_unit, columns / c_norm),
     )
     return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm, ruiz)
+
+
+def _balance_curvature(program: Program, Q: Matrix, columns: Vec, b_norm: float) -> tuple[float, float]:
+    """The norms of x and of the gradient. The factors of the columns that A does not touch are set from Q, in place."""
+    diagonal = np.maximum(Q.diagonal_and_rest[0], 0.0)
+    is_apart = (np.diff(program.A.indptr) == 0) & (diagonal > 0)
+    columns[is_apart] = np.sqrt(typical((diagonal * columns**2)[~is_apart], diagonal) / diagonal[is_apart])
+    curvature, costs = diagonal * columns**2, columns * program.c
+    if not right_hand_side(program).any():  # x is then as large as the costs push it against Q and the bounds
+        free = np.divide(-program.c, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
+        b_norm = _bulk_norm(np.clip(free, program.lower, program.upper) / columns)
+    return b_norm, _bulk_norm(np.abs(costs) + curvature * (b_norm / np.sqrt(max(columns.size, 1))))
 
 
 def ruiz_factors(A: Matrix) -> Task[tuple[Vec, Vec]]:

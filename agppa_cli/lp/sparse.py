@@ -8,7 +8,7 @@ import numpy as np
 
 from agppa_kernels.rearranging import drop_zeros, transpose
 from agppa_kernels.runtime import loading
-from agppa_kernels.runtime.arrays import Int32, Vec
+from agppa_kernels.runtime.arrays import Int32, Mask, Vec
 from agppa_kernels.sparse import Rows, multiply_in_order, multiply_transposed
 
 if TYPE_CHECKING:
@@ -66,6 +66,41 @@ class Matrix:
         out = np.empty(self.shape[1])
         multiply_in_order(self.columns, for_kernel(y), out)
         return out
+
+    def with_values(self, data: Vec) -> "Matrix":
+        return Matrix(data, self.indices, self.indptr, self.shape[0])
+
+    def owners(self) -> Int32:
+        """The column of each entry."""
+        return np.repeat(np.arange(self.shape[1], dtype=np.int32), np.diff(self.indptr))
+
+    def scaled(self, rows: Vec, columns: Vec) -> "Matrix":
+        """diag(rows) self diag(columns)"""
+        return self.with_values(self.data * rows[self.indices] * np.repeat(columns, np.diff(self.indptr)))
+
+    def above(self, other: "Matrix") -> "Matrix":
+        """This matrix's rows, and then the other's."""
+        places, height = np.repeat(self.indptr[1:], np.diff(other.indptr)), self.shape[0]
+        data, indices = (
+            np.insert(self.data, places, other.data),
+            np.insert(self.indices, places, other.indices + height),
+        )
+        return Matrix(data, indices, self.indptr + other.indptr, height + other.shape[0])
+
+    @functools.cached_property
+    def diagonal_and_rest(self) -> "tuple[Vec, Matrix]":
+        """Of a square matrix: its diagonal, and the matrix without it."""
+        diagonal, is_on = np.zeros(self.shape[1]), self.indices == self.owners()
+        diagonal[self.indices[is_on]] = self.data[is_on]
+        starts = self.indptr - np.searchsorted(np.flatnonzero(is_on), self.indptr).astype(np.int32)
+        return diagonal, Matrix(self.data[~is_on], self.indices[~is_on], starts, self.shape[0])
+
+    def principal(self, kept: Mask) -> "Matrix":
+        """The part of a square matrix in the marked rows and columns."""
+        places = np.flatnonzero(kept[self.indices] & np.repeat(kept, np.diff(self.indptr)))
+        starts = np.searchsorted(places, self.indptr[np.append(kept, True)]).astype(np.int32)
+        new_index = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+        return Matrix(self.data[places], new_index[self.indices[places]], starts, starts.size - 1)
 
     def __abs__(self) -> "Matrix":
         return Matrix.with_columns(self.columns._replace(value=np.abs(self.columns.value)), self.shape[0])

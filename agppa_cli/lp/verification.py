@@ -85,9 +85,9 @@ def verify_point(model: Model, x: Vec, duals: Vec | None, stated_objective: floa
     if duals is not None:
         errors |= {"dual": residuals.dual, "signs": _norm(given.y - projected.y) / (1 + kkt.c_norm)}
         errors["gap"] = residuals.gap
-        worst["dual"] = _worst_reduced_costs(model, program, projected.y)
+        worst["dual"] = _worst_reduced_costs(model, program, projected)
         worst["signs"] = _worst(model.row_names, duals, model.sense * projected.y)
-    objective = float(model.c @ x + model.offset)
+    objective = model.objective_at(x)
     if stated_objective is not None or not math.isfinite(objective):
         errors["objective"] = abs((stated_objective or 0.0) - objective) / (1 + abs(objective))
     e2 = None if duals is None else residuals._replace(primal=errors["primal"]).e2
@@ -115,8 +115,8 @@ def _norm(vector: Vec) -> float:
     return float(np.linalg.norm(vector))
 
 
-def _worst_reduced_costs(model: Model, program: Program, y: Vec) -> list[Violation]:
-    reduced = program.c - program.A.transposed_times(y)
+def _worst_reduced_costs(model: Model, program: Program, point: Point) -> list[Violation]:
+    reduced = program.gradient(point.x) - program.A.transposed_times(point.y)
     absorbed = supported(reduced, program.lower, program.upper)
     return _worst(model.column_names, model.sense * reduced, model.sense * absorbed)
 

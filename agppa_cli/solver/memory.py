@@ -8,6 +8,7 @@ from agppa_cli.machine import INTERPRETER_BYTES
 NONZERO_BYTES, ALIKE_BYTES = 22, 11
 COPY_BYTES = 12  # per nonzero up to LARGE: for scaled values, and again for the transpose in the primal form
 PRESOLVE_BYTES = 16  # likewise for a model with equalities, which presolve nearly always copies
+QUADRATIC_BYTES = 48  # per entry of Q: as read, scaled, and without its diagonal
 LINE_BYTES, SINGLETON_BYTES = 150, 60  # the vectors, for each row and column; presolve takes out most singletons
 
 
@@ -20,4 +21,5 @@ def solve_bytes(model: Model) -> int:
     singletons = sum(min(max(2 * lines - A.nnz, 0), lines) for lines in A.shape)  # at least
     vectors = LINE_BYTES * (sum(A.shape) - singletons) + SINGLETON_BYTES * singletons
     names = len(model.row_names.packed) + len(model.column_names.packed)
+    matrix += QUADRATIC_BYTES * Q.nnz if (Q := model.hessian) else 0
     return INTERPRETER_BYTES + matrix + copies * min(A.nnz, LARGE) + vectors + names

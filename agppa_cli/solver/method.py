@@ -31,10 +31,10 @@ class Direction(NamedTuple):
 
 
 class Vertex(NamedTuple):
-    """A basic solution of the program as read."""
+    """An exact solution of the program as read: a basic one, or under a quadratic objective that of its active set."""
 
     point: Point
-    basis: Statuses
+    basis: Statuses | None
 
 
 class Reply(NamedTuple):

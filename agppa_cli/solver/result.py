@@ -56,6 +56,7 @@ class Solution:
     # Those of the model that was solved, by which a warm start is matched to a changed one.
     row_names: Names | None = field(default=None, repr=False)
     column_names: Names | None = field(default=None, repr=False)
+    exact: bool = False  # whether it is a vertex, or under a quadratic objective the solution of its active set
 
     @property
     def e2(self) -> float:

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from agppa_cli.lp.basis import Statuses
-from agppa_cli.lp.certificates import Certificate, plain_contradiction
+from agppa_cli.lp.certificates import Certificate, check_certificate, plain_contradiction
 from agppa_cli.lp.lifting import Lifted
 from agppa_cli.lp.lines import LINE_TOLS, Lines
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.presolve import presolve
-from agppa_cli.lp.residuals import Kkt, project
+from agppa_cli.lp.residuals import Kkt, project, receded
 from agppa_cli.lp.rounding import without_residue
 from agppa_cli.lp.scaling import equilibrate, unscaled
 from agppa_cli.lp.transform import Reduction, Transform
@@ -30,6 +30,7 @@ from agppa_cli.solver.result import Result, Status
 from agppa_cli.solver.simplex.ranging import ranges_of
 from agppa_cli.tasks import Task
 from agppa_cli.team import teamwork
+from agppa_kernels.runtime import loading
 
 FEASIBILITY_TOL = 1e-8  # a ray proves a model unbounded only beside a point that is feasible to this tolerance
 NO_HOOKS = Hooks()
@@ -43,6 +44,12 @@ def solve_model(
     start = Point(start.x, model.sense * start.y) if start else program.origin()
     # A point that overflows gets an infinite error and is dropped.
     with teamwork(_threads(options, hooks)), np.errstate(all="ignore"):
+        if program.Q is not None:
+            with loading.timed():
+                from agppa_cli.solver.quadratic.admission import admission
+            if not context.complete(admission(model, options, basis is not None, context.factor_bytes)):
+                stop = Ending(context.limit_reached() or "interrupted", project(program, start))
+                return result_of(model, program, stop, options, context)
         meant = without_residue(program, options.tol)
         ending = _conclude(meant, options, context, start, basis)
         if meant is not program and not holds_on(program, ending, options):
@@ -55,6 +62,8 @@ def solve_model(
 
 def _conclude(program: Program, options: Options, context: Context, start: Point, basis: Statuses | None) -> Ending:
     ending = _solve(program, options, context, start, basis)
+    if ending.status == "stalled" and program.Q is not None:
+        ending = _seek_certificate(program, options, context) or ending
     if ending.certificate and ending.certificate.kind == "ray":
         ending = _settle_ray(program, options, context, ending.certificate, basis)
     if options.ranging and ending.basis:
@@ -109,7 +118,7 @@ def _attempt(
     if (certificate := proofs.certificate) or proofs.lost:
         return Ending(final_status(certificate.kind if certificate else None, False, limit), best, certificate, lost)
     done = incumbent.accepted and (incumbent.basis is not None or not options.needs_vertex)
-    return Ending(final_status(None, done, limit), best, None, lost, incumbent.basis)
+    return Ending(final_status(None, done, limit), best, None, lost, incumbent.basis, is_exact=incumbent.is_exact)
 
 
 def _may_drop(reduction: Reduction | None, lost_accuracy: bool) -> bool:
@@ -143,15 +152,37 @@ def _iterate(
     return None
 
 
+def _solve_aside(program: Program, options: Options, context: Context, basis: Statuses | None = None) -> Ending:
+    """Solve a linear program that answers a question about the model. No checkpoint holds it."""
+    options = replace(options, tol=FEASIBILITY_TOL, residual="e2", vertex="off", ranging=False)
+    context = context._replace(hooks=replace(context.hooks, save=None, resume=None))
+    return _solve(program, options, context, program.origin(), basis)
+
+
+def _without_objective(program: Program) -> Program:
+    return replace(program, c=np.zeros_like(program.c), offset=0.0, Q=None)
+
+
+def _seek_certificate(program: Program, options: Options, context: Context) -> Ending | None:
+    """Whether a quadratic program is infeasible, and whether it has a ray, are questions for linear programs."""
+    context.hooks.note("no optimum was found; looking for a proof that there is none")
+    stacked = program.stacked
+    row_lower, row_upper, lower, upper = map(
+        receded, (stacked.row_lower, stacked.row_upper, program.lower, program.upper)
+    )
+    for question in (_without_objective(program), Program(stacked.A, program.c, row_lower, row_upper, lower, upper)):
+        ending = _solve_aside(question, options, context)
+        if ending.certificate and check_certificate(program, ending.certificate).holds:
+            return ending._replace(point=program.origin())
+    return None
+
+
 def _settle_ray(
     program: Program, options: Options, context: Context, ray: Certificate, basis: Statuses | None
 ) -> Ending:
-    """With an improving ray, the program is unbounded if it is feasible at all: solve it again with c = 0."""
+    """With an improving ray, the program is unbounded if it is feasible at all: solve it again with no objective."""
     context.hooks.note("found an improving ray; looking for a feasible point")
-    feasibility = replace(program, c=np.zeros_like(program.c), offset=0.0)
-    options = replace(options, tol=FEASIBILITY_TOL, residual="e2", vertex="off", ranging=False)
-    context = context._replace(hooks=replace(context.hooks, save=None, resume=None))
-    ending = _solve(feasibility, options, context, program.origin(), basis)
+    ending = _solve_aside(feasibility := _without_objective(program), options, context, basis)
     if ending.certificate:
         return ending
     kkt, point = Kkt(feasibility), Point(ending.point.x, program.origin().y)

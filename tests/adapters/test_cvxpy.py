@@ -66,3 +66,11 @@ def test_a_new_solver_object_starts_from_the_last_point_too():
     problem = random_problem(cp.Minimize)
     optimum = problem.solve(solver=Agppa())
     assert (problem.solve(solver=Agppa(), max_iter=0), problem.status) == (pytest.approx(optimum), "optimal")
+
+
+def test_a_quadratic_objective_agrees_with_clarabel():
+    linear = random_problem(cp.Minimize)
+    x, factor = cp.hstack(linear.variables()), np.random.default_rng(1).normal(size=(3, 6))
+    curved = cp.quad_form(x, factor.T @ factor) + cp.sum_squares(x - 1)
+    problem = cp.Problem(cp.Maximize(-linear.objective.expr - curved), linear.constraints)
+    assert answers(problem, solver=Agppa()) == pytest.approx(answers(problem, solver=cp.CLARABEL), abs=1e-5)

@@ -62,3 +62,13 @@ def test_an_infeasible_model_has_a_message_a_log_and_infeasibilities(tmp_path):
     assert json.loads((tmp_path / "log").read_text().splitlines()[-1])["status"] == "infeasible"
     model.solve("highs")
     assert model.compute_infeasibilities() == [label]
+
+
+def test_a_quadratic_cost_is_that_of_highs():
+    ours, theirs = dispatch(), dispatch()
+    for model, solver in ((ours, "agppa"), (theirs, "highs")):
+        power = model.variables["power"]
+        cross = (power.sel(plant="gas", drop=True) * power.sel(plant="wind", drop=True)).sum()
+        model.add_objective((3 * power * power).sum() + cross + model.objective.expression, overwrite=True)
+        assert model.solve(solver) == ("ok", "optimal")
+    assert ours.objective.value == pytest.approx(theirs.objective.value)

@@ -150,3 +150,11 @@ def test_a_relaxation_is_named_in_the_first_line_and_on_stderr_even_if_quiet(tmp
     run = run_agppa(tmp_path / "shop.nl", "-AMPL", "quiet=1")
     first, *rest = (tmp_path / "shop.sol").read_text().splitlines()
     assert "integrality was ignored" in first and "objno 0 100" in rest and "relaxation" in run.stderr
+
+
+def test_pyomo_solves_a_quadratic_objective(agppa):
+    """The nearest point to (6, 6) lies on the row of hours, at (4, 2)."""
+    model = shop(pyo.minimize)
+    model.goal.set_value((model.chairs - 6) ** 2 + (model.tables - 6) ** 2)
+    assert pyo.check_optimal_termination(agppa.solve(model))
+    assert (model.chairs.value, model.tables.value, model.dual[model.hours]) == pytest.approx((4, 2, -4))

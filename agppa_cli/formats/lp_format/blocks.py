@@ -37,7 +37,7 @@ class TokenBlock:
         self.text = b""
         self.utf8 = True  # the text so far is valid UTF-8
         self.first_number = 1
-        self._whole_words, self._in_opening_comments = False, True
+        self.whole_words, self._in_opening_comments = False, True
         self.count = self.line_count = self.comments = 0
         self.kinds = np.zeros(END, np.int64)  # how many tokens it has of each
         self._allocate(0)
@@ -60,14 +60,14 @@ class TokenBlock:
             self.utf8 = self.utf8 and is_utf8(text)
             text, cause = _before_lookalike(text)
         self.text, size, self.first_number = text, len(text), self.next_number
-        self._whole_words |= self._in_opening_comments and bool(GUROBI_HEADER.match(text))
+        self.whole_words |= self._in_opening_comments and bool(GUROBI_HEADER.match(text))
         if size > self._room:
             self._allocate(size + size // 8)
         buffer, tokens, _ = self.arrays
         buffer[:size] = np.frombuffer(text, np.uint8)
         buffer[size : size + PADDING] = BLANK
         self.kinds.fill(0)
-        found = split_tokens(buffer, size, self._ends, tokens, self.kinds, self._whole_words)
+        found = split_tokens(buffer, size, self._ends, tokens, self.kinds, self.whole_words)
         self.count, self.line_count, self.comments, unsettled = found
         self._in_opening_comments &= not self.count
         if unsettled:
@@ -75,6 +75,9 @@ class TokenBlock:
             for index in np.flatnonzero((used["kind"] == NUMBER) & (used["value"] == UNSETTLED)).tolist():
                 used["value"][index] = float(self.token(index))
         return cause
+
+    def first_token_from(self, position: int) -> int:
+        return int(np.searchsorted(self.arrays.tokens["start"][: self.count], position))
 
     def field(self, index: int, name: str) -> int:
         return int(self.arrays.tokens[name][index])

@@ -5,12 +5,14 @@ import numpy as np
 from agppa_cli.formats import pages
 from agppa_cli.formats.lp_format.labels import row_names
 from agppa_cli.formats.oddities import RELAXED, Warnings
+from agppa_cli.formats.quadratic import hessian_of
 from agppa_cli.formats.tables import copy_names, grown_table, new_table, size_of
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix
+from agppa_kernels.lp_format.brackets import number_names
 from agppa_kernels.lp_format.records import BINARY, INTEGER, LOWER_SET, STATE, UPPER_SET, Columns, Rows
-from agppa_kernels.runtime.arrays import Bytes, Vec
-from agppa_kernels.text.names import NameTable
+from agppa_kernels.runtime.arrays import Bytes, Int32, Vec
+from agppa_kernels.text.names import SPARE_BYTES, NameTable
 
 ENTRY_BYTES = 24  # at the peak, when the rows are turned into columns
 
@@ -29,6 +31,7 @@ class Draft:
         self.states = np.zeros(1, STATE)
         self.state = self.states[0]
         self.state["factor"] = 1.0
+        self._products: list[tuple[Int32, Vec]] = []  # of each bracket: the pairs of columns, and their coefficients
 
     @property
     def sizes(self) -> tuple[int, int, int]:
@@ -52,6 +55,21 @@ class Draft:
             *(pages.grown(per_entry, stored) for per_entry in rows[5:]),
         )
 
+    def add_products(self, names: list[bytes], values: Vec) -> None:
+        """Add values[k] names[2k] names[2k + 1] to the objective."""
+        places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+        text, numbers = bytearray(b"".join(places) + b" " * SPARE_BYTES), np.empty(len(places), np.int32)
+        self.make_room(len(places), 0, 0, len(text))
+        starts = np.cumsum([0, *map(len, places)], dtype=np.int64)
+        number_names(self.columns.names, np.frombuffer(text, np.uint8), starts, numbers)
+        self._products.append((numbers[[places[name] for name in names]], values))
+
+    def _hessian(self, columns: int) -> Matrix | None:
+        if not self._products:
+            return None
+        pairs, values = map(np.concatenate, zip(*self._products, strict=True))
+        return hessian_of(pairs[::2], pairs[1::2], values, columns)
+
     def take_model(self, maximize: bool | None, utf8: bool) -> Model:
         """The draft's arrays are freed one by one or become the model's, to keep the peak low."""
         m, n, stored = int(self.state["rows"]), size_of(self.columns.names), int(self.state["stored"])
@@ -68,7 +86,8 @@ class Draft:
         A = by_rows.without_zeros().transposed()
         maximize = self.maximize if maximize is None else maximize
         offset, title = float(self.state["offset"]), self.title.decode("utf-8" if utf8 else "latin-1")
-        return Model(A, cost, row_lower, row_upper, lower, upper, own_names, column_names, offset, maximize, title)
+        bounds = row_lower, row_upper, lower, upper
+        return Model(A, cost, *bounds, own_names, column_names, offset, maximize, title, Q=self._hessian(n))
 
     def _settle_bounds(self, names: NameTable, lower: Vec, upper: Vec, flags: Bytes) -> None:
         upper[flags & UPPER_SET == 0] = np.inf

@@ -20,7 +20,7 @@ ODDITIES = {
 FAULTS = {
     Event.NOT_A_NUMBER: "{word} is not a number",
     Event.STRAY_CHARACTER: "{word} is neither a number nor a name, because of its {token}",
-    Event.QUADRATIC: f"{{word}} belongs to a quadratic term, {NOT_AN_LP}",
+    Event.QUADRATIC: "{word} belongs to a quadratic term, which may stand only in the objective, between [ and ] / 2",
     Event.INDICATOR: f"{{word}} makes an indicator constraint, {NOT_AN_LP}",
     Event.ORDERED_SET: f"{{word}} starts a special ordered set (SOS), {NOT_AN_LP}",
     Event.INFINITE: "the coefficient or constant at {word} is infinite: its size must be below 1e20",

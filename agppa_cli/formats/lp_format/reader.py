@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +16,13 @@ from agppa_cli.formats.tables import name_of
 from agppa_cli.lp.model import Model
 from agppa_kernels.lp_format.events import Event
 from agppa_kernels.lp_format.keywords import KEYWORDS, LAZY
-from agppa_kernels.lp_format.records import AT_MOST, ENDED, EQUAL, LABEL, NAME
+from agppa_kernels.lp_format.records import AT_MOST, ENDED, EQUAL, LABEL, NAME, OBJECTIVE, OPENED, SIGNED, START, TERMED
 from agppa_kernels.lp_format.sections import read_section
 
+if TYPE_CHECKING:
+    from agppa_cli.formats.lp_format.brackets import Bracket
+
+BRACKET_BYTES = 25  # per byte of the quadratic terms, while they are Python objects
 MAX_HEADERS = 100_000  # each costs as much as a thousand terms
 TOKEN_BYTES = 16  # per byte of a block, if blanks part its tokens
 HEADERS = list(KEYWORDS.items())
@@ -39,11 +44,14 @@ class _Reader:
         self.started = False  # the sense has been seen
         self.headers = 0
         self.header, self.header_line = b"", 0  # the latest, as written
+        self.bracket: Bracket | None = None  # of quadratic terms, while it is open
 
     def read(self, chunks: Iterator[bytes]) -> tuple[Draft, bool]:
         """The draft, and whether its names are in UTF-8."""
         for text in whole_lines(chunks, lambda: self.block.next_number):
             self._read_block(text)
+        if self.bracket:
+            raise Refusal(self.bracket.line, "the [ here is never closed by ] / 2, and the file may be cut short")
         if self.draft.state["section"] != ENDED:
             raise Refusal(self.block.next_number - 1, "the file ends without End and may be cut short")
         return self.draft, self.block.utf8
@@ -77,19 +85,62 @@ class _Reader:
 
     def _read_tokens(self) -> None:
         block, draft = self.block, self.draft
-        kinds = block.kinds.tolist()
-        draft.make_room(kinds[NAME], kinds[LABEL], sum(kinds[AT_MOST : EQUAL + 1]), len(block.text))
+        self._make_room()
         draft.state["block_line"] = block.first_number
         index = self._read_sense() if block.count and not self.started else 0
+        index = self._read_bracket(self.bracket, 0) if self.bracket else index
         while index < block.count:
             if draft.state["section"] == ENDED:
                 raise Refusal(
                     block.number(index), f"{quoted(block.word(index))} comes after End, where only comments may"
                 )
             index = read_section(block.arrays, index, block.count, draft.states, draft.columns, draft.rows)
+            opening = self._take_opening()
             self._report()
-            if index < block.count:
+            if opening is not None:
+                index = self._open_bracket(opening)
+            elif index < block.count:
                 index = self._start_section(index)
+
+    def _make_room(self) -> None:
+        kinds = self.block.kinds.tolist()
+        self.draft.make_room(kinds[NAME], kinds[LABEL], sum(kinds[AT_MOST : EQUAL + 1]), len(self.block.text))
+
+    def _take_opening(self) -> int | None:
+        """If the kernel has stopped at a [ in the objective, take that fault out of its log and return the token."""
+        log, place = self.block.arrays.log, 2 * Event.QUADRATIC
+        if log[place] and self.draft.state["section"] == OBJECTIVE and self.block.token(log[place + 1]) == b"[":
+            log[place] = 0
+            return int(log[place + 1])
+        return None
+
+    def _open_bracket(self, index: int) -> int:
+        from agppa_cli.formats.lp_format.brackets import Bracket  # here, so that a linear model does not wait for it
+
+        block, state = self.block, self.draft.state
+        if state["phase"] not in (START, OPENED, SIGNED):
+            raise Refusal(
+                block.number(index), "the [ of the quadratic terms must follow a sign, with no number between"
+            )
+        self.bracket = Bracket(float(state["factor"]), block.number(index), block.whole_words)
+        state["factor"], state["phase"], state["terms"] = 1.0, TERMED, state["terms"] + 1
+        return self._read_bracket(self.bracket, block.field(index, "start"))
+
+    def _read_bracket(self, bracket: "Bracket", position: int) -> int:
+        """From this position in the block's text on. Returns the token after the bracket."""
+        self.limits.check(bracket.line, "the objective", 0, 0, BRACKET_BYTES * len(bracket.text))
+        self._count_header(bracket.line)
+        if (end := bracket.take(self.block.text[position:])) is None:
+            return self.block.count
+        self.draft.add_products(*bracket.terms())
+        self._make_room()
+        self.bracket = None
+        return self.block.first_token_from(position + end)
+
+    def _count_header(self, line: int) -> None:
+        self.headers += 1
+        if self.headers > MAX_HEADERS:
+            raise Refusal(line, f"the file is past the limit of {MAX_HEADERS:,} sections")
 
     def _read_sense(self) -> int:
         block = self.block
@@ -103,9 +154,7 @@ class _Reader:
         block, state = self.block, self.draft.state
         (keyword, state["section"]), after = HEADERS[state["keyword"]], int(state["header_end"])
         self.header, self.header_line = block.token(index, after - 1), block.number(index)
-        self.headers += 1
-        if self.headers > MAX_HEADERS:
-            raise Refusal(self.header_line, f"the file is past the limit of {MAX_HEADERS:,} sections")
+        self._count_header(self.header_line)
         may_be_level = keyword == LAZY and not block.field(after, "leads") and block.field(after + 1, "leads")
         return after + bool(may_be_level and block.token(after) in LAZY_LEVELS)
 

@@ -7,7 +7,9 @@ from scipy.sparse import csr_array
 
 from agppa_cli.formats import portable
 from agppa_cli.formats.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
+from agppa_cli.formats.quadratic import lower_triangle
 from agppa_cli.lp.model import Model
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.text import printable
 from agppa_kernels.runtime.arrays import Vec
 
@@ -52,11 +54,24 @@ def _sections(model: Model) -> Iterator[bytes]:
     constant = SIGNS[int(model.offset < 0)] + number_texts(np.abs([model.offset]))[0] if model.offset else b""
     label = texts([portable.unused("obj", model.row_names).encode()])
     costs = csr_array((model.c, np.arange(n), [0, n]), shape=(1, n))
-    yield from _expressions(costs, label, columns, texts([constant + b"\n"]))
-    yield b"Subject To\n"
+    yield from _expressions(costs, label, columns, texts([b""]))
+    if Q := model.hessian:
+        yield from _bracket(Q, columns)
+    yield constant + b"\nSubject To\n"
     yield from _expressions(model.A.tocsr(), name_texts(model.row_names), columns, _right_sides(model))
     yield from _bounds(model.lower, model.upper, columns)
     yield b"End\n"
+
+
+def _bracket(Q: Matrix, columns: Texts) -> Iterator[bytes]:
+    first, second, values = lower_triangle(Q)
+    yield b"\n + ["
+    for batch in batches(values.size):
+        is_square = first[batch] == second[batch]
+        sizes, signs = np.abs(values[batch]) * np.where(is_square, 1, 2), SIGNS[(values[batch] < 0).astype(int)]
+        others = np.where(is_square, texts([b" ^ 2"]), texts([b" * "]) + columns[second[batch]])
+        yield joined(b"\n  ", signs, number_texts(sizes), b" ", columns[first[batch]], others)
+    yield b"\n ] / 2"
 
 
 def _right_sides(model: Model) -> Texts:

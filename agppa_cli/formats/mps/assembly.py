@@ -27,6 +27,7 @@ LOST_SENSE = {
 
 def assemble(draft: Draft, maximize: bool | None) -> tuple[Model, list[str]]:
     """The model and the warnings about it. The draft's arrays are freed or become the model's, to keep the peak low."""
+    Q = draft.quadratic.matrix() if draft.quadratic else None
     drop_index(draft.rows)
     drop_index(draft.columns.names)
     objective, kinds = draft.objective(), draft.kinds
@@ -46,7 +47,7 @@ def assemble(draft: Draft, maximize: bool | None) -> tuple[Model, list[str]]:
 
     maximize = _sense(draft) if maximize is None else maximize
     title = draft.title.decode("utf-8" if draft.utf8 else "latin-1")
-    model = Model(A, c, row_lower, row_upper, lower, upper, row_names, column_names, offset, maximize, title)
+    model = Model(A, c, row_lower, row_upper, lower, upper, row_names, column_names, offset, maximize, title, Q=Q)
     return model, draft.warnings.messages()
 
 

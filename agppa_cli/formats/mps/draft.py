@@ -1,5 +1,7 @@
 """What the data sections of a file have said so far."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from agppa_cli.formats.limits import Limits
@@ -11,9 +13,13 @@ from agppa_cli.formats.refusal import Refusal
 from agppa_cli.formats.tables import new_table, reserve, reserve_names, size_of
 from agppa_kernels.mps.events import Event
 from agppa_kernels.mps.fixed import BOUND_LINE, PAIR_LINE, ROW_LINE
+from agppa_kernels.mps.lines import QUADRATIC_SECTIONS
 from agppa_kernels.mps.rows import FREE, USER_CUT, read_rows
 from agppa_kernels.mps.sides import Bounds, RowValues, Sets, read_bounds, read_row_values
 from agppa_kernels.runtime.arrays import Bytes, Int64
+
+if TYPE_CHECKING:
+    from agppa_cli.formats.mps.quadratic import QuadraticPart
 
 LAYOUTS = {
     "ROWS": ROW_LINE,
@@ -23,6 +29,7 @@ LAYOUTS = {
     "RHS": PAIR_LINE,
     "RANGES": PAIR_LINE,
     "BOUNDS": BOUND_LINE,
+    **dict.fromkeys(QUADRATIC_SECTIONS, PAIR_LINE),
 }
 
 
@@ -41,6 +48,7 @@ class Draft:
         self.columns = Columns(self.rows)
         self.row_values: dict[str, RowValues] = {}  # of RHS and RANGES
         self.bounds: Bounds | None = None
+        self.quadratic: QuadraticPart | None = None
         self._sets: dict[str, Sets] = {}
         self._rows_used = False
         self._limits = Limits()
@@ -76,6 +84,8 @@ class Draft:
                 self.columns.read(run, log)
             elif section == "BOUNDS":
                 self._read_bounds(run, log)
+            elif section in QUADRATIC_SECTIONS:
+                self._read_quadratic(section, run, log)
             else:
                 self._read_row_values(section, run, log)
         report(log, run, section, self.warnings)
@@ -84,6 +94,7 @@ class Draft:
     def _check_size(self, section: str, line: int) -> None:
         rows, columns = self.rows, self.columns
         held = columns.entry_bytes + rows.text.size + columns.names.text.size
+        held += self.quadratic.held_bytes if self.quadratic else 0
         count, names = max(size_of(rows), columns.stored), size_of(rows) + size_of(columns.names)
         self._limits.check(line, section, count, names, held)
 
@@ -117,6 +128,15 @@ class Draft:
     def _read_bounds(self, run: Run, log: Int64) -> None:
         sets = self._sets_for("BOUNDS", run)
         read_bounds(run.lines, run.begin, run.end, log, self.rows, self.columns.names, sets, self.given_bounds())
+
+    def _read_quadratic(self, section: str, run: Run, log: Int64) -> None:
+        from agppa_cli.formats.mps.quadratic import QuadraticPart  # here, so that a linear model does not wait for it
+
+        self.quadratic = self.quadratic or QuadraticPart(section, self.columns.names)
+        self.quadratic.read(section, run, log)
+
+    def is_objective(self, name: bytes) -> bool:
+        return self._find_row(name) == self.objective() >= 0
 
     def given_bounds(self) -> Bounds:
         """The bounds that BOUNDS has set. All columns must be declared by now."""

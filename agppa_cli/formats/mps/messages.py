@@ -4,6 +4,7 @@ from agppa_cli.formats.mps.blocks import Run
 from agppa_cli.formats.oddities import Warnings
 from agppa_cli.formats.refusal import Refusal, quoted, unknown_section
 from agppa_kernels.mps.events import Event
+from agppa_kernels.mps.lines import QUADRATIC_SECTIONS
 from agppa_kernels.runtime.arrays import Int64
 
 ODDITIES = {
@@ -18,6 +19,7 @@ FAULTS = {
     Event.ROW_TYPE: "unknown row type {word}: expected N, E, L or G",
     Event.ROW_TWICE: "row {word} is declared twice",
     Event.UNKNOWN_ROW: "row {word} in {section} is not declared in ROWS",
+    Event.UNDECLARED_COLUMN: "column {word} in {section} is not declared in COLUMNS",
     Event.ENTRY_TWICE: "row {word} is given twice in the same {owner}",
     Event.NO_NAME: "a name is missing beside {word}: a line of {section} reads: {shape}",
     Event.NOT_A_NUMBER: "{word} is not a number",
@@ -33,6 +35,7 @@ SHAPES = {
     "RHS": "[set] row value [row value]",
     "RANGES": "[set] row value [row value]",
     "BOUNDS": "type [set] column [value]",
+    **dict.fromkeys(QUADRATIC_SECTIONS, "column column value [column value]"),
 }
 
 

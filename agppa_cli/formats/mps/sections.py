@@ -9,12 +9,12 @@ from agppa_cli.formats.mps.blocks import Block
 from agppa_cli.formats.mps.draft import LAYOUTS, Draft
 from agppa_cli.formats.recognition import LP_SOLVE_REMEDY
 from agppa_cli.formats.refusal import Refusal, Unreadable, quoted, unknown_section
-from agppa_kernels.mps.lines import KEYWORDS, KEYWORDS_WITH_ARGUMENTS, REFUSED_SECTIONS
+from agppa_kernels.mps.lines import KEYWORDS, KEYWORDS_WITH_ARGUMENTS, QUADRATIC_SECTIONS, REFUSED_SECTIONS
 
 MAX_LINES_BEFORE_ROWS = 10_000  # comments and blank lines aside
 SENSES = {b"MAX": True, b"MAXIMIZE": True, b"MIN": False, b"MINIMIZE": False}
 SETTINGS = {"OBJSENSE": "MAX or MIN", "OBJNAME": "a row's name"}  # sections that hold one value
-NO_SECTION = ""
+NO_SECTION, QUADRATIC_ROW = "", "QSECTION of a row"
 
 FIRST_WORD = re.compile(rb"([ \t]*)([^ \t]+)[ \t]*(.*)")
 COMMENT = re.compile(rb"[ \t]\$")
@@ -178,7 +178,10 @@ class _Reader:
     def _start_section(self, keyword: str, line: Line) -> None:
         if self.section in SETTINGS:
             raise Refusal(self.section_line, f"{self.section} is not followed by {SETTINGS[self.section]}")
-        self.ended |= keyword == "ENDATA"
+        # Old writers put the quadratic part after ENDATA, with an ENDATA of its own.
+        self.ended = keyword == "ENDATA" or (self.ended and keyword not in QUADRATIC_SECTIONS)
+        if keyword == "QSECTION" and (row := _value(b" " + line.rest).strip()) and not self.draft.is_objective(row):
+            keyword = QUADRATIC_ROW
         ignored = keyword == "NAME" or (self.ended and keyword not in REFUSED_SECTIONS)
         self.section, self.section_line = NO_SECTION if ignored else keyword, line.number
         if self.section in SETTINGS and line.rest:
@@ -198,6 +201,9 @@ class _Reader:
     def _read_other_line(self, line: Line) -> None:
         if self.section in SETTINGS:
             self._read_setting(line.number, _value(line.text))
+        elif self.section in ("QCMATRIX", QUADRATIC_ROW):
+            cause = f"the section {self.section} holds a quadratic constraint, and only the objective may be quadratic"
+            raise Refusal(self.section_line, cause, line.number)
         elif self.section in REFUSED_SECTIONS:
             cause = f"the section {self.section} holds data, so the model is not a linear program"
             raise Refusal(self.section_line, cause, line.number)

@@ -35,6 +35,8 @@ def small_text(source: Source) -> bytes:
 
 def read_with_pysmps(text: bytes, expected: Model, maximize: bool | None) -> Model:
     """The model that pysmps reads from ``text``, if it is the ``expected`` one."""
+    if expected.hessian:
+        raise Refusal(None, f"pysmps would drop the quadratic part of the objective; {ADVICE}")
     rows, columns = expected.A.shape
     if max(rows, columns) > MAX_NAMES or rows * columns > MAX_CELLS:
         limits = f"{MAX_NAMES:,} rows or columns and {MAX_CELLS:,} cells"

@@ -7,6 +7,7 @@ import numpy as np
 
 from agppa_cli.formats import portable
 from agppa_cli.formats.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
+from agppa_cli.formats.quadratic import lower_triangle
 from agppa_cli.lp.model import Model
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.text.numbers import INFINITE
@@ -60,6 +61,13 @@ def _sections(model: Model) -> Iterator[bytes]:
             b" %b " % ranges, rows, ranged, np.subtract(upper, lower, out=np.zeros(lower.size), where=ranged)
         )
     yield from _bounds(model.lower, model.upper, columns, bounds)
+    if Q := model.hessian:
+        yield b"QUADOBJ\n"
+        first, second, values = lower_triangle(Q)
+        for batch in batches(values.size):
+            yield joined(
+                b" ", columns[first[batch]], b" ", columns[second[batch]], b" ", number_texts(values[batch]), b"\n"
+            )
     yield b"ENDATA\n"
 
 

@@ -1,4 +1,4 @@
-"""A linear model from the text form of .nl. Rows are named c0, c1, ... and columns v0, v1, ..."""
+"""A linear or quadratic model from the text form of .nl. Rows are named c0, c1, ... and columns v0, v1, ..."""
 
 import itertools
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ import numpy as np
 
 from agppa_cli.formats.limits import Limits
 from agppa_cli.formats.lines import whole_lines
+from agppa_cli.formats.nl.expressions import Expressions
 from agppa_cli.formats.nl.header import HEADER_LINES, Header, parse_header
 from agppa_cli.formats.refusal import Refusal, quoted
 from agppa_cli.lp.model import Model
@@ -20,10 +21,8 @@ from agppa_kernels.text.numbers import INFINITE
 
 ENTRY_BYTES = 28  # at the peak, when the entries are sorted into columns
 MAX_SUFFIXES = 10_000
-NONLINEAR = "the model is nonlinear, and agppa solves only linear programs: use a nonlinear solver such as Ipopt"
 UNEXPECTED = {  # by the first byte of the line
-    **dict.fromkeys(b"ovfhF", f"{{}} is part of an expression, so {NONLINEAR}"),
-    ord("V"): f"{{}} starts a defined variable: write it out in the rows, or else {NONLINEAR}",
+    ord("F"): "{} declares a function, so the model is nonlinear: use a nonlinear solver such as Ipopt",
     ord("L"): "{} starts a logical constraint, so the model is not a linear program",
     ord("5"): "{} is a complementarity condition, so the model is not a linear program",
 }
@@ -41,17 +40,19 @@ def read_nl(chunks: Iterator[bytes], maximize: bool | None) -> tuple[Header, Mod
     blocks = whole_lines(chunks, lambda: reader.next_number)
     header, rest = _take_header(blocks)
     draft = _empty_draft(header)
+    expressions = Expressions(draft)
     reader.next_number += HEADER_LINES
     for text in itertools.chain([rest], blocks):
-        reader.read_block(text if text.endswith((b"\n", b"\r")) or not text else text + b"\n", draft)
+        reader.read_block(text if text.endswith((b"\n", b"\r")) or not text else text + b"\n", draft, expressions)
     counts = draft.state[
         [segments.LEFT, segments.ROWS_READ, segments.BOUNDS_READ, segments.STORED, segments.COSTS_READ]
     ]
-    if counts.tolist() != [0, header.rows, header.columns, header.row_terms, header.objective_terms]:
+    declared = [0, header.rows, header.columns, header.row_terms, header.objective_terms]
+    if counts.tolist() != declared or expressions.is_open:
         raise Refusal(
             reader.next_number - 1, "the file holds other counts than its header declares and may be cut short"
         )
-    return header, _model(draft, maximize), _warnings(header)
+    return header, _model(draft, expressions, maximize), _warnings(header)
 
 
 def _take_header(blocks: Iterator[bytes]) -> tuple[Header, bytes]:
@@ -83,7 +84,7 @@ class _Reader:
         letters, counts = np.empty((2, size), np.uint8)
         self.lines = Lines(starts, letters, counts, np.zeros((size, FIELDS)))
 
-    def read_block(self, text: bytes, draft: Draft) -> None:
+    def read_block(self, text: bytes, draft: Draft, expressions: Expressions) -> None:
         if len(text) > self.lines.letters.size:
             self._allocate(len(text) + len(text) // 8)
         lines, padded = self.lines, np.frombuffer(bytearray(text + b" " * PADDING), np.uint8)
@@ -92,11 +93,22 @@ class _Reader:
             for field, word in enumerate(self._data(text, line)[bool(lines.letters[line]) :].split()[:FIELDS]):
                 if abs(lines.numbers[line, field]) == 1:  # as UNSETTLED is
                     lines.numbers[line, field] = float(word.lower().replace(b"d", b"e"))
-        line, stop = read_segments(lines, 0, count, draft)
-        while stop:
-            self._judge(Stop(stop), self._data(text, line), self.next_number + line)
-            line, stop = read_segments(lines, line + 1, count, draft)
+        line = 0
+        while line < count:
+            line = self._read_graph(text, line, count, expressions) if expressions.is_open else line
+            line, stop = read_segments(lines, line, count, draft)
+            if stop in (Stop.GRAPH, Stop.DEFINITION):
+                expressions.begin(stop == Stop.DEFINITION, self.next_number + line)
+            elif stop:
+                self._judge(Stop(stop), self._data(text, line), self.next_number + line)
+                line += 1
         self.next_number += count
+
+    def _read_graph(self, text: bytes, line: int, count: int, expressions: Expressions) -> int:
+        line, is_malformed = expressions.read(self.lines, line, count)
+        if is_malformed:
+            raise Refusal(self.next_number + line, FAULTS[Stop.MALFORMED].format(quoted(self._data(text, line))))
+        return line
 
     def _data(self, text: bytes, line: int) -> bytes:
         return text[self.lines.starts[line] : self.lines.starts[line + 1]].partition(b"#")[0].strip(b" \t\r\n")
@@ -112,9 +124,14 @@ class _Reader:
             raise Refusal(number, f"the file is past the limit of {MAX_SUFFIXES:,} suffixes")
 
 
-def _model(draft: Draft, maximize: bool | None) -> Model:
+def _model(draft: Draft, expressions: Expressions, maximize: bool | None) -> Model:
     m, n = draft.row_lower.size, draft.lower.size
-    A = Matrix.of_entries(draft.row, draft.column, draft.value, (m, n))
+    row, column, value = draft.row, draft.column, draft.value
+    if expressions.entries:
+        rows, columns, values = zip(*expressions.entries, strict=True)
+        row, column = np.append(row, np.array(rows, row.dtype)), np.append(column, np.array(columns, column.dtype))
+        value = np.append(value, values)
+    A = Matrix.of_entries(row, column, value, (m, n))
     limits = draft.row_lower, draft.row_upper, draft.lower, draft.upper
     for vector in limits:
         vector[np.abs(vector) >= INFINITE] *= np.inf
@@ -122,7 +139,8 @@ def _model(draft: Draft, maximize: bool | None) -> Model:
         vector -= draft.constant[:m]
     offset = float(draft.constant[m : m + 1].sum())
     maximize = bool(draft.state[segments.MAXIMIZE]) if maximize is None else maximize
-    return Model(A, draft.cost, *limits, Names.numbered("c", m), Names.numbered("v", n), offset, maximize)
+    names = Names.numbered("c", m), Names.numbered("v", n)
+    return Model(A, draft.cost, *limits, *names, offset, maximize, Q=expressions.Q)
 
 
 def _warnings(header: Header) -> list[str]:

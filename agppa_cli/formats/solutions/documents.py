@@ -77,6 +77,7 @@ def _summary(model: Model, result: Result) -> dict[str, Any]:
         "sense": model_sense(model),
         "objective": solution.objective if solution else None,
         "vertex": result.vertex,
+        "exact": bool(solution and solution.exact),
         "e2": residuals.e2,
         "residuals": residuals._asdict(),
         "form": result.form,

@@ -73,6 +73,10 @@ def _solution_tables(model: Model, solution: Solution) -> Iterator[str]:
     yield ""
     yield "A column's reduced cost is the change in the objective for each unit added to"
     yield "the bound that it lies on."
+    if model.hessian:
+        yield ""
+        yield "The objective is quadratic. The costs above are its linear part, and the prices"
+        yield "and reduced costs are rates that hold for small changes only."
 
 
 def _range_tables(model: Model, solution: Solution) -> Iterator[str]:

@@ -48,7 +48,7 @@ REASONS: dict[Kind, dict[Flaw | None, str]] = {
         None: "the objective improves along this direction, and no bound is ever met",
         "sign": "the direction runs into a column's bound",
         "value": "the objective does not improve along this direction",
-        "leak": "the direction runs into a row's bound",
+        "leak": "the direction runs into a row's bound, or the objective curves along it",
     },
 }
 

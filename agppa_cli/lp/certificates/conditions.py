@@ -112,7 +112,8 @@ def farkas_conditions(program: Program) -> Conditions:
 
 
 def ray_conditions(program: Program) -> Conditions:
-    """-c'd is positive, and neither d nor Ad heads for a finite bound."""
+    """-c'd is positive, Qd is 0, and neither d nor Ad heads for a finite bound."""
+    program = program.stacked
 
     def unless_bounded(bound: Vec, slope: Vec | float) -> Vec:
         return np.where(np.isinf(bound), slope, np.inf)

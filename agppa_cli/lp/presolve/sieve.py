@@ -39,7 +39,8 @@ class Sieved:
         return self.further.witness if self.further else None
 
     def restore(self, point: Point) -> Point:
-        return self._filled(self.further.restore(point) if self.further else point, self.fixed, self.rest.c)
+        point = self.further.restore(point) if self.further else point
+        return self._filled(point, self.fixed, self.rest.gradient(point.x))
 
     def restore_vertex(self, point: Point, basic: Mask) -> tuple[Point, Mask]:
         if self.further:
@@ -97,6 +98,17 @@ def sieve(lp: Program) -> Task[Sieved | None]:
     return Sieved(_rest(tightened, rows, columns, fixed), rows, columns, fixed, bound_rows)
 
 
+def sieve_quadratic(qp: Program) -> Sieved | None:
+    """The reductions that hold under any objective: fixed columns, singleton rows and rows that cannot bind."""
+    columns = qp.lower < qp.upper
+    rows, lower, upper = _needed_rows(qp, qp.coupling.row_lengths() == 1, columns)
+    if rows.all() and columns.all():
+        return None
+    fixed, tightened = np.where(columns, 0.0, qp.lower), replace(qp, lower=lower.value, upper=upper.value)
+    bound_rows = BoundRows.of(qp, 1.0, lower), BoundRows.of(qp, -1.0, upper)
+    return Sieved(_rest(tightened, rows, columns, fixed), rows, columns, fixed, bound_rows)
+
+
 def _needed_rows(lp: Program, alone: Mask, columns: Mask) -> tuple[Mask, Bounds, Bounds]:
     """And the bounds that replace singletons, except in a column that goes or whose bounds would cross."""
     least, most = np.zeros((2, alone.size))
@@ -126,8 +138,9 @@ def _rest(lp: Program, rows: Mask, columns: Mask, fixed: Vec) -> Program:
     start, index, values = part.stored
     values = values if values.size == index.size else np.full(index.size, values[0])
     A = Matrix(values, index.view(np.int32), start.view(np.int32), part.shape[0])
-    row_lower, row_upper, offset = lp.row_lower[rows], lp.row_upper[rows], lp.offset
+    row_lower, row_upper, offset, c = lp.row_lower[rows], lp.row_upper[rows], lp.offset, lp.c
     if fixed.any():
-        shift = lp.coupling.times(fixed)[0][rows]
-        row_lower, row_upper, offset = row_lower - shift, row_upper - shift, offset + float(lp.c @ fixed)
-    return Program(A, lp.c[columns], row_lower, row_upper, lp.lower[columns], lp.upper[columns], offset)
+        shift, c = lp.coupling.times(fixed)[0][rows], lp.gradient(fixed)
+        row_lower, row_upper, offset = row_lower - shift, row_upper - shift, offset + float((lp.c + c) @ fixed) / 2
+    Q = lp.Q and lp.Q.principal(columns)
+    return Program(A, c[columns], row_lower, row_upper, lp.lower[columns], lp.upper[columns], offset, Q)

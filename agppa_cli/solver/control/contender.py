@@ -23,8 +23,8 @@ class Setting(NamedTuple):
     @property
     def pass_work(self) -> float:
         """The work of one product with A, one with A', and their vectors."""
-        A = self.transform.program.pattern
-        return 2 * A.nnz + sum(A.shape)
+        A, Q = self.transform.program.pattern, self.transform.program.Q
+        return 2 * A.nnz + sum(A.shape) + (Q.nnz if Q else 0)
 
 
 class Contender(ABC):

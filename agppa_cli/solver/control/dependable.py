@@ -13,6 +13,7 @@ from agppa_cli.solver.proximal.outer import OuterLoop
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
 from agppa_cli.solver.simplex.method import Pivoting
 from agppa_cli.solver.state import State, pack
+from agppa_kernels.runtime import loading
 
 OVERDUE = 2.0  # where pivots are cheap, they join in once the interior method has cost this many times its forecast
 
@@ -26,7 +27,7 @@ class Interior(Contender):
         super().__init__("interior", setting)
         self.label, self.fits = "ordering", True
         self.forecast = math.inf  # until the factor is ordered
-        self._plan: Plan | None = None
+        self.plan: Plan | None = None
 
     @property
     def applies(self) -> bool:
@@ -40,7 +41,7 @@ class Interior(Contender):
         return guessed_effort(self.setting.transform.program, self.setting.pass_work)
 
     def _steps(self) -> Reporting[None]:
-        if self._plan is None:
+        if self.plan is None:
             yield from self._order()
         yield from super()._steps()
 
@@ -50,9 +51,9 @@ class Interior(Contender):
         if draft := (yield from draft_plan(program, context.factor_bytes)):
             self._learn_from(draft.analysis, is_draft=True)
             yield None
-            self._plan = yield from final_plan(program, draft, context.factor_bytes)
-        if self._plan:
-            self._learn_from(self._plan.analysis, is_draft=False)
+            self.plan = yield from final_plan(program, draft, context.factor_bytes)
+        if self.plan:
+            self._learn_from(self.plan.analysis, is_draft=False)
             self.label, self.needs_room = "interior", True
         else:
             context.hooks.note("the interior method does not fit in the memory limit")
@@ -64,9 +65,9 @@ class Interior(Contender):
         self.forecast = forecast_effort(self.setting.transform.program, analysis, is_draft)
 
     def _build(self) -> Method:
-        assert self._plan is not None
+        assert self.plan is not None
         transform, options, _, incumbent = self.setting
-        solver, tuned = InteriorSolver(transform.program, self._plan, self.usage), options.preset == "tuned"
+        solver, tuned = InteriorSolver(transform.program, self.plan, self.usage), options.preset == "tuned"
         return OuterLoop(solver, options.algorithm_parameters(), tuned, self.usage, incumbent.point)
 
     def export_account(self) -> State:
@@ -96,3 +97,24 @@ class Crossover(Contender):
         transform, _, context, incumbent = self.setting
         self.usage.count_open_step()
         return Pivoting(transform, self.basis or incumbent.point, context.basis_bytes, self.usage, self.needs_basis)
+
+
+class ActiveSet(Crossover):
+    """The exact finish of a quadratic program. It works with the interior method's plan, and rescues that method."""
+
+    def __init__(self, setting: Setting, interior: Interior) -> None:
+        super().__init__(setting, interior, [interior])
+        self.name = self.label = "active set"
+        self._is_cheap = False  # it needs a good guess, which a late interior method has yet to give
+
+    @property
+    def applies(self) -> bool:
+        return self._interior.plan is not None and not self.stalled
+
+    def _build(self) -> Method:
+        with loading.timed():
+            from agppa_cli.solver.quadratic.active_set import ActiveSetFinish
+        assert self._interior.plan is not None
+        self.usage.count_open_step()
+        analysis, best = self._interior.plan.analysis, self.setting.incumbent.point
+        return ActiveSetFinish(self.setting.transform, analysis, best, self.usage)

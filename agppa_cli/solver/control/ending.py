@@ -31,6 +31,7 @@ class Ending(NamedTuple):
     reduction_failed: bool = False  # the reduced program gave no answer that holds on the program as given
     basis: Statuses | None = None
     ranges: Ranges | None = None
+    is_exact: bool = False
 
 
 def holds_on(program: Program, ending: Ending, options: Options) -> bool:
@@ -81,6 +82,7 @@ def _solution(model: Model, program: Program, ending: Ending, products: Products
         ending.ranges,
         model.row_names,
         model.column_names,
+        ending.is_exact,
     )
 
 

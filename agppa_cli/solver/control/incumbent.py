@@ -17,6 +17,7 @@ class Incumbent:
         self.as_read: Point | None = None  # the best point, if it has been measured on the program as read
         self.grade = NO_POINT
         self.basis: Statuses | None = None  # if the best point is an accepted vertex
+        self.is_exact = False  # whether it is that, or the accepted solution of a quadratic program's active set
         self._effort_when_accepted = math.inf
 
     @property
@@ -39,9 +40,10 @@ class Incumbent:
         if self.accepted:
             self._effort_when_accepted = min(self._effort_when_accepted, self._usage.effort)
 
-    def offer_vertex(self, graded: Graded, basis: Statuses) -> bool:
+    def offer_vertex(self, graded: Graded, basis: Statuses | None) -> bool:
         """An accepted vertex beats any other point. Returns whether the vertex is now the best point."""
         if graded.grade.rejected and not graded.grade < self.grade:
             return False
         self.as_read, self.grade, self.basis = graded.point, graded.grade, None if graded.grade.rejected else basis
+        self.is_exact = self.accepted
         return True

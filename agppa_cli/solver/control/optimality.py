@@ -65,7 +65,7 @@ class Optimality:
         rows_hold = graded.errors.row <= LINE_TOLS * tol  # which no duals can help
         if graded.grade.rejected and rows_hold and (is_vertex or self.may_be_rounding(graded.measured)):
             allowed = tol * self._lines.objective_size(graded.measured), tol * (1 + self.kkt.c_norm)
-            if rounded := with_rounded_duals(self._program, graded.point, *allowed):
+            if rounded := with_rounded_duals(self._program.tangent(graded.point.x), graded.point, *allowed):
                 self._roundings += 1
                 return min(graded, self.of(rounded), key=lambda each: each.grade)
         return graded

@@ -33,7 +33,7 @@ class Referee:
     @property
     def settled(self) -> bool:
         """Whether there is nothing left for any method to find."""
-        return bool(self.proofs.certificate or self.proofs.lost or self.incumbent.basis)
+        return bool(self.proofs.certificate or self.proofs.lost or self.incumbent.is_exact)
 
     def begin_at(self, start: Point) -> None:
         self.incumbent.point = start

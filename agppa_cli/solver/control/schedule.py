@@ -1,8 +1,9 @@
-"""The phases of one attempt: the methods take turns, and then pivots finish at a vertex."""
+"""The phases of one attempt: the methods take turns, and then an exact finish follows."""
 
 from collections.abc import Generator
 
 from agppa_cli.lp.basis import Statuses
+from agppa_cli.solver.control.active_set_phase import ActiveSetPhase
 from agppa_cli.solver.control.contender import Setting
 from agppa_cli.solver.control.referee import Referee
 from agppa_cli.solver.control.table import Table
@@ -15,7 +16,8 @@ class Schedule:
     def __init__(self, setting: Setting, referee: Referee) -> None:
         self.program, self._setting, self._table = setting.transform.program, setting, Table(setting)
         self._turns = Turns(self._table, referee, setting)
-        self._vertex = VertexPhase(self._table, self._turns, setting)
+        phase = VertexPhase if self.program.Q is None else ActiveSetPhase
+        self._vertex = phase(self._table, self._turns, setting)
 
     def slices(self, basis: Statuses | None) -> Generator[None, None, None]:
         """From a given basis there are only pivots."""

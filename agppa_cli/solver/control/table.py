@@ -4,7 +4,7 @@ import functools
 from typing import TYPE_CHECKING
 
 from agppa_cli.solver.control.contender import Contender, Setting
-from agppa_cli.solver.control.dependable import Crossover, Interior
+from agppa_cli.solver.control.dependable import ActiveSet, Crossover, Interior
 from agppa_cli.solver.control.gambles import ColdSimplex, FirstOrderMethod
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
 from agppa_cli.solver.state import State, pack, part
@@ -23,15 +23,19 @@ class Table:
     def __init__(self, setting: Setting) -> None:
         options, family = setting.options, functools.cache(lambda: _first_order(setting))
         is_free = options.inner == "auto" and options.preset == "tuned"
+        is_linear = setting.transform.program.Q is None
         first = "approx" if is_free or options.inner == "interior" else options.inner
         self._setting, self.interior = setting, Interior(setting)
         self._first = FirstOrderMethod(first, setting, family, 0, FIRST_ORDER_DOUBT)
         self.rows: list[Contender] = [self.interior] if is_free or options.inner == "interior" else []
         self.rows.append(self._first)
-        if is_free:
+        if is_free and is_linear:
             self.rows.append(FirstOrderMethod("pdhg", setting, family, PDHG_TRIAL, FIRST_ORDER_DOUBT))
-        self.crossover = Crossover(setting, self.interior, list(self.rows))
-        if is_free:
+        iterative = list(self.rows)
+        self.crossover = (
+            Crossover(setting, self.interior, iterative) if is_linear else ActiveSet(setting, self.interior)
+        )
+        if is_free and is_linear:
             self.rows.append(ColdSimplex(setting, PIVOT_TRIAL, PIVOT_DOUBT))
         if options.preset == "tuned":
             self.rows.append(self.crossover)

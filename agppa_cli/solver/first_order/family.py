@@ -1,5 +1,7 @@
 """Setting up the first-order methods of one program, which all work on the same saddle form."""
 
+from functools import cached_property
+
 from numpy import uint64
 from numpy.random import SeedSequence
 
@@ -11,18 +13,29 @@ from agppa_cli.solver.first_order.working_steps import WorkingSteps
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.proximal.step import InnerSolver
 from agppa_cli.solver.usage import Usage
+from agppa_kernels.runtime.arrays import Words
 
 
 class FirstOrder:
     def __init__(self, program: Program, form: Form, options: Options, usage: Usage) -> None:
-        self._form, self._options = SaddleForm(program, form, usage), options
+        self._program, self._form, self._options, self._usage = program, form, options, usage
+
+    @cached_property
+    def _saddle(self) -> SaddleForm:
+        return SaddleForm(self._program, self._form, self._usage)
 
     def pdhg(self, start: Point) -> Pdhg:
-        return Pdhg(self._form, start)
+        return Pdhg(self._saddle, start)
 
     def inner_solver(self, name: str) -> InnerSolver:
-        options = self._options
-        random = SeedSequence(options.seed).generate_state(1, uint64).astype(uint64)
-        if options.preset == "paper":
-            return PlainSteps(name, self._form, options.algorithm_parameters().alpha, random)
-        return WorkingSteps(name, self._form, random)
+        random = SeedSequence(self._options.seed).generate_state(1, uint64).astype(uint64)
+        if self._program.Q is None:
+            return self._steps(name, self._saddle, random)
+        from agppa_cli.solver.quadratic.curved_steps import CurvedSteps
+
+        return CurvedSteps(self._program, lambda lp: self._steps(name, SaddleForm(lp, self._form, self._usage), random))
+
+    def _steps(self, name: str, saddle: SaddleForm, random: Words) -> InnerSolver:
+        if self._options.preset == "paper":
+            return PlainSteps(name, saddle, self._options.algorithm_parameters().alpha, random)
+        return WorkingSteps(name, saddle, random)

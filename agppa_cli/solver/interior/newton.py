@@ -2,7 +2,7 @@
 
 With v = (x, s), and a slack t and a multiplier z for each bound:
 
-    dual      (c - A'y + (x - center.x) / sigma_x, y) - sum sign z = 0   for the variables that are not fixed
+    dual      (c + Qx - A'y + (x - center.x) / sigma_x, y) - sum sign z = 0   for the variables that are not fixed
     primal    s - Ax - (y - center.y) / sigma_y = 0
     slack     sign (v - bound) - t = 0
     centring  t z = mu
@@ -57,7 +57,7 @@ class Variables:
         return self.bounds.sign * (v[self.bounds.variable] - self.bounds.value)
 
     def multipliers(self, y: Vec, c: Vec) -> Vec:
-        """The z that goes with y. A negative entry is a violation, as a variable with two bounds needs none."""
+        """The z that goes with y and the gradient c. A negative entry is a violation; two bounds never need one."""
         gradient = np.concatenate((c - self.program.A.transposed_times(y), y))
         z = self.bounds.sign * gradient[self.bounds.variable]
         return np.where(self.boxed, np.maximum(z, 0.0), z)
@@ -80,7 +80,7 @@ class Linearisation:
         primal, dual, slack = program.A.times(x), np.empty(at.v.size), np.empty(at.t.size)
         self._residuals = Residuals(primal, dual, slack, np.empty(y.size))
         pull = Pull(for_kernel(step.center.x), for_kernel(step.center.y), step.sigma_x, step.sigma_y)
-        pull_towards(pull, at, program.c, program.A.transposed_times(y), self._residuals)
+        pull_towards(pull, at, program.gradient(x), program.A.transposed_times(y), self._residuals)
         self._curvature, self.products = variables.curvature.copy(), np.empty(at.t.size)
         self.gap = linearise(variables.bounds, variables.fixed, at, self._residuals, self._curvature, self.products)
         self.mu = self.gap / max(at.t.size, 1)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from agppa_cli.lp.model import Program
 from agppa_cli.solver.linalg.analysis import Analysis, Draft, draft_analysis, expected_work, final_analysis
+from agppa_cli.solver.linalg.schur import links_of
 from agppa_cli.solver.usage import CALL_EFFORT
 from agppa_cli.tasks import Task
 
@@ -25,7 +26,7 @@ class Plan(NamedTuple):
 
 def guessed_effort(program: Program, pass_work: float) -> float:
     """The effort of a whole solve, guessed at the price of a few passes."""
-    return GUESSED_ORDERINGS * expected_work(program.pattern) + GUESSED_PASSES * pass_work
+    return GUESSED_ORDERINGS * expected_work(program.pattern, links_of(program.Q)) + GUESSED_PASSES * pass_work
 
 
 def forecast_effort(program: Program, analysis: Analysis, is_draft: bool) -> float:
@@ -36,7 +37,7 @@ def forecast_effort(program: Program, analysis: Analysis, is_draft: bool) -> flo
 
 def draft_plan(program: Program, memory_limit: int) -> Task[Draft | None]:
     """None if the method cannot run in ``memory_limit`` bytes."""
-    return draft_analysis(program.pattern, memory_limit - _vector_bytes(program))
+    return draft_analysis(program.pattern, memory_limit - _vector_bytes(program), links_of(program.Q))
 
 
 def final_plan(program: Program, draft: Draft, memory_limit: int) -> Task[Plan | None]:
@@ -56,4 +57,6 @@ def _vector_bytes(program: Program) -> int:
 
 def vector_work(program: Program) -> float:
     """Of one iteration, outside the linear algebra."""
-    return VARIABLE_WORK * sum(program.pattern.shape) + 4 * program.pattern.nnz
+    return (
+        VARIABLE_WORK * sum(program.pattern.shape) + 4 * program.pattern.nnz + (2 * program.Q.nnz if program.Q else 0)
+    )

@@ -24,7 +24,7 @@ class InteriorSolver:
 
     def __init__(self, program: Program, plan: Plan, usage: Usage) -> None:
         self._program, self._usage, self._correctors = program, usage, plan.correctors
-        self._system = QuasiDefiniteSystem(program.A, plan.analysis, usage)
+        self._system = QuasiDefiniteSystem(program.A, plan.analysis, usage, program.Q)
         self._path = Path(program, self._system, plan.correctors)
 
     def first_sigma(self) -> float:
@@ -34,9 +34,11 @@ class InteriorSolver:
         point = yield from self._follow_path(step)
         if point or not self._path.may_try_again:
             return point
-        feasible = yield from self._follow_to_limit(*_least_violation(self._program))
-        dual_feasible = yield from self._follow_to_limit(*_steepest_ray(self._program))
-        yield from self._path.try_again(largest(feasible.x), largest(dual_feasible.y))
+        x_size = y_size = 0.0
+        if self._program.Q is None:  # the limits have no Q, so they cannot use a system that holds one
+            x_size = largest((yield from self._follow_to_limit(*_least_violation(self._program))).x)
+            y_size = largest((yield from self._follow_to_limit(*_steepest_ray(self._program))).y)
+        yield from self._path.try_again(x_size, y_size)
         return (yield from self._follow_path(step))
 
     def _follow_path(self, step: Step) -> Reporting[Point | None]:

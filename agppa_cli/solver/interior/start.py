@@ -36,7 +36,7 @@ def cold_start(variables: Variables, system: QuasiDefiniteSystem) -> Task[Start]
     """Mehrotra's point: the least-squares solutions of both sides' equations, with t and z shifted well inside."""
     costs = _moderate_costs(variables)
     v, y = yield from _least_squares(variables, system, costs)
-    t, z = variables.slacks(v), variables.multipliers(y, costs)
+    t, z = variables.slacks(v), variables.multipliers(y, _gradient(variables, costs, v))
     if not t.size:
         return Start(Iterate(v, y, t, z), 1.0, 1.0)
     unit = 1 / math.sqrt(v.size)  # an entry of a vector of norm 1, like the scaled b and c
@@ -80,8 +80,14 @@ def _least_squares(variables: Variables, system: QuasiDefiniteSystem, costs: Vec
     change, _ = yield from system.solve(np.concatenate((np.zeros(n), v[n:] - program.A.times(v[:n]))))
     change[n:] *= -give
     change[variables.fixed] = 0.0
-    prices, _ = yield from system.solve(np.concatenate((costs, np.zeros_like(give))))
-    return v + change, prices[n:].copy()
+    v += change
+    prices, _ = yield from system.solve(np.concatenate((_gradient(variables, costs, v), np.zeros_like(give))))
+    return v, prices[n:].copy()
+
+
+def _gradient(variables: Variables, costs: Vec, v: Vec) -> Vec:
+    Q = variables.program.Q
+    return costs if Q is None else costs + Q.times(v[: variables.columns])
 
 
 def _typical_bound(variables: Variables) -> float:
@@ -102,11 +108,11 @@ def warm_start(variables: Variables, center: Point) -> Start | None:
     """If ``center`` is nearly optimal: that point, with each t z raised to a mu that outweighs its errors."""
     if not (center.x.any() and center.y.any() and variables.bounds.sign.size):
         return None
-    program, y = variables.program, center.y
+    program, y, gradient = variables.program, center.y, variables.program.gradient(center.x)
     exact = np.concatenate((center.x, program.A.times(center.x)))
     v = np.clip(exact, variables.lower, variables.upper)
-    t, z = variables.slacks(v), np.maximum(variables.multipliers(y, program.c), 0.0)
-    reduced = np.concatenate((program.c - program.A.transposed_times(y), y))
+    t, z = variables.slacks(v), np.maximum(variables.multipliers(y, gradient), 0.0)
+    reduced = np.concatenate((gradient - program.A.transposed_times(y), y))
     unabsorbed = reduced - np.bincount(variables.bounds.variable, variables.bounds.sign * z, v.size)
     unabsorbed[variables.fixed] = 0.0
     v_norm, z_norm = norm(v), norm(reduced)

@@ -1,4 +1,4 @@
-"""Choosing how to factorise K = [[D, A'], [A, E]], for diagonal D and E, from the pattern of A alone."""
+"""How to factorise K = [[-D - Q, A'], [A, E]], for diagonal D and E, from the patterns of A and Q alone."""
 
 import math
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from agppa_cli.solver.linalg.ordering import (
     first_order,
     ordering_work,
 )
-from agppa_cli.solver.linalg.schur import Reduction, bipartite_matrix, reductions, sampled_edges, schur_graph
+from agppa_cli.solver.linalg.schur import Reduction, reductions, sampled_edges, schur_graph, system_matrix
 from agppa_cli.solver.linalg.symbolic import SOLVES, Shape
 from agppa_cli.tasks import Task
 from agppa_kernels.factor.layout import Graph, Symmetric
@@ -34,7 +34,7 @@ class Analysis(NamedTuple):
     reduction: Reduction
     graph: Graph
     shape: Shape
-    nonzeros: int  # of A
+    nonzeros: int  # of K, below its diagonal
 
     @property
     def bytes(self) -> int:
@@ -64,9 +64,9 @@ class Draft(NamedTuple):
     ordered: Ordered
 
 
-def expected_work(A: Matrix) -> float:
+def expected_work(A: Matrix, links: Matrix | None = None) -> float:
     """About what ``analyse`` will cost for its most promising reduction. O(nnz)."""
-    first = next(choices := reductions(A))
+    first = next(choices := reductions(A, links))
     if first.edges <= LOOSE_BOUND * A.nnz or _is_negligible(first):
         return NONZERO_WORK * A.nnz + _analysis_work(first, first.edges)
     sampled = _analysis_work(first, min(first.edges, sampled_edges(A, first)))
@@ -83,9 +83,9 @@ def _analysis_work(reduction: Reduction, edges: float) -> float:
     return GRAPH_WORK * reduction.products + ordering_work(reduction.kept.size, edges)
 
 
-def analyse(A: Matrix, memory_limit: float) -> Task[Analysis | None]:
+def analyse(A: Matrix, memory_limit: float, links: Matrix | None = None) -> Task[Analysis | None]:
     """The cheapest factorisation found that fits the limit, which the search keeps to as well."""
-    draft = yield from draft_analysis(A, memory_limit)
+    draft = yield from draft_analysis(A, memory_limit, links)
     return (yield from final_analysis(draft, memory_limit)) if draft else None
 
 
@@ -96,19 +96,20 @@ def final_analysis(draft: Draft, memory_limit: float) -> Task[Analysis | None]:
     return next((analysis for analysis in (improved, found) if analysis.bytes <= memory_limit), None)
 
 
-def draft_analysis(A: Matrix, memory_limit: float) -> Task[Draft | None]:
+def draft_analysis(A: Matrix, memory_limit: float, links: Matrix | None = None) -> Task[Draft | None]:
     """The best reduction under the cheapest order. None if no better order could make its factor fit."""
-    if 2 * MATRIX_BYTES * A.nnz > memory_limit:
+    nonzeros = A.nnz + (links.nnz // 2 if links else 0)
+    if 2 * MATRIX_BYTES * nonzeros > memory_limit:
         return None
-    matrix = bipartite_matrix(A)
+    matrix = system_matrix(A, links)
     best: Draft | None = None
     budget = math.inf
-    for promise, reduction in (yield from _by_promise(A)):
-        room = memory_limit - MATRIX_BYTES * A.nnz - (best.analysis.graph.nodes.nbytes if best else 0)
+    for promise, reduction in (yield from _by_promise(A, links)):
+        room = memory_limit - MATRIX_BYTES * nonzeros - (best.analysis.graph.nodes.nbytes if best else 0)
         if not (graph := (yield from _affordable_graph(matrix, reduction, room, promise * budget))):
             continue
         ordered = yield from first_order(graph)
-        found = Analysis(reduction, graph, ordered.shape, A.nnz)
+        found = Analysis(reduction, graph, ordered.shape, nonzeros)
         if best is None or _rank(found, memory_limit) < _rank(best.analysis, memory_limit):
             best = Draft(found, ordered)
             if found.bytes <= memory_limit:
@@ -116,10 +117,10 @@ def draft_analysis(A: Matrix, memory_limit: float) -> Task[Draft | None]:
     return best if best and best.analysis.bytes <= MOST_SHRINKAGE * memory_limit else None
 
 
-def _by_promise(A: Matrix) -> Task[list[tuple[float, Reduction]]]:
+def _by_promise(A: Matrix, links: Matrix | None) -> Task[list[tuple[float, Reduction]]]:
     """The reductions, smallest graph first, each with a guess at its chance of winning: 1 for the first."""
     sized: list[tuple[float, Reduction]] = []
-    for reduction in reductions(A):
+    for reduction in reductions(A, links):
         if not sized and _is_negligible(reduction):
             return [(1.0, reduction)]
         handicap = reduction.handicap * (CAUTION_HANDICAP if reduction.cautious else 1.0)

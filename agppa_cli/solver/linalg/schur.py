@@ -1,4 +1,7 @@
-"""The matrix K = [[., A'], [A, .]] and the ways to reduce it to normal equations. Its nodes are columns, then rows."""
+"""The matrix K = [[-Q, A'], [A, .]] and the ways to reduce it to normal equations. Its nodes are columns, then rows.
+
+Here Q is without its diagonal, and its entries are called links. A column with a link is never eliminated.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +14,7 @@ from agppa_cli.solver.linalg.symbolic import starts
 from agppa_cli.tasks import Task
 from agppa_kernels.factor.graph import schur_neighbours, spread_marks
 from agppa_kernels.factor.layout import Graph, Symmetric
-from agppa_kernels.runtime.arrays import Int32, Int64
+from agppa_kernels.runtime.arrays import Int32, Int64, Mask
 
 SLICE_WORK = 50_000_000  # between pauses
 SHORT = 12  # a cautious reduction keeps all longer nodes, and leaves it to the order when they go
@@ -20,11 +23,17 @@ SAMPLE = 64  # nodes, one for each bit of a word
 CHUNK = 1 << 22  # neighbours written between checks of the memory taken
 
 
-def bipartite_matrix(A: Matrix) -> Symmetric:
-    by_rows = A.transposed()
-    start = np.concatenate((A.indptr, by_rows.indptr[1:].astype(np.int64) + A.nnz), dtype=np.int64)
-    index = np.concatenate((A.indices + A.shape[1], by_rows.indices), dtype=np.uint32, casting="unsafe")
-    return Symmetric(start, index, np.concatenate((A.data, by_rows.data)))
+def system_matrix(A: Matrix, links: Matrix | None) -> Symmetric:
+    by_rows, n = A.transposed(), A.shape[1]
+    columns = links.with_values(-links.data).above(A) if links else A
+    start = np.concatenate((columns.indptr, by_rows.indptr[1:].astype(np.int64) + columns.nnz), dtype=np.int64)
+    index = np.concatenate((columns.indices + (0 if links else n), by_rows.indices), dtype=np.uint32, casting="unsafe")
+    return Symmetric(start, index, np.concatenate((columns.data, by_rows.data)))
+
+
+def links_of(Q: Matrix | None) -> Matrix | None:
+    """None if Q is diagonal."""
+    return Q.diagonal_and_rest[1] if Q and Q.diagonal_and_rest[1].nnz else None
 
 
 class Reduction(NamedTuple):
@@ -35,23 +44,25 @@ class Reduction(NamedTuple):
     cautious: bool
     products: float  # multiplications to form the lower triangle of S
     edges: float  # a bound on the entries of S below its diagonal
+    links: float = 0.0  # those of them that come from Q
 
     @property
     def handicap(self) -> float:
         return ROWS_HANDICAP if self.eliminates_rows else 1.0
 
 
-def reductions(A: Matrix) -> Iterator[Reduction]:
+def reductions(A: Matrix, links: Matrix | None = None) -> Iterator[Reduction]:
     """For the columns and for the rows, a bold one and a cautious one. The first is the most promising at a glance."""
     m, n = A.shape
     sides, row_lengths = [], column_lengths(A.columns, m).astype(np.int64)
+    linked = np.diff(links.indptr) > 0 if links else None
     for by_rows, lengths, others in ((False, np.diff(A.indptr), m), (True, row_lengths, n)):
-        longest, entries = _longest_sparse(lengths, others)
+        longest, entries = _longest_sparse(lengths if by_rows or linked is None else lengths[~linked], others)
         sides.append((entries * (ROWS_HANDICAP if by_rows else 1.0), by_rows, lengths, longest))
     for _, by_rows, lengths, longest in sorted(sides, key=lambda side: side[:2]):
-        yield _reduction(A, by_rows, False, lengths, longest)
-        if longest > SHORT:
-            yield _reduction(A, by_rows, True, lengths, SHORT)
+        for limit in (longest, SHORT) if longest > SHORT else (longest,):
+            is_kept = lengths > limit if by_rows or linked is None else (lengths > limit) | linked
+            yield _reduction(A, by_rows, limit < longest, lengths, is_kept, links.nnz / 2 if links else 0.0)
 
 
 def _longest_sparse(lengths: Int64, others: int) -> tuple[int, float]:
@@ -66,14 +77,13 @@ def _longest_sparse(lengths: Int64, others: int) -> tuple[int, float]:
     return int(np.argmin(entries)), float(entries.min())
 
 
-def _reduction(A: Matrix, by_rows: bool, cautious: bool, lengths: Int64, longest: int) -> Reduction:
-    dense = lengths > longest
+def _reduction(A: Matrix, by_rows: bool, cautious: bool, lengths: Int64, dense: Mask, links: float) -> Reduction:
     others = np.ones(sum(A.shape) - lengths.size, bool)
     kept = np.flatnonzero(np.concatenate((others, dense) if by_rows else (dense, others))).astype(np.int32)
     short = lengths[~dense].astype(float)
     products = float(short @ (short + 1) / 2)
-    edges = min(products, others.size**2 / 2) + float(lengths[dense].sum())
-    return Reduction(kept, by_rows, cautious, products, edges)
+    edges = min(products, others.size**2 / 2) + float(lengths[dense].sum()) + links
+    return Reduction(kept, by_rows, cautious, products, edges, links)
 
 
 def sampled_edges(A: Matrix, reduction: Reduction) -> float:
@@ -84,7 +94,7 @@ def sampled_edges(A: Matrix, reduction: Reduction) -> float:
     (m, n), kept = A.shape, reduction.kept
     whole = np.arange(n) if reduction.eliminates_rows else np.arange(n, n + m)
     if not whole.size:
-        return 0.0
+        return reduction.links
     sample = whole[:: -(-whole.size // SAMPLE)]
     marks, relayed, reached = np.zeros((3, m + n), np.uint64)
     marks[sample] = np.uint64(1) << np.arange(sample.size, dtype=np.uint64)
@@ -93,7 +103,7 @@ def sampled_edges(A: Matrix, reduction: Reduction) -> float:
     across = np.bitwise_count(relayed[kept]).sum()
     relayed[kept] = 0
     spread_marks(columns.start, columns.columns, relayed, reached)
-    return float(across + np.bitwise_count(reached).sum() / 2) * whole.size / sample.size
+    return float(across + np.bitwise_count(reached).sum() / 2) * whole.size / sample.size + reduction.links
 
 
 def schur_graph(matrix: Symmetric, reduction: Reduction, most_entries: float) -> Task[Graph | None]:

@@ -1,4 +1,4 @@
-"""Solving K u = r for K = [[-D, A'], [A, E]] with positive diagonal D and E."""
+"""Solving K u = r for K = [[-D - Q, A'], [A, E]], with positive diagonal D and E and positive semidefinite Q."""
 
 import math
 
@@ -8,7 +8,7 @@ from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.agenda import agenda_for, parts_of_solve, updates_of
 from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.linalg.blas import dgemm_address
-from agppa_cli.solver.linalg.schur import SLICE_WORK, bipartite_matrix
+from agppa_cli.solver.linalg.schur import SLICE_WORK, links_of, system_matrix
 from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, inverse, starts
 from agppa_cli.solver.usage import Usage
 from agppa_cli.tasks import Task
@@ -35,12 +35,13 @@ PATIENCE = 3  # ... and this many in a row end it
 class QuasiDefiniteSystem:
     """Vectors have one entry per column of A, then one per row."""
 
-    def __init__(self, A: Matrix, analysis: Analysis, usage: Usage) -> None:
+    def __init__(self, A: Matrix, analysis: Analysis, usage: Usage, Q: Matrix | None = None) -> None:
         self._analysis, self._usage = analysis, usage
+        self._curvature = np.append(Q.diagonal_and_rest[0], np.zeros(A.shape[0])) if Q else None
         shape = analysis.shape
         self._kept, self._size = shape.order.size, sum(A.shape)
         order = _kept_first(analysis.reduction.kept[shape.order], self._size)
-        self._matrix = _renumbered(bipartite_matrix(A), order, inverse(order))
+        self._matrix = _renumbered(system_matrix(A, links_of(Q)), order, inverse(order))
         self._order = order.view(np.uint32)
         self._panels = shape.panels(analysis.graph)
         self._numbers = Numbers(np.empty(shape.entries), np.empty(self._kept), np.empty(self._kept))
@@ -58,12 +59,17 @@ class QuasiDefiniteSystem:
         """Whether refining the solves with this factor has cost more than a whole iteration should."""
         return self._refinements * self._analysis.solve_work > max(self._analysis.work, SLICE_WORK)
 
-    def factorise(self, diagonal: Vec) -> Task[None]:
-        """``diagonal`` is that of K: negative for the columns and positive for the rows."""
+    @property
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(self._numbers.pivots).all())
+
+    def factorise(self, diagonal: Vec, boost: float = PIVOT_BOOST) -> Task[None]:
+        """``diagonal`` is -D and then E. A pivot of the wrong sign becomes ``boost`` times the size of its terms."""
+        diagonal = diagonal if self._curvature is None else diagonal - self._curvature
         self._diagonal, self._refinements = diagonal.take(self._order), 0
         threads = team().size_for(self._analysis.factor_work / THREAD_CAUTION)
         yield from self._assemble(threads)
-        yield from self._eliminate(threads)
+        yield from self._eliminate(threads, boost)
         self._usage.add(self._analysis.factor_work)
 
     def _assemble(self, threads: int) -> Task[None]:
@@ -88,7 +94,7 @@ class QuasiDefiniteSystem:
         work = np.cumsum(heights + ASSEMBLY_WORK * lengths[: self._kept])
         return [0, *work.searchsorted(work[-1] * np.arange(1, threads) / threads).tolist(), self._kept]
 
-    def _eliminate(self, threads: int) -> Task[None]:
+    def _eliminate(self, threads: int, boost: float) -> Task[None]:
         if threads not in self._agendas:
             self._agendas[threads] = agenda_for(threads, self._updates, self._panel_work)
         agenda, crew = self._agendas[threads], members(threads)
@@ -97,7 +103,7 @@ class QuasiDefiniteSystem:
         for scratch in self._scratches:
             scratch.at[:] = 0
         shared = self._panels, self._updates, agenda, self._numbers
-        settings = dgemm_address(), PIVOT_NOISE, PIVOT_BOOST, int(SLICE_WORK / MULTIPLICATION_WORK)
+        settings = dgemm_address(), PIVOT_NOISE, boost, int(SLICE_WORK / MULTIPLICATION_WORK)
         calls = [(*shared, scratch, *settings, member) for scratch, member in zip(self._scratches, crew, strict=False)]
         while True:
             self._usage.add(0.0)

@@ -24,3 +24,4 @@ class Event(IntEnum):
     ORDERED_SET = auto()
     BOUND_TYPE = auto()
     SEMI_CONTINUOUS = auto()
+    UNDECLARED_COLUMN = auto()

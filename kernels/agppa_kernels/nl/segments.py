@@ -1,4 +1,4 @@
-"""The segments of a linear .nl file. Each is a line with a letter, and a known number of lines after it."""
+"""The linear segments of a .nl file. Each is a line with a letter, and a known number of lines after it."""
 
 import math
 from enum import IntEnum, auto
@@ -12,7 +12,8 @@ from agppa_kernels.runtime.jit import helper, inlined, kernel
 from agppa_kernels.text.numbers import INFINITE
 
 CONSTRAINT, OBJECTIVE, ROW_LIMITS, BOUNDS, ROW_TERMS, COSTS, SUFFIX = b"COrbJGS"
-COLUMN_STARTS, GUESSED_X, GUESSED_DUALS = b"kxd"
+COLUMN_STARTS, GUESSED_X, GUESSED_DUALS, DEFINED = b"kxdV"
+OPERATOR, VARIABLE, FUNCTION = b"ovf"
 FLOAT, LONG, SHORT = b"nls"  # the constants among an expression's nodes
 BETWEEN, AT_MOST, AT_LEAST, FREE, FIXED = range(5)  # the kinds of limits
 LIMIT_WORDS = np.array([3, 2, 2, 1, 2])  # on a line of each kind
@@ -26,6 +27,8 @@ class Stop(IntEnum):
 
     NONE = 0
     SUFFIX = auto()  # its name is for the caller to judge
+    GRAPH = auto()  # the first node of an expression that is not a constant, for the caller to read
+    DEFINITION = auto()  # likewise, the first line of a defined variable
     UNEXPECTED = auto()
     MALFORMED = auto()
     TOO_MANY = auto()
@@ -68,7 +71,7 @@ def _start_segment(letter: int, count: int, numbers: Vec, draft: Draft) -> int:
     elif letter == SUFFIX:
         words = 3
     else:
-        return Stop.UNEXPECTED.value
+        return Stop.DEFINITION.value if letter == DEFINED else Stop.UNEXPECTED.value
     has_owner = letter == CONSTRAINT or words == 2
     if count != words or not _is_index(length, 1 << 40) or (has_owner and not _is_index(numbers[0], owners)):
         return Stop.MALFORMED.value
@@ -110,7 +113,9 @@ def _term(count: int, numbers: Vec, draft: Draft) -> int:
 
 @inlined
 def _constant(letter: int, count: int, number: float, draft: Draft) -> int:
-    """All that the expression of a linear row or objective can be."""
+    """The expression of a row or an objective, if it is only a constant."""
+    if letter == OPERATOR or letter == VARIABLE or letter == FUNCTION:  # noqa: SIM109
+        return Stop.GRAPH.value
     if letter != FLOAT and letter != LONG and letter != SHORT:
         return Stop.UNEXPECTED.value
     if count != 1 or math.isnan(number):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg import system as system_module
 from agppa_cli.solver.linalg.analysis import Analysis, analyse
-from agppa_cli.solver.linalg.schur import bipartite_matrix, reductions, sampled_edges, schur_graph
+from agppa_cli.solver.linalg.schur import reductions, sampled_edges, schur_graph, system_matrix
 from agppa_cli.solver.linalg.symbolic import WIDEST, factor_shape
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.usage import Usage
@@ -50,7 +50,7 @@ def assert_solves(A, analysis):
 def test_every_reduction_in_any_order_solves_the_system(seed, m, n, density, dense_columns, dense_rows):
     A = sparse(seed, m, n, density, dense_columns, dense_rows)
     for reduction in reductions(A):
-        graph = finish(schur_graph(bipartite_matrix(A), reduction, np.inf))
+        graph = finish(schur_graph(system_matrix(A, None), reduction, np.inf))
         order = np.random.default_rng(seed).permutation(reduction.kept.size).astype(np.int32)
         assert_solves(A, Analysis(reduction, graph, factor_shape(graph, order), A.nnz))
 
