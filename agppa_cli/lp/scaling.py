@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.coupling import Coupling
+from agppa_cli.lp.curvature import for_many_products
 from agppa_cli.lp.matrices import leanest_rows, line_norms
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Units, norm, right_hand_side
@@ -86,7 +87,7 @@ def equilibrate(program: Program) -> Task[Scaled]:
         lower=program.lower / x_unit,
         upper=program.upper / x_unit,
         offset=program.offset / (b_norm * c_norm),
-        Q=program.Q and program.Q.scaled(x_unit, columns / c_norm),
+        Q=program.Q and for_many_products(program.Q.scaled(x_unit, columns / c_norm)),
     )
     return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm, ruiz)
 

@@ -97,10 +97,17 @@ class Matrix:
 
     def principal(self, kept: Mask) -> "Matrix":
         """The part of a square matrix in the marked rows and columns."""
+        if kept.all():
+            return self
         places = np.flatnonzero(kept[self.indices] & np.repeat(kept, np.diff(self.indptr)))
         starts = np.searchsorted(places, self.indptr[np.append(kept, True)]).astype(np.int32)
         new_index = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         return Matrix(self.data[places], new_index[self.indices[places]], starts, starts.size - 1)
+
+    def dense(self) -> Vec:
+        transposed = np.zeros(self.shape[::-1])
+        transposed[self.owners(), self.indices] = self.data
+        return transposed.T
 
     def __abs__(self) -> "Matrix":
         return Matrix.with_columns(self.columns._replace(value=np.abs(self.columns.value)), self.shape[0])

@@ -38,7 +38,7 @@ class Interior(Contender):
 
     @cached_property
     def _guess(self) -> float:
-        return guessed_effort(self.setting.transform.program, self.setting.pass_work)
+        return guessed_effort(self.setting.transform.program)
 
     def _steps(self) -> Reporting[None]:
         if self.plan is None:

@@ -33,7 +33,8 @@ class FirstOrder:
             return self._steps(name, self._saddle, random)
         from agppa_cli.solver.quadratic.curved_steps import CurvedSteps
 
-        return CurvedSteps(self._program, lambda lp: self._steps(name, SaddleForm(lp, self._form, self._usage), random))
+        form, usage = self._form, self._usage
+        return CurvedSteps(self._program, lambda lp: self._steps(name, SaddleForm(lp, form, usage), random), usage)
 
     def _steps(self, name: str, saddle: SaddleForm, random: Words) -> InnerSolver:
         if self._options.preset == "paper":

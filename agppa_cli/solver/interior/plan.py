@@ -24,9 +24,10 @@ class Plan(NamedTuple):
     correctors: int  # at most, in an iteration
 
 
-def guessed_effort(program: Program, pass_work: float) -> float:
+def guessed_effort(program: Program) -> float:
     """The effort of a whole solve, guessed at the price of a few passes."""
-    return GUESSED_ORDERINGS * expected_work(program.pattern, links_of(program.Q)) + GUESSED_PASSES * pass_work
+    A = program.pattern
+    return GUESSED_ORDERINGS * expected_work(A, links_of(program.Q)) + GUESSED_PASSES * (2 * A.nnz + sum(A.shape))
 
 
 def forecast_effort(program: Program, analysis: Analysis, is_draft: bool) -> float:

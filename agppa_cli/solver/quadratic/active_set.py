@@ -19,7 +19,7 @@ from agppa_cli.solver.method import Reporting, Vertex
 from agppa_cli.solver.state import State
 from agppa_cli.solver.usage import Usage
 from agppa_cli.tasks import Task
-from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.arrays import Mask, Vec
 
 MOST_GUESSES = 8
 PROXIMITIES = (1e-9, 1e-6)  # the weight of the proximal terms; the second serves if the first spoils the factor
@@ -34,6 +34,7 @@ class ActiveSetFinish:
     def __init__(self, transform: Transform, analysis: Analysis, start: Point, usage: Usage) -> None:
         self._transform, self._qp, self._usage = transform, (qp := transform.program), usage
         self._system, self._start = QuasiDefiniteSystem(qp.A, analysis, usage, qp.Q), project(qp, start)
+        self._diagonal = qp.Q.diagonal_and_rest[0] if qp.Q else np.zeros_like(qp.c)
         self._lower, self._upper = np.append(qp.lower, qp.row_lower), np.append(qp.upper, qp.row_upper)
 
     def run(self) -> Reporting[None]:
@@ -42,7 +43,7 @@ class ActiveSetFinish:
             self._usage.add(0.0)
             point, residual = yield from self._solve(side, point)
             better = self._corrected(side, point)
-            before, changes = changes, np.count_nonzero(better != side)
+            before, changes = changes, float(np.count_nonzero(better != side))
             if not changes and residual <= SOLVED:
                 yield Vertex(self._transform.restore(project(self._qp, point)), None)
             if not 0 < changes <= 2 * before:
@@ -74,7 +75,7 @@ class ActiveSetFinish:
     def _sizes(self, point: Point) -> tuple[float, float]:
         """The sizes of the terms in the rows' equations and in the columns'. A scaled program's are about 1."""
         x_size = largest(point.x) or 1.0
-        return x_size, max(largest(point.y), largest(self._qp.c), largest(self._qp.gradient(point.x))) or 1.0
+        return x_size, max(largest(point.y), largest(self._qp.c), largest(self._diagonal * point.x)) or 1.0
 
     def _solve(self, side: Vec, point: Point) -> Task[tuple[Point, float]]:
         """The solution on this guess, and its relative residual."""
@@ -90,7 +91,7 @@ class ActiveSetFinish:
                 break
         return point, residual
 
-    def _proximal_steps(self, point: Point, targets: Vec, is_rigid: Vec) -> Task[tuple[Point, float]]:
+    def _proximal_steps(self, point: Point, targets: Vec, is_rigid: Mask) -> Task[tuple[Point, float]]:
         n, best = point.x.size, (point, math.inf)
         for _ in range(MOST_STEPS):
             (v, z), (x_size, y_size) = self._values_and_multipliers(point), self._sizes(point)

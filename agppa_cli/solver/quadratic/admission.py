@@ -9,8 +9,6 @@ from agppa_cli.solver.quadratic.convexity import concavity
 from agppa_cli.tasks import Task
 from agppa_cli.text import printable
 
-LEAST_MEMORY = 32 << 20  # for the test of convexity; it is within the error of the estimate of a solve's memory
-
 
 def admission(model: Model, options: Options, has_basis: bool, memory: float) -> Task[bool]:
     """Returns True, or raises an UnsupportedModel."""
@@ -31,7 +29,7 @@ def convexity_flaw(model: Model, memory: float) -> Task[str | None]:
     """One sentence if the model is not convex."""
     Q = model.minimization().Q
     with np.errstate(all="ignore"):
-        columns = (yield from concavity(Q, max(memory, LEAST_MEMORY))) if Q else None
+        columns = (yield from concavity(Q, memory)) if Q else None
     if columns is None:
         return None
     names = " and ".join(printable(model.column_names[column]) for column in columns)

@@ -1,26 +1,29 @@
 """Whether a symmetric matrix is positive semidefinite, to within the rounding of its entries."""
 
 import math
+import random
 
 import numpy as np
 
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.solver.linalg.analysis import analyse
+from agppa_cli.solver.linalg.analysis import Analysis, draft_analysis, expected_work
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
-from agppa_cli.solver.usage import Usage
+from agppa_cli.solver.usage import CALL_EFFORT, Usage
 from agppa_cli.tasks import Task
 from agppa_kernels.runtime.arrays import Vec
 
 # Q passes if changing each entry by this share could account for its negative curvature. Six digits are that exact.
 ROUNDING = 5e-6
 FEW_COLUMNS, DENSE_SHARE = 200, 0.2  # with so few columns, or this share of the entries, Q is tested as a dense matrix
+UNSEEN = 1e-9  # a direction of negative curvature escapes only if a random vector has less than this of it
+MOST_PRODUCTS = 12_000  # in as many, conjugate gradients get that far on any matrix that passes by ROUNDING / 2
 
 
 def concavity(Q: Matrix, memory: float) -> Task[tuple[int, ...] | None]:
     """None if Q is convex. Else the one or two columns that show that it is not, or none if no few do.
 
     Scaled to a unit diagonal, Q must be positive definite once ROUNDING times the sum of the sizes in each row is added
-    to that row's diagonal entry. Raises a MemoryError if the factor that shows this would need more than ``memory``.
+    to that row's diagonal entry.
     """
     diagonal, links = Q.diagonal_and_rest
     if (diagonal < 0).any():
@@ -37,15 +40,13 @@ def concavity(Q: Matrix, memory: float) -> Task[tuple[int, ...] | None]:
     if not math.isfinite(size := abs(links.data[worst])) or size > 1 + margins.max():
         return int(columns[links.owners()[worst]]), int(columns[links.indices[worst]])
     is_dense = columns.size <= FEW_COLUMNS or links.nnz >= DENSE_SHARE * columns.size**2
-    is_definite = (
-        _has_dense_factor(links, 1 + margins) if is_dense else (yield from _has_factor(links, margins, memory))
-    )
+    diagonal = 1 + margins
+    is_definite = _has_dense_factor(links, diagonal) if is_dense else (yield from _is_definite(links, diagonal, memory))
     return None if is_definite else ()
 
 
 def _has_dense_factor(links: Matrix, diagonal: Vec) -> bool:
-    matrix = np.diag(diagonal)
-    matrix[links.owners(), links.indices] = links.data
+    np.fill_diagonal(matrix := links.dense(), diagonal)
     try:
         np.linalg.cholesky(matrix)
     except np.linalg.LinAlgError:
@@ -53,11 +54,41 @@ def _has_dense_factor(links: Matrix, diagonal: Vec) -> bool:
     return True
 
 
-def _has_factor(links: Matrix, margins: Vec, memory: float) -> Task[bool]:
-    """A pivot of the wrong sign becomes NaN."""
+def _is_definite(links: Matrix, diagonal: Vec, memory: float) -> Task[bool]:
+    """By a factor where that is cheaper than conjugate gradients, which first get as much work as ordering it takes."""
     no_rows = Matrix(np.empty(0), np.empty(0, np.int32), np.zeros_like(links.indptr), 0)
-    if (analysis := (yield from analyse(no_rows, memory, links))) is None:
-        raise MemoryError("the test of convexity does not fit in the memory limit")
+    product_work = links.nnz + 5 * diagonal.size + CALL_EFFORT
+    products = int(expected_work(no_rows, links) / product_work)
+    if (verdict := (yield from _by_conjugate_gradients(links, diagonal, products))) is not None:
+        return verdict
+    draft = yield from draft_analysis(no_rows, memory, links)
+    if draft and draft.analysis.bytes <= memory and draft.analysis.factor_work <= MOST_PRODUCTS * product_work:
+        return (yield from _has_factor(no_rows, links, diagonal, draft.analysis))
+    return (yield from _by_conjugate_gradients(links, diagonal, MOST_PRODUCTS)) is not False
+
+
+def _by_conjugate_gradients(links: Matrix, diagonal: Vec, products: int) -> Task[bool | None]:
+    """Solve for a random right-hand side. None if so few products do not tell.
+
+    While every direction has positive curvature, the residual keeps all that it had of any eigenvector that has not.
+    """
+    residual = np.frombuffer(random.Random(0).randbytes(4 * diagonal.size), np.int32) / 2.0**31
+    direction, square = residual.copy(), residual @ residual
+    for _ in range(products):
+        image = diagonal * direction + links.times(direction)
+        if not (curvature := direction @ image) > 0:
+            return False
+        residual -= square / curvature * image
+        before, square = square, residual @ residual
+        if square <= UNSEEN**2:
+            return True
+        direction = residual + square / before * direction
+        yield
+    return None
+
+
+def _has_factor(no_rows: Matrix, links: Matrix, diagonal: Vec, analysis: Analysis) -> Task[bool]:
+    """A pivot of the wrong sign becomes NaN."""
     system = QuasiDefiniteSystem(no_rows, analysis, Usage(1), links)
-    yield from system.factorise(-1 - margins, boost=math.nan)
+    yield from system.factorise(-diagonal, boost=math.nan)
     return system.is_finite

@@ -20,15 +20,16 @@ from agppa_cli.lp.scaling import ScaledProgram
 from agppa_cli.solver.method import Candidate, Reply, Reporting
 from agppa_cli.solver.proximal.step import InnerSolver, Step
 from agppa_cli.solver.state import State, pack, part
+from agppa_cli.solver.usage import Usage
 from agppa_kernels.runtime.arrays import Vec
 
 MOST_ROUNDS = 10_000  # in one step; beyond them, rounding errors are all that is left
 
 
 class CurvedSteps:
-    def __init__(self, program: Program, solver_for: Callable[[Program], InnerSolver]) -> None:
+    def __init__(self, program: Program, solver_for: Callable[[Program], InnerSolver], usage: Usage) -> None:
         assert program.Q is not None
-        self._program, self._Q, self._solver_for = program, program.Q, solver_for
+        self._program, self._Q, self._solver_for, self._usage = program, program.Q, solver_for, usage
         self._bound = abs(program.Q).times(np.ones(program.c.size))  # D, by Gershgorin's theorem
         self._costs = np.zeros(program.c.size)  # the linear program's, which each round overwrites
         self._rescale(0.0)
@@ -55,6 +56,7 @@ class CurvedSteps:
                 return None
             # The bound's gradient at w is off by (D - Q)(w - p).
             miss = norm(self._s * (self._bound * (w.x - p) - self._Q.times(w.x - p)))
+            self._usage.add(2 * self._Q.nnz)
             error = miss * math.sqrt(step.sigma * step.sigma_x)
             if not error > step.allowed_error(step.length(w)) or rounds == MOST_ROUNDS:
                 break
@@ -82,6 +84,7 @@ class CurvedSteps:
     def _candidate(self, linear: Candidate) -> Candidate:
         point, products = self._restored(linear.point), linear.products
         products = products and products._replace(priced=products.priced / self._s).with_curvature(self._Q, point.x)
+        self._usage.add(self._Q.nnz)
         return Candidate(point, products)
 
     def export_state(self) -> State:

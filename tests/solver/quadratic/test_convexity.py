@@ -11,9 +11,12 @@ from agppa_cli.tasks import finish
 
 
 @settings(max_examples=150)
-@given(st.integers(0, 10**6), st.sampled_from([0.0, 1e-3, 0.1]), st.booleans())
-def test_the_verdict_is_that_of_the_eigenvalues_in_any_units(seed, deficit, is_dense):
-    """A singular matrix, rounded to seven digits, with ``deficit`` times its diagonal taken off."""
+@given(st.integers(0, 10**6), st.sampled_from([0.0, 1e-3, 0.1]), st.booleans(), st.sampled_from([0, 1 << 30]))
+def test_the_verdict_is_that_of_the_eigenvalues_in_any_units(seed, deficit, is_dense, memory):
+    """A singular matrix, rounded to seven digits, with ``deficit`` times its diagonal taken off.
+
+    Without memory for a factor, conjugate gradients decide.
+    """
     rng = np.random.default_rng(seed)
     factor = rng.normal(size=(20, 30)) * (rng.random((20, 30)) < 0.1) + np.tile(np.eye(20), 2)[:, :30]
     factor *= 10.0 ** rng.integers(-4, 5, 30)
@@ -21,7 +24,7 @@ def test_the_verdict_is_that_of_the_eigenvalues_in_any_units(seed, deficit, is_d
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(convexity, "FEW_COLUMNS", 30 * is_dense)
         patch.setattr(convexity, "DENSE_SHARE", 2.0)
-        assert (finish(convexity.concavity(Matrix.of(sp.csc_array(Q)), 1 << 30)) is None) == (deficit == 0)
+        assert (finish(convexity.concavity(Matrix.of(sp.csc_array(Q)), memory)) is None) == (deficit == 0)
 
 
 @pytest.mark.parametrize(
