@@ -25,13 +25,15 @@ def _run_peer(folder: Path, name: str, tol: float | None, time_limit: float) -> 
     import numpy as np
     import scipy.sparse as sp
 
-    from benchmarks.peers import PEERS, Arrays
+    from benchmarks.peers import PEERS
+    from benchmarks.quadratic_peers import Arrays
 
     with np.load(folder / "model.npz") as stored:
         lp = Arrays(**{field: stored[field] for field in VECTORS})
         shape = (lp.row_lower.size, lp.c.size)
         lp.A = sp.csc_matrix((stored["data"], stored["indices"], stored["indptr"]), shape)
     lp.A.sort_indices()
+    lp.upper_Q = sp.csc_matrix(sp.load_npz(folder / "upper_Q.npz"))
     np.savez(folder / "answer.npz", **PEERS[name].solve(lp, tol, time_limit)._asdict())
 
 

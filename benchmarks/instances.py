@@ -15,7 +15,7 @@ from agppa_cli.generators.sparse import covering_program, random_program
 from agppa_cli.generators.svm import l1svm_program
 from agppa_cli.lp.stream import ProgramStream
 
-MODEL_SUFFIX = re.compile(r"\.(mps|lp)(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+MODEL_SUFFIX = re.compile(r"\.(mps|qps|lp)(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 
 
 def _svm_program(samples: int, features: int, classes: int, seed: int) -> ProgramStream:

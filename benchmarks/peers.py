@@ -3,13 +3,13 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from types import SimpleNamespace
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
-Arrays = SimpleNamespace  # the fields of a Program; the package stays out of a peer's process and its memory
+from benchmarks import quadratic_peers
+from benchmarks.quadratic_peers import Arrays, Pair, one_sided
 
 
 class Answer(NamedTuple):
@@ -36,6 +36,8 @@ def _highs(settings: dict[str, Any], lp: Arrays, tol: float | None, time_limit: 
     (m, n), empty = lp.A.shape, np.zeros(0, np.int32)
     highs.addRows(m, lp.row_lower, lp.row_upper, 0, np.zeros(m, np.int32), empty, np.zeros(0))
     highs.addCols(n, lp.c, lp.lower, lp.upper, lp.A.nnz, lp.A.indptr[:-1], lp.A.indices, lp.A.data)
+    if (lower := lp.upper_Q.T.tocsc()).nnz:
+        highs.passHessian(n, lower.nnz, highspy.HessianFormat.kTriangular, lower.indptr, lower.indices, lower.data)
     _, seconds = _timed(highs.run)
     solution = highs.getSolution()
     return Answer(np.array(solution.col_value), np.array(solution.row_dual), seconds)
@@ -65,20 +67,21 @@ def _pdlp(lp: Arrays, tol: float, time_limit: float) -> Answer:
 
 
 def _scs(lp: Arrays, tol: float, time_limit: float) -> Answer:
-    """SCS takes Gx + s = h with s zero, then s nonnegative. Each finite bound of a row or column is a row of G."""
     import scs
 
-    m, n = lp.A.shape
-    lower, upper = np.append(lp.row_lower, lp.lower), np.append(lp.row_upper, lp.upper)
-    fixed = lower == upper
-    kinds = ((fixed, 1), (~fixed & (upper < np.inf), 1), (~fixed & (lower > -np.inf), -1))
-    pick = sp.vstack([sign * sp.identity(m + n, format="csr")[chosen] for chosen, sign in kinds])
-    h = np.concatenate([sign * (upper if sign > 0 else lower)[chosen] for chosen, sign in kinds])
-    data = {"A": (pick @ sp.vstack([lp.A, sp.identity(n)])).tocsc(), "b": h, "c": lp.c}
-    cones = {"z": int(fixed.sum()), "l": h.size - int(fixed.sum())}
+    pick, G, h, zeros = one_sided(lp)
+    data = {"A": G, "b": h, "c": lp.c} | ({"P": lp.upper_Q} if lp.upper_Q.nnz else {})
+    cones = {"z": zeros, "l": h.size - zeros}
     settings = {"eps_abs": tol, "eps_rel": tol, "time_limit_secs": time_limit, "max_iters": 10**9, "verbose": False}
     result, seconds = _timed(lambda: scs.SCS(data, cones, **settings).solve())
-    return Answer(result["x"], -(pick.T @ result["y"])[:m], seconds)
+    return Answer(result["x"], -(pick.T @ result["y"])[: lp.A.shape[0]], seconds)
+
+
+def _with_set_up(solve: Callable[..., Pair], *arguments: Any) -> Answer:
+    """These solvers order and factorise while they take in the model, so that is timed too."""
+    import_module(solve.__name__)
+    (x, y), seconds = _timed(lambda: solve(*arguments))
+    return Answer(x, y, seconds)
 
 
 class Peer(NamedTuple):
@@ -116,4 +119,7 @@ PEERS = {
         takes_tol=False,
     ),
     "scs": Peer("scs", "SCS", _scs),
+    "piqp": Peer("piqp", "PIQP", partial(_with_set_up, quadratic_peers.piqp)),
+    "clarabel": Peer("clarabel", "Clarabel", partial(_with_set_up, quadratic_peers.clarabel)),
+    "osqp": Peer("osqp", "OSQP", partial(_with_set_up, quadratic_peers.osqp)),
 }

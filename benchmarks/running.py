@@ -11,6 +11,7 @@ from typing import IO, Any
 
 import click
 import numpy as np
+import scipy.sparse as sp
 
 from agppa_cli.blas_threads import THREAD_VARIABLES
 from agppa_cli.formats.reading import read_model_file
@@ -54,11 +55,12 @@ class Arena:
         self.time_limit = math.inf  # of the present run
         model = read_model_file(instance.file(), warn=lambda _: None)
         self.sense, self.kkt = model.sense, Kkt(model.minimization())
+        self.nonzeros = sum(int(matrix.nnz) for matrix in (model.matrix, model.hessian) if matrix)
 
     def run(self, solver: str, tol: float | None, time_limit: float, with_curve: bool) -> Run:
         self.time_limit = time_limit
         setting = (self.instance.key, solver, tol, self.time_limit)
-        facts = (describe_machine(), solver_version(solver), int(self.kkt.program.A.nnz))
+        facts = (describe_machine(), solver_version(solver), self.nonzeros)
         try:
             fields = self._run_peer(solver, tol) if solver in PEERS else self._run_agppa(solver, tol, with_curve)
         except subprocess.TimeoutExpired:
@@ -86,6 +88,8 @@ class Arena:
         if not model.exists():
             vectors = {name: getattr(lp, name) for name in VECTORS}
             np.savez(model, data=lp.A.data, indices=lp.A.indices, indptr=lp.A.indptr, **vectors)
+            Q = lp.Q.to_scipy() if lp.Q else sp.csc_array((lp.c.size, lp.c.size))
+            sp.save_npz(self.folder / "upper_Q.npz", sp.triu(Q, format="csc"), compressed=False)
         for own_tol in dict.fromkeys(max(tol / divisor, TIGHTEST) for divisor in TIGHTENINGS) if tol else [None]:
             if not self._launch(solver, [json.dumps([own_tol, self.time_limit])], output):
                 return {"ending": "failed"}
@@ -99,7 +103,7 @@ class Arena:
     def _launch(self, solver: str, arguments: list[Any], output: Path) -> bool:
         """Whether the solver wrote its output."""
         output.unlink(missing_ok=True)
-        timeout = self.time_limit + GRACE_SECONDS + self.kkt.program.A.nnz / NONZEROS_PER_SECOND
+        timeout = self.time_limit + GRACE_SECONDS + self.nonzeros / NONZEROS_PER_SECOND
         # agppa keeps to its limit, which leaves out reading and compiling.
         code, message = run_child(self.folder, solver, *arguments, timeout=timeout * (1 if solver in PEERS else 10))
         if solver not in PEERS and code == USAGE_ERROR:

@@ -9,7 +9,7 @@ from benchmarks.peers import PEERS
 from benchmarks.results import Run
 
 SHIFT = 1.0  # seconds, of the shifted geometric mean
-MOST_ROWS = 20  # a larger set is shown by its summary and its worst losses
+MOST_ROWS = 24  # a larger set is shown by its summary and its worst losses
 WORST_LOSSES = 10
 SHORTEST = 1e-6  # seconds, so that a ratio exists
 
@@ -106,7 +106,7 @@ def _unused(race: Race) -> list[str]:
         return []
     each = ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share >= 0.005)
     mean = f"**Methods that did not finish** took {fmean(shares.values()):.0%} of agppa's time on average"
-    return [f"{mean}: {each}." if each else f"{mean}."]
+    return [f"{mean}: {each}." if each and len(shares) <= MOST_ROWS else f"{mean}."]
 
 
 def _time_cells(race: Race, row: Row) -> list[str]:

@@ -54,6 +54,11 @@ class Options:
     def needs_vertex(self) -> bool:
         return self.vertex == "on" or self.ranging
 
+    @property
+    def welcomes_vertex(self) -> bool:
+        """Whether an exact finish follows where it is cheap."""
+        return self.vertex == "auto" and self.preset == "tuned"
+
     def algorithm_parameters(self) -> Parameters:
         return preset_parameters(self.preset, self.parameters)
 

@@ -27,6 +27,7 @@ from agppa_cli.solver.control.termination import final_status
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result, Status
+from agppa_cli.solver.simplex.forecast import has_cheap_pivots
 from agppa_cli.solver.simplex.ranging import ranges_of
 from agppa_cli.tasks import Task
 from agppa_cli.team import teamwork
@@ -62,7 +63,7 @@ def solve_model(
 
 def _conclude(program: Program, options: Options, context: Context, start: Point, basis: Statuses | None) -> Ending:
     ending = _solve(program, options, context, start, basis)
-    if ending.status == "stalled" and program.Q is not None:
+    if program.Q is not None and _is_in_doubt(program, ending, options):
         ending = _seek_certificate(program, options, context) or ending
     if ending.certificate and ending.certificate.kind == "ray":
         ending = _settle_ray(program, options, context, ending.certificate, basis)
@@ -163,9 +164,17 @@ def _without_objective(program: Program) -> Program:
     return replace(program, c=np.zeros_like(program.c), offset=0.0, Q=None)
 
 
+def _is_in_doubt(program: Program, ending: Ending, options: Options) -> bool:
+    """Where the exact finish has failed, the tolerance may hide a gentle ray or a slight contradiction."""
+    has_failed = ending.status == "optimal" and not ending.is_exact and options.welcomes_vertex
+    return ending.status == "stalled" or (
+        has_failed and has_cheap_pivots(program) and has_cheap_pivots(program.stacked)
+    )
+
+
 def _seek_certificate(program: Program, options: Options, context: Context) -> Ending | None:
     """Whether a quadratic program is infeasible, and whether it has a ray, are questions for linear programs."""
-    context.hooks.note("no optimum was found; looking for a proof that there is none")
+    context.hooks.note("no exact optimum was found; looking for a proof that there is none")
     stacked = program.stacked
     row_lower, row_upper, lower, upper = map(
         receded, (stacked.row_lower, stacked.row_upper, program.lower, program.upper)

@@ -50,8 +50,8 @@ def test_statuses():
     assert limited.status == "user_limit"
 
 
-def test_what_is_not_a_linear_program_is_refused():
-    for objective in (cp.sum_squares(cp.Variable(2) - 1), cp.abs(cp.Variable(integer=True) - 0.5)):
+def test_cones_and_integers_are_refused():
+    for objective in (cp.norm(cp.Variable(2) - 1), cp.abs(cp.Variable(integer=True) - 0.5)):
         with pytest.raises(cp.SolverError):
             cp.Problem(cp.Minimize(objective)).solve(solver=Agppa())
 

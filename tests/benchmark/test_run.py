@@ -1,15 +1,16 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from click.testing import CliRunner
 
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import Kkt
 from benchmarks import run
 from benchmarks.peers import PEERS
-from support.random_lp import solvable_model
+from benchmarks.quadratic_peers import Arrays
+from support.random_qp import planted
 
 MAXIMISED = (
     "NAME\nOBJSENSE\n MAX\nROWS\n N c\n L r\n L s\nCOLUMNS\n x c 3 r 1\n x s 3\n y c 2 r 2\n y s 1\n"
@@ -51,10 +52,13 @@ def test_a_family_is_generated_and_a_missing_peer_skipped(bench, tmp_path, monke
     assert len((tmp_path / "results.jsonl").read_text().splitlines()) == 1
 
 
-def test_scs_is_given_every_kind_of_bound():
-    pytest.importorskip("scs")
-    program = solvable_model(1).minimization()
-    x, y, _ = PEERS["scs"].solve(replace(program, A=program.A.to_scipy()), 1e-8, 30.0)
+@pytest.mark.parametrize("peer", ["scs", "piqp", "clarabel", "osqp"])
+def test_a_peer_is_given_every_kind_of_bound(peer):
+    pytest.importorskip(peer)
+    model = planted(1, "dense")[0]
+    program, Q = model.minimization(), sp.csc_matrix(model.Q)
+    arrays = Arrays(**vars(program) | {"A": sp.csc_matrix(model.A), "upper_Q": sp.triu(Q, format="csc")})
+    x, y, _ = PEERS[peer].solve(arrays, 1e-8, 30.0)
     assert Kkt(program).measure(Point(x, y)).residuals.e2 < 1e-5
 
 

@@ -90,7 +90,7 @@ def test_a_limit_from_the_variable_still_exits_with_0(stub):
         (SMALL_NL, ["max_iter=1.5"], 2, "invalid value for max_iter"),
         (SMALL_NL, ["objno=2"], 2, "first objective"),
         (SMALL_NL, ["tol"], 2, "KEY=VALUE"),
-        (SMALL_NL.replace("n2\n", "o16\nv0\n"), [], 1, "nonlinear"),
+        (SMALL_NL.replace("n2\n", "o41\nv0\n"), [], 1, "nonlinear"),
         ("min x\nend\n", [], 1, "not a .nl file"),
     ],
     ids=range(7),

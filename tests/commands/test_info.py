@@ -23,6 +23,8 @@ def test_the_json_report():
         "rows": 5,
         "columns": 6,
         "nonzeros": 22,
+        "quadratic_nonzeros": 0,
+        "convex": True,
         "m_I": 4,
         "m_E": 1,
         "n_b": 6,

@@ -13,7 +13,8 @@ CASES = Path(__file__).parents[1] / "data" / "qp"
 
 
 def test_solve_check_info_and_convert(tmp_path):
-    assert run_agppa("convert", CASES / "linopy.lp", model := tmp_path / "model.qps").returncode == 0
+    model = tmp_path / "model.qps"
+    assert run_agppa("convert", CASES / "linopy.lp", model).returncode == 0
     run = run_agppa("solve", model, "-o", answer := tmp_path / "x.json")
     solution = json.loads(answer.read_text())
     assert "exact on the bounds" in run.stderr and (solution["exact"], solution["vertex"]) == (True, False)

@@ -19,7 +19,7 @@ def run_script(name, monkeypatch):
     return runpy.run_path(str(EXAMPLES / name))
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.mps")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted([*EXAMPLES.glob("*.mps"), *EXAMPLES.glob("*.lp")]), ids=lambda path: path.stem)
 def test_the_models_end_as_they_do_in_highs(path):
     highs = highspy.Highs()
     highs.silent()

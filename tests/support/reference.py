@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+import scipy.sparse as sp
 
 
 class Answer(NamedTuple):
@@ -30,6 +31,11 @@ def to_highs(model):
     highs = highspy.Highs()
     highs.silent()
     highs.passModel(lp)
+    if model.Q is not None:
+        half = sp.tril(scipy_matrix(model.Q), format="csc")
+        highs.passHessian(
+            lp.num_col_, half.nnz, highspy.HessianFormat.kTriangular, half.indptr, half.indices, half.data
+        )
     return highs
 
 

@@ -2,44 +2,58 @@
 
 import math
 
-from agppa_cli.lp.basis import Statuses
 from agppa_cli.solver.control.contender import Setting
 from agppa_cli.solver.control.table import Table
 from agppa_cli.solver.control.turns import Slices, Turns
 
 # The active set is guessed once the interior method has reached the first error, and if that fails at the second.
-SHARP_ERRORS = (1e-9, 1e-13)
-MOST_ITERATIONS = 100  # of the interior method, for each; it takes many only if the accepted point was far off
-# After another method has won, the interior method runs if it costs at most this effort, or this share of the solve.
-FINISH_EFFORT, FINISH_SHARE = 5e8, 0.5
+SHARP_ERROR, SHARPEST_ERROR = 1e-9, 1e-12
+# The iterations that lead there. The most are taken only if the accepted point was far off, and the least make sure
+# that the second guess differs from the first.
+LEAST_ITERATIONS, MOST_ITERATIONS = 3, 100
+# The guesses may cost this effort, or this share of the solve if that is more. So may the interior method, if it lost.
+FINISH_EFFORT, FINISH_SHARE = 5e8, 0.25
 
 
 class ActiveSetPhase:
     def __init__(self, table: Table, turns: Turns, setting: Setting) -> None:
-        self._table, self._turns, self._incumbent, self._usage = table, turns, setting.incumbent, setting.context.usage
-        self._is_wanted = setting.options.vertex == "auto" and setting.options.preset == "tuned"
+        self._turns, self._incumbent, self._usage = turns, setting.incumbent, setting.context.usage
+        self._interior, self._finish, self._tol = table.interior, table.crossover, setting.options.tol
+        self._is_wanted = setting.options.welcomes_vertex and table.interior in table.rows
 
     def is_ready(self) -> bool:
         """Whether the turns may end."""
         return self._incumbent.final
 
     def run(self) -> Slices:
-        interior, finish = self._table.interior, self._table.crossover
-        if not (self._is_wanted and self._incumbent.accepted and interior in self._table.rows):
+        interior, usage = self._interior, self._usage
+        if not (self._is_wanted and self._incumbent.accepted):
             return
-        most = math.inf if self._turns.winner is interior else max(FINISH_EFFORT, FINISH_SHARE * self._usage.effort)
-        most += interior.spent
+        most = math.inf if self._turns.winner is interior else interior.spent + self._allowance()
         yield from self._turns.run(interior, lambda: interior.plan is not None or interior.price() > most)
-        for error in SHARP_ERRORS if interior.price() <= most else ():
-            yield from self._sharpen(error)
-            finish.stalled = False
-            yield from self._turns.run(finish, lambda: False)
-            if not interior.applies:
-                break
+        if interior.price() > most:
+            return
+        yield from self._sharpen(SHARP_ERROR, 0)
+        yield from self._guess(last := usage.effort + self._allowance())
+        if interior.applies and usage.effort <= last:
+            yield from self._sharpen(SHARPEST_ERROR, LEAST_ITERATIONS)
+            yield from self._guess(usage.effort + self._allowance())
 
-    def _sharpen(self, error: float) -> Slices:
-        interior, end = self._table.interior, self._usage.iterations + MOST_ITERATIONS
-        return self._turns.run(interior, lambda: interior.error <= error or self._usage.iterations >= end)
+    def _allowance(self) -> float:
+        return max(FINISH_EFFORT, FINISH_SHARE * self._usage.effort)
 
-    def run_from(self, basis: Statuses) -> Slices:
-        raise AssertionError("a quadratic program has no basis")
+    def _sharpen(self, goal: float, least_iterations: int) -> Slices:
+        interior, first = self._interior, self._usage.iterations
+
+        def is_done() -> bool:
+            """Once the gap is closed, rounding errors keep the error from falling any further."""
+            is_sharp = interior.error <= (self._tol if interior.has_closed_gap else goal)
+            return self._usage.iterations - first >= (least_iterations if is_sharp else MOST_ITERATIONS)
+
+        return self._turns.run(interior, is_done)
+
+    def _guess(self, last_effort: float) -> Slices:
+        self._interior.put_away()  # so that there is only one factor in memory
+        self._finish.release()
+        self._finish.stalled = False
+        return self._turns.run(self._finish, lambda: self._usage.effort > last_effort)

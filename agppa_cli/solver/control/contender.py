@@ -92,6 +92,11 @@ class Contender(ABC):
             self._run.close()
         self._run, self._method, self._reply = None, None, Reply()
 
+    def put_away(self) -> None:
+        """Free the method's memory, but keep the state from which it can go on."""
+        self.saved = self.method_state()
+        self.release()
+
     def _steps(self) -> Reporting[None]:
         method = self._build()
         if self.saved:

@@ -33,6 +33,11 @@ class Interior(Contender):
     def applies(self) -> bool:
         return self.fits and not self.stalled
 
+    @property
+    def has_closed_gap(self) -> bool:
+        solver = self._method.solver if isinstance(self._method, OuterLoop) else None
+        return isinstance(solver, InteriorSolver) and solver.has_closed_gap
+
     def price(self) -> float:
         return max(self.spent, self.forecast if self.forecast < math.inf else self._guess)
 

@@ -16,18 +16,18 @@ class Schedule:
     def __init__(self, setting: Setting, referee: Referee) -> None:
         self.program, self._setting, self._table = setting.transform.program, setting, Table(setting)
         self._turns = Turns(self._table, referee, setting)
-        phase = VertexPhase if self.program.Q is None else ActiveSetPhase
-        self._vertex = phase(self._table, self._turns, setting)
 
     def slices(self, basis: Statuses | None) -> Generator[None, None, None]:
         """From a given basis there are only pivots."""
         turns, incumbent = self._turns, self._setting.incumbent
+        parts = self._table, turns, self._setting
         try:
             if basis:
-                yield from self._vertex.run_from(basis)
+                yield from VertexPhase(*parts).run_from(basis)
                 return
-            yield from turns.until(self._vertex.is_ready)
-            yield from self._vertex.run()
+            finish = VertexPhase(*parts) if self.program.Q is None else ActiveSetPhase(*parts)
+            yield from turns.until(finish.is_ready)
+            yield from finish.run()
             if not incumbent.accepted:  # the turns were cut short for pivots, which have failed
                 yield from turns.until(lambda: incumbent.final)
         finally:

@@ -20,7 +20,7 @@ class VertexPhase:
         self._table, self._turns, self._setting = table, turns, setting
         self._incumbent, self._usage = setting.incumbent, setting.context.usage
         options, program = setting.options, setting.transform.program
-        self._is_welcome = options.vertex == "auto" and options.preset == "tuned"
+        self._is_welcome = options.welcomes_vertex
         self._is_required = options.needs_vertex or (self._is_welcome and has_cheap_pivots(program))
         self._sharp_error = sharp_error(program)
 

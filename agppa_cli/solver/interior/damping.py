@@ -16,9 +16,9 @@ SHORT = 0.1, 0.3  # step lengths: the shorter, and the longer
 SHORT_RUN = 4  # this many short steps in a row are a jam
 PROGRESS = 0.9  # a fall to this share of the record
 BREAKTHROUGH = 0.5  # such a fall of the residuals alone is progress too, though the gap may have grown for it
+WORTHWHILE = 1e-8  # a violation that is worth less of the scaled objective may be a rounding error
 PATIENCE = 30  # iterations without progress ...
-FINAL_PATIENCE = 8  # ... or this many, once the gap is down to ...
-NO_GAP = 1e-15  # ... this share of ||v|| ||y||
+FINAL_PATIENCE = 8  # ... or this many, once the gap is closed
 
 
 @dataclass
@@ -34,6 +34,7 @@ class Course:
     least_merit: float = math.inf
     least_error: float = math.inf
     least_residual: float = math.inf
+    least_violation: float = math.inf  # of the rows and bounds
 
     def damping(self, here: Linearisation) -> tuple[float, float]:
         """For x and y. It tames free variables and dependent rows, and stops drift in unbounded optimal sets."""
@@ -60,7 +61,7 @@ class Course:
         self.short_steps = self.short_steps + 1 if short and max(primal_worth, dual_worth) > here.gap else 0
 
         residual = here.primal_norm + here.dual_norm
-        merit = residual + (0.0 if _gap_closed(here) else here.gap)
+        merit = residual + (0.0 if here.has_closed_gap else here.gap)
         self.idle += 1
         if residual < BREAKTHROUGH * self.least_residual:
             self.least_residual, self.least_merit = residual, math.inf
@@ -69,14 +70,12 @@ class Course:
         if error < PROGRESS * self.least_error:
             self.least_error, self.idle = error, 0
         self.healthy = self.idle == 0 and min(move.primal, move.dual) >= HEALTHY_STEP
+        if here.primal_norm < PROGRESS * self.least_violation and primal_worth > WORTHWHILE:
+            self.least_violation, self.idle = here.primal_norm, 0  # the duals of a thin feasible set are still growing
 
     @property
     def jammed(self) -> bool:
         return self.short_steps >= SHORT_RUN
 
     def exhausted(self, here: Linearisation) -> bool:
-        return self.idle >= (FINAL_PATIENCE if _gap_closed(here) else PATIENCE)
-
-
-def _gap_closed(here: Linearisation) -> bool:
-    return here.gap <= NO_GAP * here.v_norm * here.y_norm
+        return self.idle >= (FINAL_PATIENCE if here.has_closed_gap else PATIENCE)

@@ -29,6 +29,7 @@ ACCURACY = 1e-2  # the residual allowed to a direction, relative to the residual
 GAP_SHARE = 0.1  # or, once those are gone, such that it is worth this share of the gap
 ROUGH = 100.0  # a predictor's residual may be this much larger
 EXACT = 1e-19  # a residual that is small enough in any case, relative to its terms
+NO_GAP = 1e-15  # a gap of this share of ||v|| ||y|| is closed
 
 
 class Variables:
@@ -86,6 +87,7 @@ class Linearisation:
         self.mu = self.gap / max(at.t.size, 1)
         self.primal_norm, self.dual_norm = math.hypot(norm(primal), norm(slack)), norm(dual)
         self.v_norm, self.y_norm = norm(at.v), norm(at.y)
+        self.has_closed_gap = self.gap <= NO_GAP * self.v_norm * self.y_norm
         self._damping = 0.0, 0.0
         least_price = min(math.sqrt(self.gap), 1.0)  # without costs, y shrinks as fast as the gap
         self._tolerances = (

@@ -128,9 +128,10 @@ def _length(longest: float, own: tuple[Vec, Vec], partner: tuple[Vec, Vec], reac
 
 
 def _coupled(here: Linearisation, change: Iterate) -> bool:
-    """Whether Q or the proximal terms are so strong that unequal step lengths could add to the residuals."""
-    if here.variables.program.Q is not None:
-        return True
+    """Whether the proximal terms are so strong that unequal step lengths could add to the residuals.
+
+    Through Q they can too, but the longer steps are worth more than that.
+    """
     dx, dy = here.variables.point(change)
     x_pull, y_pull = norm(dx) / here.step.sigma_x, norm(dy) / here.step.sigma_y
     return x_pull > max(here.dual_norm, NO_PULL) or y_pull > max(here.primal_norm, NO_PULL)

@@ -26,6 +26,7 @@ class InteriorSolver:
         self._program, self._usage, self._correctors = program, usage, plan.correctors
         self._system = QuasiDefiniteSystem(program.A, plan.analysis, usage, program.Q)
         self._path = Path(program, self._system, plan.correctors)
+        self.has_closed_gap = False  # at the latest candidate, to within rounding errors
 
     def first_sigma(self) -> float:
         return FIRST_SIGMA
@@ -44,6 +45,7 @@ class InteriorSolver:
     def _follow_path(self, step: Step) -> Reporting[Point | None]:
         path = self._path
         while here := (yield from path.locate(step)):
+            self.has_closed_gap = here.has_closed_gap
             reply = yield Candidate(here.point)
             if here.distance() <= step.allowed_error(step.length(here.point)):
                 path.carry_over()

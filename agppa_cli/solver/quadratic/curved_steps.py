@@ -24,6 +24,7 @@ from agppa_cli.solver.usage import Usage
 from agppa_kernels.runtime.arrays import Vec
 
 MOST_ROUNDS = 10_000  # in one step; beyond them, rounding errors are all that is left
+COLUMN_WORK = 15  # of the vectors in a change of scale, a round or a candidate
 
 
 class CurvedSteps:
@@ -38,6 +39,7 @@ class CurvedSteps:
         qp, s = self._program, 1 / np.sqrt(1 + sigma_x * self._bound)
         bounds = {"row_lower": qp.row_lower, "row_upper": qp.row_upper, "lower": qp.lower / s, "upper": qp.upper / s}
         linear = ScaledProgram(qp.A, np.ones(qp.row_lower.size), s, c=self._costs, **bounds)
+        self._usage.add(2 * qp.A.nnz + COLUMN_WORK * s.size)
         self._sigma_x, self._s, self._solver = sigma_x, s, self._solver_for(linear)
 
     @property
@@ -56,7 +58,7 @@ class CurvedSteps:
                 return None
             # The bound's gradient at w is off by (D - Q)(w - p).
             miss = norm(self._s * (self._bound * (w.x - p) - self._Q.times(w.x - p)))
-            self._usage.add(2 * self._Q.nnz)
+            self._usage.add(2 * self._Q.nnz + COLUMN_WORK * p.size)
             error = miss * math.sqrt(step.sigma * step.sigma_x)
             if not error > step.allowed_error(step.length(w)) or rounds == MOST_ROUNDS:
                 break
@@ -84,7 +86,7 @@ class CurvedSteps:
     def _candidate(self, linear: Candidate) -> Candidate:
         point, products = self._restored(linear.point), linear.products
         products = products and products._replace(priced=products.priced / self._s).with_curvature(self._Q, point.x)
-        self._usage.add(self._Q.nnz)
+        self._usage.add(self._Q.nnz + COLUMN_WORK * point.x.size)
         return Candidate(point, products)
 
     def export_state(self) -> State:

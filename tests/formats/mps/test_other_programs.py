@@ -100,7 +100,7 @@ def test_pysmps_gives_the_same_model_or_a_refusal():
         ("objsense-next-line", "pysmps"),
         ("objsense-above-name", "ignores OBJSENSE"),
         ("several-n-rows", "pysmps"),
-        ("quadratic", "QUADOBJ"),
+        ("quadratic", "would drop the quadratic part"),
     ],
 )
 def test_pysmps_is_refused_what_it_would_misread(name, words):

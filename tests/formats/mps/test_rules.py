@@ -119,7 +119,7 @@ REFUSED = [
     (BODY + "BOUNDS| UP b x 1 2|", 9, "wrong number of fields at '2'"),
     (BODY + "QCMATRIX r|* note| x x 1|", 8, "QCMATRIX"),
     (BODY + " indicators| IF r x 1|", 8, "INDICATORS"),
-    (BODY + "ENDATA|NAME q|QUADOBJ| x x 1|", 10, "QUADOBJ"),
+    (BODY + "ENDATA|NAME q|QCMATRIX r| x x 1|", 10, "QCMATRIX"),
     ("NAME|SOS| S1 a|" + BODY, 2, "SOS"),
     (FIXED + "    y 1       r 2       1|", 6, "'r 2' in COLUMNS is not declared"),
     (FIXED + "    y 1       r 1       1.23456789012345|", 6, "'1.23456789012345' lies outside the fields"),

@@ -58,7 +58,7 @@ def test_integers_and_further_objectives_get_warnings():
         (" 4 2\n", " 4000000000 2\n", 2, "past the limit"),
         ("scaling_factor", "sosno", 11, "SOS"),
         ("n2\n", "o5\nv0\nn2\n", 14, "nonlinear"),
-        ("C1\n", "V2 1 0\n", 15, "defined variable"),
+        ("C1\n", "V2 1 0\n", 16, "too few numbers"),
         ("C1\n", "C2\n", 15, "out of range"),
         ("n1e1", "n1e30", 18, "infinite"),
         ("4 1\n", "5 1 2\n", 25, "complementarity"),

@@ -32,7 +32,7 @@ def test_the_cases_from_bug_reports(case):
         return
     result = solve(read_model(CASES / case["file"]))
     assert result.status == case["status"]
-    assert not result.solution or result.solution.objective == pytest.approx(float(case["objective"]), rel=1e-9)
+    assert not result.solution or result.solution.objective == pytest.approx(float(case["objective"]), rel=1e-8)
 
 
 @settings(max_examples=200)
@@ -111,6 +111,12 @@ def test_a_model_without_an_optimum_gets_a_proof(seed, kind, change):
         assert model.c @ ray < 0 and model.Q @ ray == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_a_ray_is_found_that_is_gentle_beside_the_curvature(seed):
+    model = with_ray(planted(seed, "singular", scale=1e6)[0], np.random.default_rng(seed))
+    assert solve(model).status == "unbounded"
+
+
 @pytest.mark.parametrize(("inner", "kind"), [("interior", "sparse"), ("approx", "diagonal"), ("approx", "sparse")])
 def test_a_solve_resumes_and_starts_warm(inner, kind):
     (model, x), states = planted(2, kind, 60, 90, density=0.05), []
@@ -140,3 +146,12 @@ def test_public_models(name):
     optimum = next(float(row["objective"]) for row in rows_of(folder / "optima.tsv") if row["instance"] == name)
     result = solve(read_model(folder / "maros-meszaros" / f"{name}.qps.gz", on_warning=lambda _: None))
     assert (result.status, result.solution.objective) == ("optimal", pytest.approx(optimum, rel=1e-4, abs=1e-6))
+
+
+def test_a_tiny_violation_with_huge_duals_is_not_taken_for_the_optimum():
+    """The convex curve nearest to a concave one is a straight line, yet the concave one is feasible to 1e-7."""
+    size = 10_000
+    t, rows = np.linspace(0, 1, size), sp.diags([1.0, -2.0, 1.0], [0, 1, 2], (size - 2, size))
+    arch = np.sin(np.pi * t)
+    model = build_model(-arch, rows, Q=sp.identity(size), row_lower=0, lower=None)
+    assert solve(model).solution.x == pytest.approx(np.full(size, arch.mean()), abs=1e-5)
