@@ -16,7 +16,7 @@ from agppa_cli.formats import solutions
 from agppa_cli.formats.atomic import atomic_file
 from agppa_cli.formats.reading import read_model_file
 from agppa_cli.formats.solutions.stored import StoredSolution
-from agppa_cli.lp.arguments import bound_vector, finite_vector, sparse_matrix, symmetric_matrix, unique_names
+from agppa_cli.lp.arguments import bound_vector, finite_vector, own_matrix, symmetric_matrix, unique_names
 from agppa_cli.lp.conflict import Conflict, conflict_of
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
@@ -62,7 +62,7 @@ def write_model(
     """
     from agppa_cli.formats.writing import write_model_file  # here, so that a solve does not wait for it
 
-    _require_model(model)
+    require_model(model)
     changes: list[str] = []
     write_model_file(path, model, format=format, constant_column=constant_column, warn=on_warning or changes.append)
     _warn_caller(changes)
@@ -90,7 +90,7 @@ def build_model(
     Everything is copied. A NaN or a shape that does not fit raises a ValueError that names the argument.
     """
     costs = finite_vector("c", c)
-    matrix = sparse_matrix("A", np.zeros((0, costs.size)) if A is None else A, costs.size)
+    matrix = own_matrix("A", np.zeros((0, costs.size)) if A is None else A, costs.size)
     rows, columns = matrix.shape
     if not (isinstance(offset, Real) and math.isfinite(offset)):
         raise ValueError(f"offset must be a finite number, not {offset!r}")
@@ -129,9 +129,9 @@ def solve(
     A quadratic objective that is not convex, or an option that has no meaning for one, raises a ValueError.
     ``hooks`` is how the commands watch, save and resume a solve; it is not part of the stable API.
     """
-    _require_model(model)
+    require_model(model)
     options = options_with(options or Options(), option_values)
-    hooks = _with_callback(hooks or Hooks(), callback) if callback else hooks or Hooks()
+    hooks = with_callback(hooks or Hooks(), callback) if callback else hooks or Hooks()
     if holds_no_start(warm_start):
         warm_start = None
         _warn_caller(["warm_start holds no point, as its model had no optimum; starting cold"])
@@ -205,7 +205,7 @@ def read_solution(
     return stored
 
 
-def _require_model(model: object) -> None:
+def require_model(model: object) -> None:
     if not isinstance(model, Model):
         raise TypeError(f"model must come from read_model or build_model, not be a {type(model).__name__}")
 
@@ -232,7 +232,7 @@ def options_with(options: Options, values: dict[str, Any]) -> Options:
     return dataclasses.replace(options, **values) if values else options
 
 
-def _with_callback(hooks: Hooks, callback: Callable[[Progress], bool | None]) -> Hooks:
+def with_callback(hooks: Hooks, callback: Callable[[Progress], bool | None]) -> Hooks:
     stop = False
 
     def progress(latest: Progress) -> None:

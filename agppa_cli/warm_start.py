@@ -38,8 +38,7 @@ def point_and_basis(model: Model, start: Any, options: Options) -> tuple[Point |
         finite_vector("warm_start.x", x, columns),
         np.zeros(rows) if duals is None else finite_vector("warm_start.duals", duals, rows),
     )
-    pivots = options.inner == "auto" and options.preset == "tuned" and (options.vertex != "off" or options.ranging)
-    return point, basis if pivots and model.hessian is None else None
+    return point, basis if options.allows_pivots and model.hessian is None else None
 
 
 def _parts(model: Model, start: Any) -> tuple[Any, Any, Statuses | None]:

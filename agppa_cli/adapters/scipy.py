@@ -6,17 +6,19 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
 from agppa_cli.api import build_model, solve
-from agppa_cli.lp.arguments import finite_vector, real_array, sparse_matrix
+from agppa_cli.incremental import Solver
+from agppa_cli.lp.arguments import finite_vector, own_matrix, real_array
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.residuals import supported
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Result, Solution, Status
+from agppa_cli.solver.simplex.forecast import is_tiny
 from agppa_kernels.runtime.arrays import Vec
 
 STATUS_CODES: dict[Status, int] = {
@@ -84,16 +86,25 @@ def linprog(
     sides = np.concatenate([upper_sides, equal_sides])
     model = build_model(
         costs,
-        sp.vstack([inequalities, equalities], format="csc"),
+        inequalities.above(equalities),
         row_lower=np.concatenate([np.full(upper_sides.size, -np.inf), equal_sides]),
         row_upper=sides,
         lower=lower,
         upper=upper,
     )
     start = None if x0 is None else _squeezed("x0", x0, costs.size)
-    hooks, told = _watching(callback, model, sides, upper_sides.size) if callback else (None, None)
-    result = solve(model, _options(options or {}), callback=told, warm_start=start, hooks=hooks)
+    chosen = _options(options or {})
+    if start is None and not callback and _suits_pivots(model, chosen):
+        result = Solver(model, chosen, inner="simplex").solve()
+    else:
+        hooks, told = _watching(callback, model, sides, upper_sides.size) if callback else (None, None)
+        result = solve(model, chosen, callback=told, warm_start=start, hooks=hooks)
     return _optimize_result(model, result, sides, upper_sides.size)
+
+
+def _suits_pivots(model: Model, options: Options) -> bool:
+    """Pivots alone are quickest on a tiny model, unless the caller's options are meant for another method."""
+    return options.allows_pivots and options.max_iter is None and is_tiny(model.minimization())
 
 
 def _watching(callback: Callback, model: Model, sides: Vec, inequalities: int) -> tuple[Hooks, Callback]:
@@ -113,8 +124,8 @@ def _squeezed(argument: str, value: ArrayLike, size: int | None = None) -> Vec:
     return finite_vector(argument, np.atleast_1d(real_array(argument, value).squeeze()), size)
 
 
-def _rows(matrix_name: str, A: Any, side_name: str, b: ArrayLike | None, columns: int) -> tuple[sp.csc_array, Vec]:
-    matrix = sparse_matrix(matrix_name, np.zeros((0, columns)) if A is None else A, columns)
+def _rows(matrix_name: str, A: Any, side_name: str, b: ArrayLike | None, columns: int) -> tuple[Matrix, Vec]:
+    matrix = own_matrix(matrix_name, np.zeros((0, columns)) if A is None else A, columns)
     sides = _squeezed(side_name, [] if b is None else b)
     if sides.size != matrix.shape[0]:
         raise ValueError(

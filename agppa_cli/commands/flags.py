@@ -120,7 +120,7 @@ limit_flags = _together(
 method_flags = _together(
     _choice("--form", FormChoice, "auto is primal if m_I > n_b, else dual."),
     _choice("--preset", Preset, "paper has no scaling, presolve or working sets."),
-    _choice("--inner", Inner, "The solver for the proximal steps."),
+    _choice("--inner", Inner, "The solver for the proximal steps; simplex uses pivots alone."),
     _choice("--residual", Residual, "A residual that must meet --tol besides E2."),
     flag("--presolve/--no-presolve", default=DEFAULTS.presolve, help="Simplify the model first.  [default: presolve]"),
     flag("--agppai", is_flag=True, help="Run the paper's AGPPAi, for comparison."),

@@ -2,14 +2,14 @@
 
 import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from agppa_cli.lp.names import Names
-from agppa_cli.lp.sparse import scipy_sparse
-from agppa_kernels.runtime.arrays import Vec
+from agppa_cli.lp.sparse import Matrix, scipy_sparse
+from agppa_kernels.runtime.arrays import Int32, Int64, Vec
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -67,6 +67,76 @@ def sparse_matrix(argument: str, value: Any, columns: int) -> "csc_array":
     matrix.indices = matrix.indices.astype(np.int32, copy=False)
     matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
     return matrix
+
+
+class Entries(NamedTuple):
+    """Those of a matrix, in any order. Some may share a place or be zero."""
+
+    rows: Int32
+    columns: Int32
+    values: Vec
+    height: int
+
+
+def matrix_entries(argument: str, value: Any, rows: int | None, columns: int) -> Entries:
+    """Those of a dense or sparse matrix. The usual kinds avoid SciPy, whose calls take longer than a small solve."""
+    source = value if _is_sparse(value) else real_array(argument, value)
+    if source.ndim != 2 or source.shape != (source.shape[0] if rows is None else rows, columns):
+        wanted = f"({'rows' if rows is None else rows}, {columns})"
+        raise ValueError(f"{argument} must have shape {wanted}, a column per cost, not {source.shape}")
+    entries = _dense_entries(source) if isinstance(source, np.ndarray) else _compressed_entries(source)
+    if entries is None or not np.abs(entries.values).sum() < np.inf:  # then the long way finds the words for the fault
+        entries = _compressed_entries(sparse_matrix(argument, source, columns))
+    assert entries is not None
+    return entries
+
+
+def own_matrix(argument: str, value: Any, columns: int) -> Matrix:
+    """A copy of a dense or sparse matrix, or a Matrix itself."""
+    if isinstance(value, Matrix):
+        return value
+    if _is_sparse(value):
+        return Matrix.of(sparse_matrix(argument, value, columns))
+    entries = matrix_entries(argument, value, None, columns)
+    return Matrix.of_entries(*entries[:3], (entries.height, columns))
+
+
+def _dense_entries(array: Vec) -> Entries:
+    rows, columns = array.nonzero()
+    return Entries(rows.astype(np.int32), columns.astype(np.int32), array[rows, columns], array.shape[0])
+
+
+def _compressed_entries(matrix: Any) -> Entries | None:
+    """None unless it is a sound matrix of doubles, stored by columns or by rows."""
+    if matrix.format not in ("csc", "csr") or matrix.dtype != np.float64:
+        return None
+    (starts, indices), by_rows = (matrix.indptr, matrix.indices), matrix.format == "csr"
+    (lines, across), lengths = matrix.shape if by_rows else matrix.shape[::-1], starts[1:] - starts[:-1]
+    if (lengths.size, starts[0], starts[-1], matrix.data.size) != (lines, 0, indices.size, indices.size):
+        return None
+    if min(lengths.min(initial=0), indices.min(initial=0)) < 0 or indices.max(initial=-1) >= across:
+        return None
+    own, other = np.arange(lines, dtype=np.int32).repeat(lengths), indices.astype(np.int32)
+    return Entries(own if by_rows else other, other if by_rows else own, matrix.data.copy(), matrix.shape[0])
+
+
+def index_vector(argument: str, value: Any, size: int) -> Int64:
+    """Distinct places among ``size``, from a sequence or from one number."""
+    try:
+        indices = np.array(value, ndmin=1)
+    except ValueError as error:
+        raise ValueError(f"{argument} must be a sequence of whole numbers: {error}") from None
+    if indices.ndim != 1 or (indices.size and indices.dtype.kind not in "iu"):
+        raise ValueError(
+            f"{argument} must be a sequence of whole numbers, not {indices.dtype} of shape {indices.shape}"
+        )
+    listed = indices.tolist()
+    for index in (min(listed), max(listed)) if listed else ():
+        if not 0 <= index < size:
+            raise ValueError(f"{argument} holds {index}, but the model has {size} {argument}, numbered from 0")
+    if len(set(listed)) < len(listed):
+        raise ValueError(f"{argument} holds {np.bincount(listed).argmax()} more than once")
+    return indices.astype(np.int64, copy=False)
 
 
 def symmetric_matrix(argument: str, value: Any, size: int) -> "csc_array | None":

@@ -49,6 +49,15 @@ def without_residue(program: Program, most: float = MOST_RESIDUE) -> Program:
     return Program(program.A, program.c, *cleaned, program.offset, program.Q)
 
 
+def has_plain_bounds(program: Program) -> bool:
+    """Whether no bound is small enough to be residue, and every row and column has a value within its bounds."""
+    (least_row, _, rows_cross), (least, _, cross) = (
+        survey_bounds(program.row_lower, program.row_upper),
+        survey_bounds(program.lower, program.upper),
+    )
+    return min(least_row, least) > MOST_RESIDUE and not (rows_cross or cross)
+
+
 def _cleaned(lower: Vec, upper: Vec, noise: Vec | float) -> tuple[Vec, Vec]:
     with np.errstate(invalid="ignore"):  # infinite bounds
         overlap, allowed = lower - upper, np.maximum(noise, RESIDUE * np.minimum(abs(lower), abs(upper)))

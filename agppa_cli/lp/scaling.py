@@ -135,9 +135,14 @@ def typical(*vectors: Vec) -> float:
         stride = 1 + vector.size // LONG_VECTOR
         sizes = np.empty(vector.size // stride + 1)
         if count := gather_sizes(for_kernel(vector), stride, sizes):
-            sizes[:count].partition(middle := (count - 1) // 2)
-            return float(sizes[middle])
+            return lower_median(sizes[:count])
     return 1.0
+
+
+def lower_median(values: Vec) -> float:
+    """It reorders ``values``."""
+    values.partition(middle := (values.size - 1) // 2)
+    return float(values[middle])
 
 
 def median(values: Vec) -> float:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from agppa_kernels.rearranging import drop_zeros, transpose
+from agppa_kernels.rearranging import drop_zeros, join_rows, transpose
 from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.arrays import Int32, Mask, Vec
 from agppa_kernels.sparse import Rows, multiply_in_order, multiply_transposed
@@ -80,12 +80,18 @@ class Matrix:
 
     def above(self, other: "Matrix") -> "Matrix":
         """This matrix's rows, and then the other's."""
-        places, height = np.repeat(self.indptr[1:], np.diff(other.indptr)), self.shape[0]
-        data, indices = (
-            np.insert(self.data, places, other.data),
-            np.insert(self.indices, places, other.indices + height),
-        )
-        return Matrix(data, indices, self.indptr + other.indptr, height + other.shape[0])
+        return self.joined(other, self.shape[0])
+
+    def joined(self, other: "Matrix", shift: int) -> "Matrix":
+        """With the entries of ``other``, moved down by ``shift``. They lie below or to the right of this one's."""
+        size = self.nnz + other.nnz
+        out = Rows(np.empty(other.indptr.size, np.uint32), np.empty(size, np.uint32), np.empty(size))
+        join_rows(self.columns, other.columns, shift, out)
+        return Matrix.with_columns(out, other.shape[0] + shift)
+
+    def copy(self) -> "Matrix":
+        start, index, values = self.columns
+        return Matrix.with_columns(Rows(start.copy(), index.copy(), values.copy()), self.shape[0])
 
     @functools.cached_property
     def diagonal_and_rest(self) -> "tuple[Vec, Matrix]":
@@ -97,12 +103,13 @@ class Matrix:
 
     def principal(self, kept: Mask) -> "Matrix":
         """The part of a square matrix in the marked rows and columns."""
-        if kept.all():
-            return self
-        places = np.flatnonzero(kept[self.indices] & np.repeat(kept, np.diff(self.indptr)))
-        starts = np.searchsorted(places, self.indptr[np.append(kept, True)]).astype(np.int32)
-        new_index = np.cumsum(kept, dtype=np.int32) - np.int32(1)
-        return Matrix(self.data[places], new_index[self.indices[places]], starts, starts.size - 1)
+        return self if kept.all() else self.part(kept, kept)
+
+    def part(self, rows: Mask, columns: Mask) -> "Matrix":
+        places = np.flatnonzero(rows[self.indices] & np.repeat(columns, np.diff(self.indptr)))
+        starts = np.searchsorted(places, self.indptr[np.append(columns, True)]).astype(np.int32)
+        new_index = np.cumsum(rows, dtype=np.int32) - np.int32(1)
+        return Matrix(self.data[places], new_index[self.indices[places]], starts, int(rows.sum()))
 
     def dense(self) -> Vec:
         transposed = np.zeros(self.shape[::-1])

@@ -10,7 +10,7 @@ from agppa_cli.solver.proximal.parameters import Parameters, preset_parameters
 
 FormChoice = Literal["auto", "primal", "dual"]
 Preset = Literal["tuned", "paper"]
-Inner = Literal["auto", "approx", "katyusha", "adares", "newton", "interior", "pdhg"]
+Inner = Literal["auto", "approx", "katyusha", "adares", "newton", "interior", "pdhg", "simplex"]
 Residual = Literal["e1", "e2", "e3"]
 VertexChoice = Literal["auto", "on", "off"]
 CHOICES = {"form": FormChoice, "preset": Preset, "inner": Inner, "residual": Residual, "vertex": VertexChoice}
@@ -52,7 +52,13 @@ class Options:
 
     @property
     def needs_vertex(self) -> bool:
-        return self.vertex == "on" or self.ranging
+        return self.vertex == "on" or self.ranging or self.inner == "simplex"
+
+    @property
+    def allows_pivots(self) -> bool:
+        """Whether a solve may begin with pivots from a basis."""
+        is_free = self.inner == "auto" and self.preset == "tuned" and (self.vertex != "off" or self.ranging)
+        return is_free or self.inner == "simplex"
 
     @property
     def welcomes_vertex(self) -> bool:

@@ -38,10 +38,18 @@ NO_HOOKS = Hooks()
 
 
 def solve_model(
-    model: Model, options: Options, hooks: Hooks = NO_HOOKS, start: Point | None = None, basis: Statuses | None = None
+    model: Model,
+    options: Options,
+    hooks: Hooks = NO_HOOKS,
+    start: Point | None = None,
+    basis: Statuses | None = None,
+    context: Context | None = None,
 ) -> Result:
-    """Solve ``model``. ``start`` has its duals in the model's own sense. Pivots from ``basis`` are tried first."""
-    context, program = Context.of(model, options, hooks), model.minimization()
+    """Solve ``model``. ``start`` has its duals in the model's own sense. Pivots from ``basis`` are tried first.
+
+    ``context`` is that of any work that this solve has had already.
+    """
+    context, program = context or Context.of(model, options, hooks), model.minimization()
     start = Point(start.x, model.sense * start.y) if start else program.origin()
     # A point that overflows gets an infinite error and is dropped.
     with teamwork(_threads(options, hooks)), np.errstate(all="ignore"):

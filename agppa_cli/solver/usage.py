@@ -12,7 +12,8 @@ CALL_EFFORT = 20_000  # what the interpreter spends around one kernel call, in u
 class Usage:
     """Work is counted in nonzeros visited. Decisions rest on work and never on seconds, so that runs repeat."""
 
-    def __init__(self, nonzeros: int, max_iter: int | None = None) -> None:
+    def __init__(self, nonzeros: int, max_iter: int | None = None, counts_pivots: bool = False) -> None:
+        self.counts_pivots = counts_pivots  # as iterations, when there are no others
         self._pass_work = 2 * max(nonzeros, 1)
         self._start = self._method_start = working_clock()
         self._last_iteration = math.inf if max_iter is None else max_iter

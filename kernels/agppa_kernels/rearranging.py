@@ -1,4 +1,4 @@
-"""Moving the entries of a sparse matrix: transposing, sorting and dropping zeros."""
+"""Moving the entries of a sparse matrix: transposing, sorting, dropping zeros and joining."""
 
 from numpy import uint64
 
@@ -59,3 +59,19 @@ def drop_zeros(K: Rows) -> int:
             kept += K.value[k] != 0
         first, K.start[i + 1] = K.start[i + 1], kept
     return kept
+
+
+@kernel
+def join_rows(left: Rows, right: Rows, shift: int, out: Rows) -> None:
+    """Each row of ``out`` is that of ``left``, if it has one, and then that of ``right`` with its columns shifted."""
+    place = 0
+    for i in range(out.start.size - 1):
+        out.start[i] = place
+        if i + 1 < left.start.size:
+            for k in range(uint64(left.start[i]), uint64(left.start[i + 1])):
+                out.columns[place], out.value[place] = left.columns[k], entry(left, k)
+                place += 1
+        for k in range(uint64(right.start[i]), uint64(right.start[i + 1])):
+            out.columns[place], out.value[place] = right.columns[k] + shift, entry(right, k)
+            place += 1
+    out.start[out.start.size - 1] = place

@@ -120,5 +120,5 @@ def survey_bounds(lower: Vec, upper: Vec) -> tuple[float, float, bool]:
         for outwards in (-lower[i], upper[i]):
             least = min(least, abs(outwards) if outwards != 0 else math.inf)
             furthest = max(furthest, outwards if outwards < math.inf else 0.0)
-        crossed |= lower[i] > upper[i]
+        crossed |= not upper[i] - lower[i] >= 0  # which holds too if both are the same infinity
     return least, furthest, crossed

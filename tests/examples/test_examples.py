@@ -1,4 +1,5 @@
 import doctest
+import itertools
 import os
 import runpy
 import subprocess
@@ -6,9 +7,10 @@ import sys
 from pathlib import Path
 
 import highspy
+import numpy as np
 import pytest
 
-from agppa_cli import read_model, solve
+from agppa_cli import build_model, read_model, solve
 from support.command import PATIENCE, environment
 from support.reference import solve_with_highs
 from support.results import EXAMPLES
@@ -43,6 +45,23 @@ def test_shadow_prices(monkeypatch, capsys):
         "one more unit of butter changes it by +18.67",
         "one more unit of oven_hours changes it by +61.33",
     ]
+
+
+def test_cutting_stock_needs_as_many_rolls_as_with_all_patterns(monkeypatch):
+    script = run_script("cutting_stock.py", monkeypatch)
+    counts = itertools.product(*(range(most + 1) for most in script["ROLL"] // script["WIDTHS"]))
+    patterns = np.array([each for each in counts if script["WIDTHS"] @ each <= script["ROLL"]]).T
+    whole = build_model(np.ones(patterns.shape[1]), patterns, row_lower=script["ORDERS"])
+    assert script["solution"].objective == pytest.approx(solve_with_highs(whole).objective)
+
+
+def test_flux_variability(monkeypatch):
+    script = run_script("flux_variability.py", monkeypatch)
+    held = script["solver"].model
+    assert held.row_lower[-1] == pytest.approx(0.9 * solve_with_highs(script["model"]).objective)
+    for unit, ends in zip(np.eye(held.c.size), script["ranges"].values(), strict=True):
+        expected = [solve_with_highs(held.with_fields(c=unit, maximize=sense)).objective for sense in (False, True)]
+        assert ends == pytest.approx(expected)
 
 
 def test_pipeline():

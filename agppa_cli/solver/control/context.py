@@ -28,7 +28,7 @@ class Context(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, options: Options, hooks: Hooks) -> "Context":
-        usage = Usage(model.matrix.nnz, options.max_iter)
+        usage = Usage(model.matrix.nnz, options.max_iter, options.inner == "simplex")
         if saved := part(hooks.resume or {}, "meter"):
             usage.restore_state(saved)
         form = model.natural_form if options.form == "auto" else options.form

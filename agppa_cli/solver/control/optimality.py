@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from agppa_cli.lp.last_digits import rounding_ceilings, with_rounded_duals, with_rounded_values
 from agppa_cli.lp.lines import LEAST_FLOORS, LINE_TOLS, MOST_FLOORS, Floors, Lines
-from agppa_cli.lp.model import Point
+from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
-from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control.termination import Errors, Grade, grade
 from agppa_cli.solver.options import Options
+from agppa_kernels.runtime.arrays import Vec
 
 ROUNDING_LEVEL = 1e-9  # relative violations below this may be nothing but rounding errors
 FINEST_TOL = 1e-13  # no choice of last digits meets a tolerance below this
@@ -24,9 +24,8 @@ class Graded(NamedTuple):
 
 
 class Optimality:
-    def __init__(self, transform: Transform, options: Options) -> None:
-        self._program, self._options, self.kkt = transform.original, options, Kkt(transform.original)
-        self._lines = Lines(self._program, transform.scaled.ruiz)
+    def __init__(self, program: Program, options: Options, ruiz: tuple[Vec, Vec] | None = None) -> None:
+        self._program, self._options, self.kkt, self._lines = program, options, Kkt(program), Lines(program, ruiz)
         self._roundings = 0
 
     def residual(self, measured: Measurement) -> float:

@@ -22,7 +22,7 @@ PIVOTS_BETWEEN_SHOWS = 50  # pivots give no points on the way, so the last one i
 class Referee:
     def __init__(self, transform: Transform, options: Options, context: Context) -> None:
         self._transform, self._options, self._context = transform, options, context
-        self._tests, budget = Optimality(transform, options), CheckBudget(context.usage)
+        self._tests, budget = Optimality(transform.original, options, transform.scaled.ruiz), CheckBudget(context.usage)
         self.incumbent, self.proofs = Incumbent(transform, options.tol, context.usage), Proofs(transform, budget)
         self.estimates = Estimates(transform, self._tests, self.incumbent, budget, options.tol)
         self._shown: Measurement | None = None

@@ -37,7 +37,9 @@ class Table:
         )
         if is_free and is_linear:
             self.rows.append(ColdSimplex(setting, PIVOT_TRIAL, PIVOT_DOUBT))
-        if options.preset == "tuned":
+        if options.inner == "simplex":
+            self.rows = [self.crossover]
+        elif options.preset == "tuned":
             self.rows.append(self.crossover)
         self._named = {row.name: row for row in (*self.rows, self.crossover)}
 

@@ -3,16 +3,24 @@
 import math
 
 from agppa_cli.lp.basis import Statuses
+from agppa_cli.lp.model import Program
 from agppa_cli.solver.control.contender import Setting
 from agppa_cli.solver.control.table import Table
 from agppa_cli.solver.control.turns import Slices, Turns
 from agppa_cli.solver.interior.plan import ITERATIONS
+from agppa_cli.solver.options import Options
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots, set_up_cost, sharp_error, vertex_cost
 
 # On a large model, "auto" spends on the vertex this effort, or this share of the solve if that is more.
 VERTEX_EFFORT, VERTEX_SHARE = 1.5e8, 0.15
 SHARPENING_ITERATIONS = 4  # of the interior method, at most, from an accepted point to one that needs fewer pivots
 WARM_PASSES = 3000  # pivots from a given basis get these or the effort above, which is about a solve from the start
+
+
+def warm_effort(program: Program, options: Options) -> float:
+    """The most that pivots from a given basis may cost, if any other method could take over."""
+    pass_work = 2 * program.pattern.nnz + sum(program.pattern.shape)
+    return math.inf if options.inner == "simplex" else max(VERTEX_EFFORT, WARM_PASSES * pass_work)
 
 
 class VertexPhase:
@@ -64,7 +72,7 @@ class VertexPhase:
 
     def run_from(self, basis: Statuses) -> Slices:
         self._table.crossover.basis = basis
-        return self._pivot(self._usage.effort + max(VERTEX_EFFORT, WARM_PASSES * self._setting.pass_work))
+        return self._pivot(self._usage.effort + warm_effort(self._setting.transform.program, self._setting.options))
 
     def _pivot(self, last_effort: float) -> Slices:
         if self._incumbent.accepted:

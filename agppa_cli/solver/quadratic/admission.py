@@ -14,8 +14,8 @@ def admission(model: Model, options: Options, has_basis: bool, memory: float) ->
     """Returns True, or raises an UnsupportedModel."""
     meaningless = {
         "ranges": options.ranging,
-        "vertex and no basis": options.needs_vertex or has_basis,
         f"use for the inner solver {options.inner}": options.inner in ("pdhg", "simplex"),
+        "vertex and no basis": options.needs_vertex or has_basis,
         "use for AGPPAi": options.agppai,
     }
     if wanted := next((what for what, is_asked in meaningless.items() if is_asked), None):

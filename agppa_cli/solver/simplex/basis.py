@@ -12,19 +12,18 @@ from agppa_cli.solver.simplex.form import ComputationalForm
 from agppa_cli.solver.state import State, pack
 from agppa_cli.solver.usage import Usage
 from agppa_cli.tasks import Task
-from agppa_kernels.lu.records import Factor, Sparse
-from agppa_kernels.lu.solves import add_solution
+from agppa_kernels.lu.records import Factor
 from agppa_kernels.runtime.arrays import Mask, Vec
-from agppa_kernels.simplex.accurate import subtract_accurately
+from agppa_kernels.simplex.accurate import refine_duals, refine_values
 from agppa_kernels.simplex.records import BASIC, CONTROL, FIXED, NONBASIC, VARIABLE, Tableau
-from agppa_kernels.sparse import multiply, multiply_transposed
+from agppa_kernels.simplex.sweeps import find_statuses
+from agppa_kernels.sparse import multiply
 
 SINGULAR = 1e-12  # a basic column that elimination reduces to this is replaced
 SLICE_PIVOTS, SLICE_WORK = 100, 10_000_000
 SET_UP_PASSES, ACCURATE_PASSES = 15, 3  # the work of scaling and transposing, and of an accurate residual
 REFINEMENTS = 5  # at most
-LAST_DIGIT = 1e-13  # a correction this small beside the solution leaves an error of about its square
-CORRECTION_ERROR = 1e-10  # an entry this far below the last correction is that correction's own error
+NAMES = np.array(STATUSES)
 
 
 class FactorTooLarge(MemoryError, OverflowError):
@@ -34,8 +33,8 @@ class FactorTooLarge(MemoryError, OverflowError):
 class Basis:
     """``values``, ``duals`` and the like are views by variable. Costs and bounds may be shifted from the form's."""
 
-    def __init__(self, program: Program, memory: int, usage: Usage) -> None:
-        self.form = form = ComputationalForm(program)
+    def __init__(self, program: Program, memory: int, usage: Usage, units: Vec | None = None) -> None:
+        self.form = form = ComputationalForm(program, units)
         self.usage, self._memory, size = usage, memory, form.n + form.m
         variables, control = np.zeros(size, VARIABLE), np.zeros(1, CONTROL)
         self.state, self.control, self.variables = np.zeros(size, np.uint8), control[0], variables
@@ -43,6 +42,7 @@ class Basis:
         self.values, self.duals, self.weights = variables["value"], variables["dual"], variables["weight"]
         self.lower[:], self.upper[:], self.costs[:] = form.lower, form.upper, form.cost
         self.y = np.zeros(form.m)
+        self.weights_are_dual: bool | None = None  # which method's they are; None if they are void
         self.tableau = Tableau(
             variables=variables,
             state=self.state,
@@ -100,10 +100,8 @@ class Basis:
         return self.form.point(self.values, self.y)
 
     def statuses(self) -> Statuses:
-        """A fixed variable is on the bound that its reduced cost presses it to."""
-        at_lower, at_upper = self.values == self.lower, self.values == self.upper
-        codes = np.where(at_lower & ~(at_upper & (self.duals < 0)), 1, 3 - at_upper)  # places in STATUSES
-        names = np.array(STATUSES)[codes * ~self.basic]
+        find_statuses(self.tableau, codes := np.empty_like(self.state))
+        names = NAMES.take(codes)
         return Statuses(names[: self.form.n], names[self.form.n :])
 
     def factorise(self, chosen: Mask | None = None, smallest: float = SINGULAR) -> Task[None]:
@@ -118,52 +116,43 @@ class Basis:
         self._factor_work = self.usage.effort - before + 4 * ACCURATE_PASSES * self._pass_work
         self._fresh_entries, self._slowdown = int(self._extent["used"]) + 2 * self.form.m, 0.0
 
+    def take_factor(self, old: "Basis") -> None:
+        """That of the same program without its last columns."""
+        factor, n, added = old.tableau.factor, old.form.n, self.form.n - old.form.n
+        factor.variable_at[factor.variable_at >= n] += np.uint32(added)
+        positions = (factor.variable_position[:n], np.zeros(added, np.uint32), factor.variable_position[n:])
+        self.tableau = self.tableau._replace(factor=factor._replace(variable_position=np.concatenate(positions)))
+        self.state[:n], self.state[n + added :] = old.state[:n], old.state[n:]
+        self._extent, self._factor_work, self._slowdown = old._extent, old._factor_work, old._slowdown
+        self._fresh_entries, self._is_strict = old._fresh_entries, old._is_strict
+
     def pivot(self, kernel: Callable[[Tableau], int]) -> int:
         """One slice of a kernel's work. Returns why it stopped."""
-        extent, self.control["pivots_left"], self.control["pause"] = self._extent, SLICE_PIVOTS, SLICE_WORK
-        extent["work"] = 0
+        usage, extent = self.usage, self._extent
+        allowed = int(max(min(usage.iterations_left, SLICE_PIVOTS), 1)) if usage.counts_pivots else SLICE_PIVOTS
+        self.control["pivots_left"], self.control["pause"], extent["work"] = allowed, SLICE_WORK, 0
         outcome = kernel(self.tableau)
         work, entries = float(extent["work"]), int(extent["used"]) + 2 * self.form.m
-        self.usage.add(work)
-        self.usage.pivots += SLICE_PIVOTS - int(self.control["pivots_left"])
+        pivots = allowed - int(self.control["pivots_left"])
+        usage.add(work, pivots * usage.counts_pivots)
+        usage.pivots += pivots
         self._slowdown += work * (1 - self._fresh_entries / max(entries, 1)) / 2
         return outcome
 
-    def list_candidates(self, indices: np.ndarray, violations: Vec | None = None) -> None:
-        """For pushes or ranges or, with their ``violations``, for pricing."""
+    def list_candidates(self, indices: np.ndarray) -> None:
+        """For pushes or ranges."""
         self.tableau.candidates[: indices.size], self.control["candidates"] = indices, indices.size
-        if violations is not None:
-            self.variables["place"] = -1
-            self.variables["place"][indices] = np.arange(indices.size)
-            self.tableau.merits[: indices.size] = violations**2 / self.weights[indices]
 
     def solve_values(self, values: Vec, rounds: int = REFINEMENTS) -> Vec:
         """``values`` with its basic entries changed so that [A, -I] values = 0, by iterative refinement."""
-        values = np.array(values)
-        for _ in range(rounds):
-            residual, change = np.zeros(self.form.m), np.zeros_like(values)
-            subtract_accurately(self.form.rows, values, residual)
-            self._add_solution(False, Sparse(self._all[: self.form.m], residual), change)
-            if _corrected(values, change):
-                break
-        else:
-            self._has_diverged = True
+        values, self._extent["work"] = np.array(values), 0
+        self._count_refinement(*refine_values(self.tableau, values, rounds))
         return values
 
     def solve_duals(self, costs: Vec, y: Vec, rounds: int = REFINEMENTS) -> tuple[Vec, Vec]:
         """The row duals near ``y`` that leave no basic variable a reduced cost, and the reduced costs."""
-        y, basic, priced = y.copy(), self._all[self.basic], np.empty(self.state.size)
-        for _ in range(rounds):
-            reduced, change = np.array(costs), np.zeros_like(y)
-            subtract_accurately(self.form.columns, y, reduced)
-            self._add_solution(True, Sparse(basic, reduced[basic]), change)
-            if _corrected(y, change):
-                break
-        else:
-            self._has_diverged = True
-        multiply_transposed(self.form.rows, 1.0, change, priced)  # the part of the correction that y cannot hold
-        reduced -= priced
-        reduced[basic] = 0.0
+        y, reduced, self._extent["work"] = y.copy(), np.empty(self.state.size), 0
+        self._count_refinement(*refine_duals(self.tableau, np.array(costs), y, reduced, rounds))
         return y, reduced
 
     def recompute(self, rounds: int = REFINEMENTS) -> None:
@@ -187,17 +176,6 @@ class Basis:
         self.values[:], self.duals[:] = state["values"], state["duals"]
         yield from self.factorise(state["basic"])
 
-    def _add_solution(self, transposed: bool, rhs: Sparse, total: Vec) -> None:
-        self._extent["work"] = 0
-        add_solution(self.tableau.factor, transposed, rhs, self.tableau.spare, total)
-        self.usage.add(float(self._extent["work"]) + ACCURATE_PASSES * self._pass_work)
-
-
-def _corrected(solution: Vec, change: Vec) -> bool:
-    """Apply a correction. Returns whether it was the last that is needed."""
-    solution += change
-    size, sizes = np.abs(change).max(initial=0.0), np.abs(solution)
-    if size > LAST_DIGIT * sizes.max(initial=0.0):
-        return False
-    solution[(change != 0) & (sizes < CORRECTION_ERROR * size)] = 0.0
-    return True
+    def _count_refinement(self, rounds: int, were_enough: bool) -> None:
+        self._has_diverged |= not were_enough
+        self.usage.add(float(self._extent["work"]) + rounds * ACCURATE_PASSES * self._pass_work)

@@ -5,7 +5,7 @@ import numpy as np
 from agppa_cli.lp.matrices import stored_rows
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.sparse import Matrix
-from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.sparse import multiply, multiply_transposed, scale_entries, scaled_norms
 
 EVEN = 16.0  # entries that span no more than this factor need no geometric scaling
@@ -15,20 +15,26 @@ GEOMETRIC_ROUNDS = 4
 class ComputationalForm:
     """The program's (x, Ax) is ``unit`` times v."""
 
-    def __init__(self, program: Program) -> None:
-        self.program, A = program, program.A
-        self.m, self.n = A.shape
-        m = self.m
-        row_factors, column_factors = _scale_factors(A)
+    def __init__(self, program: Program, units: Vec | None = None) -> None:
+        """``units`` are those to keep, and NaN for the variables that have none yet."""
+        A = program.A
+        self.m, self.n = m, _ = A.shape
+        row_factors, column_factors = _scale_factors(A) if units is None else _completed_factors(A, units)
         self.unit = np.concatenate((column_factors, 1 / row_factors))
-        self.lower = np.concatenate((program.lower, program.row_lower)) / self.unit
-        self.upper = np.concatenate((program.upper, program.row_upper)) / self.unit
-        self.cost = np.concatenate((program.c * column_factors, np.zeros(m)))
+        self.cost = np.zeros(self.unit.size)
+        self.take_numbers(program)
         values, own_rows = np.full(A.nnz + m, -1.0), np.arange(m, dtype=np.int32)
         scale_entries(stored_rows(A), column_factors, row_factors, values)
         starts = np.concatenate((A.indptr, A.nnz + 1 + own_rows), dtype=np.int32)
         whole = Matrix(values, np.concatenate((A.indices, own_rows)), starts, m)
         self.columns, self.rows = stored_rows(whole), stored_rows(whole.transposed())
+
+    def take_numbers(self, program: Program) -> None:
+        """The costs and bounds of a program with this matrix."""
+        self.program = program
+        self.lower = np.concatenate((program.lower, program.row_lower)) / self.unit
+        self.upper = np.concatenate((program.upper, program.row_upper)) / self.unit
+        np.multiply(program.c, self.unit[: self.n], out=self.cost[: self.n])
 
     def point(self, values: Vec, duals: Vec) -> Point:
         """The program's point, from v and the duals of the scaled rows."""
@@ -37,15 +43,28 @@ class ComputationalForm:
 
 def _scale_factors(A: Matrix) -> tuple[Vec, Vec]:
     """Geometric means of 1, as far as a few rounds get, which undoes the user's units; then largest entries near 1."""
-    rows, columns, entries = np.ones(A.shape[0]), np.ones(A.shape[1]), stored_rows(A)
-    sizes = np.abs(A.data)
+    rows, columns, sizes = np.ones(A.shape[0]), np.ones(A.shape[1]), np.abs(A.data)
     if sizes.size and sizes.max() > EVEN * sizes.min():
         rows, columns = _geometric_factors(A, np.log2(sizes))
+    return _equilibrated(A, rows, columns)
+
+
+def _completed_factors(A: Matrix, units: Vec) -> tuple[Vec, Vec]:
+    """A new row or column gets the factor that brings its largest entry near 1."""
+    n, is_new = A.shape[1], np.isnan(units)
+    units = np.where(is_new, 1.0, units)
+    return _equilibrated(A, 1 / units[n:], units[:n], is_new[n:], is_new[:n])
+
+
+def _equilibrated(
+    A: Matrix, rows: Vec, columns: Vec, open_rows: Mask | bool = True, open_columns: Mask | bool = True
+) -> tuple[Vec, Vec]:
+    """Divide the open rows, and then the open columns, by their largest entries."""
     row_norms, column_norms = np.empty_like(rows), np.empty_like(columns)
-    scaled_norms(entries, columns, rows, True, column_norms, row_norms)
-    rows = _power_of_two(rows / np.where(row_norms > 0, row_norms, 1.0))
-    scaled_norms(entries, columns, rows, True, column_norms, row_norms)
-    return rows, _power_of_two(columns / np.where(column_norms > 0, column_norms, 1.0))
+    scaled_norms(stored_rows(A), columns, rows, True, column_norms, row_norms)
+    rows = _power_of_two(rows / np.where((row_norms > 0) & open_rows, row_norms, 1.0))
+    scaled_norms(stored_rows(A), columns, rows, True, column_norms, row_norms)
+    return rows, _power_of_two(columns / np.where((column_norms > 0) & open_columns, column_norms, 1.0))
 
 
 def _geometric_factors(A: Matrix, logs: Vec) -> tuple[Vec, Vec]:

@@ -8,15 +8,16 @@ import math
 import numpy as np
 
 from agppa_cli.lp.model import Point
-from agppa_cli.lp.scaling import typical
+from agppa_cli.lp.scaling import lower_median, typical
 from agppa_cli.solver.method import Direction, Reporting
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.simplex.crossover import push_to_bounds
 from agppa_kernels.first_order.random import draw_uniform
-from agppa_kernels.runtime.arrays import Mask, Vec
+from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.simplex.dual import dual_simplex
 from agppa_kernels.simplex.primal import primal_simplex
 from agppa_kernels.simplex.records import BLOCKED, FINISHED, PAUSED
+from agppa_kernels.simplex.sweeps import flip_to_other_bounds, list_violations, remove_shifts, survey
 
 ROUNDS = 20  # of the two phases; each undoes shifts that the one before made
 LEAST_PIVOT, LAST_RESORT = 1e-9, 1e-14  # the second applies when no larger pivot exists and no certificate holds
@@ -46,38 +47,30 @@ class Simplex:
                 yield from self._remove_shifts()
             self._basis.control["primal_tol"] = tolerance * self._value_size
             self._basis.control["dual_tol"] = tolerance * self._cost_size
-            dual = bool(self._infeasible_values().any())
-            self._is_refined = not (dual or self._infeasible_duals().any())
+            dual = not self._primal_violation <= tolerance * self._value_size
+            self._is_refined = not dual and self._dual_violation <= tolerance * self._cost_size
             if self._is_refined or not (yield from self._phase(dual)):
                 break
         return self._is_refined
 
     def _remove_shifts(self) -> Reporting[None]:
         basis, form = self._basis, self._basis.form
-        basis.lower[:], basis.upper[:], basis.costs[:] = form.lower, form.upper, form.cost
-        basis.values[:] = np.where(basis.basic, basis.values, np.clip(basis.values, form.lower, form.upper))
-        yield from push_to_bounds(basis)
+        if remove_shifts(basis.tableau, form.lower, form.upper, form.cost):
+            yield from push_to_bounds(basis)
         if basis.is_worn:
             yield from basis.factorise()
         yield from basis.refine()
-        self._value_size = typical(basis.values[~basis.basic], basis.lower, basis.upper)
-        self._cost_size = typical(basis.costs[basis.basic], basis.costs)
-
-    def _infeasible_values(self) -> Mask:
-        basis = self._basis
-        violation = np.maximum(basis.lower - basis.values, basis.values - basis.upper)
-        return ~(violation <= basis.control["primal_tol"]) & basis.basic & ~self._tolerated
-
-    def _infeasible_duals(self) -> Mask:
-        basis = self._basis
-        movable = np.where(basis.duals < 0, basis.values < basis.upper, basis.values > basis.lower)
-        return movable & ~(np.abs(basis.duals) <= basis.control["dual_tol"]) & ~self._tolerated
+        held, paid = basis.tableau.merits, basis.tableau.spare.value  # which are free between the phases
+        self._primal_violation, self._dual_violation, values, costs = survey(basis.tableau, self._tolerated, held, paid)
+        self._value_size = lower_median(held[:values]) if values else typical(form.lower, form.upper)
+        self._cost_size = lower_median(paid[:costs]) if costs else typical(form.cost)
 
     def _phase(self, dual: bool) -> Reporting[bool]:
         """Pivot until one kind of violation is gone. False if the pivots or the effort run out."""
         basis, usage = self._basis, self._basis.usage
         perturb_at: float = usage.pivots + CALM_PIVOTS
-        basis.weights[:] = np.where(self._tolerated, math.inf, 1.0)
+        if basis.weights_are_dual is not dual:
+            basis.weights[:], basis.weights_are_dual = 1.0, dual
         if dual:
             self._flip_bounds()
         self._prepare(dual)
@@ -99,27 +92,14 @@ class Simplex:
     def _flip_bounds(self) -> None:
         """A large reduced cost of the wrong sign is better mended by moving to the other bound than by a shift."""
         basis = self._basis
-        wrong = self._infeasible_duals() & (np.abs(basis.duals) > FLIP_COST * self._cost_size)
-        if (flipped := wrong & (basis.upper - basis.lower < FLIP_RANGE * self._value_size)).any():
-            basis.values[flipped] = np.where(basis.duals < 0, basis.upper, basis.lower)[flipped]
+        if flip_to_other_bounds(
+            basis.tableau, self._tolerated, FLIP_COST * self._cost_size, FLIP_RANGE * self._value_size
+        ):
             basis.values[:] = basis.solve_values(basis.values, rounds=1)
 
     def _prepare(self, dual: bool) -> None:
-        basis = self._basis
-        basis.control["least_pivot"] = LEAST_PIVOT
-        if dual:
-            shift = np.where(self._infeasible_duals(), basis.duals, 0.0)
-            basis.costs -= shift
-            basis.duals -= shift
-        self._list_candidates(dual)
-
-    def _list_candidates(self, dual: bool) -> None:
-        basis = self._basis
-        j = np.flatnonzero(self._infeasible_values() if dual else self._infeasible_duals())
-        values = basis.values[j]
-        basis.list_candidates(
-            j, np.maximum(basis.lower[j] - values, values - basis.upper[j]) if dual else basis.duals[j]
-        )
+        self._basis.control["least_pivot"] = LEAST_PIVOT
+        list_violations(self._basis.tableau, self._tolerated, dual)
 
     def _deal_with_culprit(self, dual: bool, blocked: bool) -> Reporting[None]:
         basis, j = self._basis, int(self._basis.control["culprit"])
@@ -127,8 +107,8 @@ class Simplex:
             yield Direction(self._unbounded_direction(j, dual), basis.form.program)
             basis.control["least_pivot"] = LAST_RESORT
         else:
-            self._tolerated[j], basis.weights[j], basis.control["least_pivot"] = True, math.inf, LEAST_PIVOT
-            self._list_candidates(dual)
+            self._tolerated[j], basis.weights_are_dual = True, None
+            self._prepare(dual)
 
     def _unbounded_direction(self, j: int, dual: bool) -> Point:
         """The row of B^-1 along which the duals could go on for ever, or the edge along which the values could."""

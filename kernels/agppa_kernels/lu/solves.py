@@ -6,9 +6,9 @@ A bit marks each position that may be nonzero, so a sweep skips 64 zeros at a ti
 from numpy import uint64
 
 from agppa_kernels.lu.records import DISCARD, KEEP, L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, Factor, Sparse
-from agppa_kernels.runtime.arrays import Idx, Vec
+from agppa_kernels.runtime.arrays import Idx
 from agppa_kernels.runtime.intrinsics import leading_zeros, trailing_zeros
-from agppa_kernels.runtime.jit import helper, kernel
+from agppa_kernels.runtime.jit import helper
 from agppa_kernels.runtime.records import wide
 
 ONE, SIX, LOW_BITS = uint64(1), uint64(6), uint64(63)
@@ -93,11 +93,3 @@ def solve(
         extent.eta, extent.spike = (count, extent.spike) if transposed else (extent.eta, count)
     _substitute(f, L_ROWS if transposed else U_COLUMNS, noise * largest, allowance)
     return _gather(f, out, names, DISCARD)
-
-
-@kernel
-def add_solution(f: Factor, transposed: bool, rhs: Sparse, room: Sparse, total: Vec) -> None:
-    """Add the solution for all of ``rhs`` to ``total``, with nothing dropped."""
-    count = solve(f, transposed, rhs, wide(0), rhs.where.size, room, DISCARD, 0.0)
-    for k in range(count):
-        total[room.where[k]] += room.value[k]

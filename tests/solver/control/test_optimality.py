@@ -7,8 +7,6 @@ from hypothesis import strategies as st
 from agppa_cli.lp.lines import Lines
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import project
-from agppa_cli.lp.scaling import unscaled
-from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control import optimality
 from agppa_cli.solver.control.termination import Errors, grade
 from agppa_cli.solver.options import Options
@@ -23,7 +21,7 @@ def test_the_verdict_does_not_depend_on_the_shortcut(b_power, c_power, noise_pow
     program = make_model(np.eye(3), c, b, b, [-np.inf] * 3, [np.inf] * 3).minimization()
     noise = np.random.default_rng(seed).normal(size=(2, 3)) * [1, 1, seed % 2] * 10.0**noise_power
     point = project(program, Point(b + noise[0], c + noise[1]))
-    tests, lines = optimality.Optimality(Transform(program, None, unscaled(program)), Options()), Lines(program)
+    tests, lines = optimality.Optimality(program, Options()), Lines(program)
     _, measured, _, found = tests.of(point)
     row, column = lines.worst(point, tests.kkt.products(point))
     exact = grade(Errors(tests.residual(measured), row.error, column.error, *[lines.worth(measured)] * 2), 1e-5)
