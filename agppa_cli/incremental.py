@@ -15,6 +15,7 @@ from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.solver.again import Outcome, solve_by_pivots, suits_pivots
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.hooks import Hooks
+from agppa_cli.solver.memory import solve_bytes
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Result, Solution
 from agppa_cli.solver.simplex.forecast import is_tiny
@@ -38,6 +39,10 @@ class Solver:
         self._options, self._model = api.options_with(options or Options(), option_values), EditableModel(model)
         self._standing: Standing | None = None  # the basis that the last solve left, whatever its result was
         self._last: Solution | None = None  # the last point that is worth starting from
+        self._sized: tuple[Identities | None, int] = (
+            None,
+            0,
+        )  # the memory that a solve takes with those rows and columns
 
     @property
     def model(self) -> Model:
@@ -74,7 +79,10 @@ class Solver:
         options = api.options_with(self._options, option_values) if option_values else self._options
         model, identities = self._model.current()
         hooks = api.with_callback(NO_HOOKS, callback) if callback else NO_HOOKS
-        program, context, outcome = model.minimization(), Context.of(model, options, hooks), Outcome(None, None)
+        if self._sized[0] is not identities:
+            self._sized = identities, solve_bytes(model)
+        context = Context.of(model, options, hooks, self._sized[1])
+        program, outcome = model.minimization(), Outcome(None, None)
         if not callback and suits_pivots(program, options):
             with one_blas_thread() if program.A.shape[0] > FEW_ROWS else nullcontext():
                 outcome = self._pivot(model, program, identities, options, context)

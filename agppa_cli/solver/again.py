@@ -1,6 +1,6 @@
 """Solving by pivots from a standing basis, with none of the set-up of a whole solve.
 
-It settles what loops of solves mostly meet: an optimum, a proof of infeasibility, or a limit. For anything else it
+It settles what loops of solves mostly meet: an optimum, a proof that there is none, or a limit. For anything else it
 gives no result, and a whole solve takes over.
 """
 
@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.certificates import farkas_from
+from agppa_cli.lp.certificates import Certificate
 from agppa_cli.lp.model import Model, Program
 from agppa_cli.lp.residuals import project
 from agppa_cli.lp.rounding import has_plain_bounds
+from agppa_cli.lp.transform import certificate_from
 from agppa_cli.solver.control.context import Context
-from agppa_cli.solver.control.ending import Ending, result_of
+from agppa_cli.solver.control.ending import Ending, is_feasible, result_of
 from agppa_cli.solver.control.optimality import Optimality
 from agppa_cli.solver.control.vertex_phase import warm_effort
-from agppa_cli.solver.method import Direction
+from agppa_cli.solver.method import Direction, Vertex
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result
 from agppa_cli.solver.simplex.basis import Basis
@@ -57,13 +58,27 @@ def _pivot(basis: Basis, options: Options, context: Context) -> Ending | None:
             try:
                 report = next(run)
             except StopIteration as end:
-                graded = end.value and Optimality(program, options).of_best_rounding(end.value.point, is_vertex=True)
-                if not graded or graded.grade.rejected:
-                    return None
-                return Ending("optimal", graded.point, basis=end.value.basis, is_exact=True)
-            if isinstance(report, Direction) and (proof := farkas_from(program, report.move.y)):
-                return Ending("infeasible", report.move, proof)
-            if (isinstance(report, Direction) and report.move.x.any()) or context.usage.effort > most_effort:
+                return _accepted(end.value, program, options) if end.value else None
+            if isinstance(report, Direction) and (proof := certificate_from(program, report.move)):
+                return _refuted(proof, basis)
+            if context.usage.effort > most_effort:
                 return None
     point = project(program, basis.point())
     return Ending(limit, point if np.isfinite(np.concatenate(point)).all() else project(program, program.origin()))
+
+
+def _accepted(vertex: Vertex, program: Program, options: Options) -> Ending | None:
+    graded = Optimality(program, options).of_best_rounding(vertex.point, is_vertex=True)
+    if graded.grade.rejected or not graded.products:
+        return None
+    return Ending(
+        "optimal", graded.point, basis=vertex.basis, is_exact=True, measures=(graded.products, graded.measured)
+    )
+
+
+def _refuted(proof: Certificate, basis: Basis) -> Ending | None:
+    """A ray comes from the primal method, whose values are feasible unless it has perturbed the bounds."""
+    program, point = basis.form.program, project(basis.form.program, basis.point())
+    if proof.kind != "ray":
+        return Ending("infeasible", point, proof)
+    return Ending("unbounded", point, proof) if is_feasible(program, point.x) else None

@@ -8,10 +8,9 @@ import numpy as np
 from agppa_cli.lp.basis import Statuses
 from agppa_cli.lp.certificates import Certificate, check_certificate, plain_contradiction
 from agppa_cli.lp.lifting import Lifted
-from agppa_cli.lp.lines import LINE_TOLS, Lines
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.presolve import presolve
-from agppa_cli.lp.residuals import Kkt, project, receded
+from agppa_cli.lp.residuals import project, receded
 from agppa_cli.lp.rounding import without_residue
 from agppa_cli.lp.scaling import equilibrate, unscaled
 from agppa_cli.lp.transform import Reduction, Transform
@@ -19,7 +18,7 @@ from agppa_cli.machine import granted_processors
 from agppa_cli.solver.control.checkpoints import Checkpoints
 from agppa_cli.solver.control.contender import Setting
 from agppa_cli.solver.control.context import Context
-from agppa_cli.solver.control.ending import Ending, holds_on, result_of
+from agppa_cli.solver.control.ending import FEASIBILITY_TOL, Ending, holds_on, is_feasible, result_of, without_objective
 from agppa_cli.solver.control.incumbent import Incumbent
 from agppa_cli.solver.control.referee import Referee
 from agppa_cli.solver.control.schedule import Schedule
@@ -33,7 +32,6 @@ from agppa_cli.tasks import Task
 from agppa_cli.team import teamwork
 from agppa_kernels.runtime import loading
 
-FEASIBILITY_TOL = 1e-8  # a ray proves a model unbounded only beside a point that is feasible to this tolerance
 NO_HOOKS = Hooks()
 
 
@@ -168,10 +166,6 @@ def _solve_aside(program: Program, options: Options, context: Context, basis: St
     return _solve(program, options, context, program.origin(), basis)
 
 
-def _without_objective(program: Program) -> Program:
-    return replace(program, c=np.zeros_like(program.c), offset=0.0, Q=None)
-
-
 def _is_in_doubt(program: Program, ending: Ending, options: Options) -> bool:
     """Where the exact finish has failed, the tolerance may hide a gentle ray or a slight contradiction."""
     has_failed = ending.status == "optimal" and not ending.is_exact and options.welcomes_vertex
@@ -187,7 +181,7 @@ def _seek_certificate(program: Program, options: Options, context: Context) -> E
     row_lower, row_upper, lower, upper = map(
         receded, (stacked.row_lower, stacked.row_upper, program.lower, program.upper)
     )
-    for question in (_without_objective(program), Program(stacked.A, program.c, row_lower, row_upper, lower, upper)):
+    for question in (without_objective(program), Program(stacked.A, program.c, row_lower, row_upper, lower, upper)):
         ending = _solve_aside(question, options, context)
         if ending.certificate and check_certificate(program, ending.certificate).holds:
             return ending._replace(point=program.origin())
@@ -199,12 +193,10 @@ def _settle_ray(
 ) -> Ending:
     """With an improving ray, the program is unbounded if it is feasible at all: solve it again with no objective."""
     context.hooks.note("found an improving ray; looking for a feasible point")
-    ending = _solve_aside(feasibility := _without_objective(program), options, context, basis)
+    ending = _solve_aside(without_objective(program), options, context, basis)
     if ending.certificate:
         return ending
-    kkt, point = Kkt(feasibility), Point(ending.point.x, program.origin().y)
-    row, _ = Lines(feasibility).worst(point, kkt.products(point))
-    if max(kkt.measure(point).residuals.primal, row.error / LINE_TOLS) <= FEASIBILITY_TOL:
+    if is_feasible(program, ending.point.x):
         return Ending("unbounded", ending.point, ray)
     return ending if ending.status == "interrupted" else Ending("infeasible_or_unbounded", ending.point, ray)
 

@@ -27,13 +27,14 @@ class Context(NamedTuple):
     factor_bytes: int  # the memory left for a factorisation
 
     @classmethod
-    def of(cls, model: Model, options: Options, hooks: Hooks) -> "Context":
+    def of(cls, model: Model, options: Options, hooks: Hooks, own_bytes: int | None = None) -> "Context":
+        """``own_bytes`` is the memory of a solve without a factor, if that is known."""
         usage = Usage(model.matrix.nnz, options.max_iter, options.inner == "simplex")
         if saved := part(hooks.resume or {}, "meter"):
             usage.restore_state(saved)
         form = model.natural_form if options.form == "auto" else options.form
         memory = machine_bytes() if options.memory_limit is None else options.memory_limit
-        return cls(usage, hooks, options.time_limit, form, model.sense, memory - solve_bytes(model))
+        return cls(usage, hooks, options.time_limit, form, model.sense, memory - (own_bytes or solve_bytes(model)))
 
     @property
     def basis_bytes(self) -> int:

@@ -1,5 +1,6 @@
 """How an attempt ended, and the result that the caller gets from it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result, Solution, Status
 from agppa_cli.text import exact, told_apart
+from agppa_kernels.runtime.arrays import Vec
 
+FEASIBILITY_TOL = 1e-8  # a ray proves a model unbounded only beside a point that is feasible to this tolerance
 MESSAGES = {
     "optimal": "The point meets the tolerance on the model as read.",
     "time_limit": "The time limit was reached.",
@@ -32,6 +35,7 @@ class Ending(NamedTuple):
     basis: Statuses | None = None
     ranges: Ranges | None = None
     is_exact: bool = False
+    measures: tuple[Products, Measurement] | None = None  # of the point on the program as read, if they are known
 
 
 def holds_on(program: Program, ending: Ending, options: Options) -> bool:
@@ -44,14 +48,24 @@ def holds_on(program: Program, ending: Ending, options: Options) -> bool:
     return max(measured.error("e2"), measured.error(options.residual)) <= options.tol
 
 
+def is_feasible(program: Program, x: Vec) -> bool:
+    """Whether x, which is within its bounds, meets the rows well enough for a ray to prove the program unbounded."""
+    rows_alone, point = without_objective(program), Point(x, program.origin().y)
+    products, measured = _measures(rows_alone, point)
+    row, _ = Lines(rows_alone).worst(point, products)
+    return max(measured.residuals.primal, row.error / LINE_TOLS) <= FEASIBILITY_TOL
+
+
+def without_objective(program: Program) -> Program:
+    return replace(program, c=np.zeros_like(program.c), offset=0.0, Q=None)
+
+
 def result_of(model: Model, program: Program, ending: Ending, options: Options, context: Context) -> Result:
     usage, certificate = context.usage, ending.certificate
     if certificate:
         solution, message = None, describe(model, certificate)
     else:
-        kkt, message = Kkt(program), MESSAGES[ending.status]
-        products = kkt.products(ending.point)
-        measured = kkt.measure(ending.point, products)
+        message, (products, measured) = MESSAGES[ending.status], ending.measures or _measures(program, ending.point)
         solution = _solution(model, program, ending, products, measured)
         if ending.status != "optimal" and ending.basis:
             message += " The vertex is optimal, but its ranges are unfinished."
@@ -60,6 +74,11 @@ def result_of(model: Model, program: Program, ending: Ending, options: Options, 
     counts = (usage.steps, usage.iterations, usage.passes, usage.seconds, usage.pivots)
     outcome = (ending.status, solution, certificate, message, context.form, usage.method_seconds())
     return Result(*outcome, *counts, model.warnings, usage.unused_seconds)
+
+
+def _measures(program: Program, point: Point) -> tuple[Products, Measurement]:
+    products = (kkt := Kkt(program)).products(point)
+    return products, kkt.measure(point, products)
 
 
 def _solution(model: Model, program: Program, ending: Ending, products: Products, measured: Measurement) -> Solution:

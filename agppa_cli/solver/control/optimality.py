@@ -21,6 +21,7 @@ class Graded(NamedTuple):
     measured: Measurement
     errors: Errors
     grade: Grade
+    products: Products | None = None
 
 
 class Optimality:
@@ -36,7 +37,7 @@ class Optimality:
         measured = self.kkt.measure(point, products)
         tuned = self._options.preset == "tuned"
         errors = self._with_lines(point, products, measured) if tuned else Errors(self.residual(measured))
-        return Graded(point, measured, errors, grade(errors, self._options.tol))
+        return Graded(point, measured, errors, grade(errors, self._options.tol), products)
 
     def _with_lines(self, point: Point, products: Products, measured: Measurement) -> Errors:
         """The floors take many passes to find, so they are sought only if they could decide."""

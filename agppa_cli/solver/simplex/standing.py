@@ -53,7 +53,8 @@ def _rearranged(old: Basis, program: Program, kept: tuple[Int64, Int64], memory:
     units[now] = old.form.unit[before]
     basis = Basis(program, memory, usage, units)
     basis.values[:], basis.weights[:], basis.weights_are_dual = nearest_bound(basis), 1.0, old.weights_are_dual
-    basis.variables[now], basis.y[: rows.size] = old.variables[before], old.y[rows]
+    record = f"V{old.variables.itemsize}"  # NumPy copies plain bytes many times faster than fields
+    basis.variables.view(record)[now], basis.y[: rows.size] = old.variables.view(record).take(before), old.y[rows]
     if columns.size == old.form.n and rows.size == old.form.m == m:
         basis.take_factor(old)
     else:
