@@ -19,6 +19,7 @@ from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.arguments import bound_vector, finite_vector, own_matrix, symmetric_matrix, unique_names
 from agppa_cli.lp.conflict import Conflict, conflict_of
 from agppa_cli.lp.model import Model
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Result
@@ -90,7 +91,7 @@ def build_model(
     Everything is copied. A NaN or a shape that does not fit raises a ValueError that names the argument.
     """
     costs = finite_vector("c", c)
-    matrix = own_matrix("A", np.zeros((0, costs.size)) if A is None else A, costs.size)
+    matrix = Matrix.without_rows(costs.size) if A is None else own_matrix("A", A, costs.size)
     rows, columns = matrix.shape
     if not (isinstance(offset, Real) and math.isfinite(offset)):
         raise ValueError(f"offset must be a finite number, not {offset!r}")

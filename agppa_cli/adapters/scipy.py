@@ -31,6 +31,7 @@ STATUS_CODES: dict[Status, int] = {
     "infeasible_or_unbounded": 4,
     "stalled": 4,
 }
+DEFAULTS, BY_PIVOTS = Options(), Options(inner="simplex")
 Callback = Callable[[Any], bool | None]
 CONSTRAINT_FIELDS = ("ineqlin", "eqlin", "lower", "upper")
 
@@ -86,16 +87,16 @@ def linprog(
     sides = np.concatenate([upper_sides, equal_sides])
     model = build_model(
         costs,
-        inequalities.above(equalities),
+        inequalities.above(equalities) if equal_sides.size else inequalities,
         row_lower=np.concatenate([np.full(upper_sides.size, -np.inf), equal_sides]),
         row_upper=sides,
         lower=lower,
         upper=upper,
     )
     start = None if x0 is None else _squeezed("x0", x0, costs.size)
-    chosen = _options(options or {})
+    chosen = _options(options) if options else DEFAULTS
     if start is None and not callback and _suits_pivots(model, chosen):
-        result = Solver(model, chosen, inner="simplex").solve()
+        result = Solver(model, dataclasses.replace(chosen, inner="simplex") if options else BY_PIVOTS).solve()
     else:
         hooks, told = _watching(callback, model, sides, upper_sides.size) if callback else (None, None)
         result = solve(model, chosen, callback=told, warm_start=start, hooks=hooks)
@@ -125,7 +126,9 @@ def _squeezed(argument: str, value: ArrayLike, size: int | None = None) -> Vec:
 
 
 def _rows(matrix_name: str, A: Any, side_name: str, b: ArrayLike | None, columns: int) -> tuple[Matrix, Vec]:
-    matrix = own_matrix(matrix_name, np.zeros((0, columns)) if A is None else A, columns)
+    if A is None and b is None:
+        return Matrix.without_rows(columns), np.empty(0)
+    matrix = Matrix.without_rows(columns) if A is None else own_matrix(matrix_name, A, columns)
     sides = _squeezed(side_name, [] if b is None else b)
     if sides.size != matrix.shape[0]:
         raise ValueError(

@@ -97,12 +97,13 @@ def own_matrix(argument: str, value: Any, columns: int) -> Matrix:
         return value
     if _is_sparse(value):
         return Matrix.of(sparse_matrix(argument, value, columns))
-    entries = matrix_entries(argument, value, None, columns)
-    return Matrix.of_entries(*entries[:3], (entries.height, columns))
+    rows, owners, values, height = matrix_entries(argument, value, None, columns)
+    return Matrix(values, rows, owners.searchsorted(np.arange(columns + 1)).astype(np.int32), height)
 
 
 def _dense_entries(array: Vec) -> Entries:
-    rows, columns = array.nonzero()
+    """Column by column."""
+    columns, rows = array.T.nonzero()
     return Entries(rows.astype(np.int32), columns.astype(np.int32), array[rows, columns], array.shape[0])
 
 

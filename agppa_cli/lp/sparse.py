@@ -45,6 +45,10 @@ class Matrix:
         return cls(values, rows[order].astype(np.int32, copy=False), starts, shape[0]).without_zeros()
 
     @classmethod
+    def without_rows(cls, width: int) -> "Matrix":
+        return cls(np.empty(0), np.empty(0, np.int32), np.zeros(width + 1, np.int32), 0)
+
+    @classmethod
     def with_columns(cls, columns: Rows, height: int) -> "Matrix":
         """The reverse of ``columns``."""
         start, index, values = columns

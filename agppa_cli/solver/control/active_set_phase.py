@@ -7,7 +7,7 @@ from agppa_cli.solver.control.table import Table
 from agppa_cli.solver.control.turns import Slices, Turns
 
 # The active set is guessed once the interior method has reached the first error, and if that fails at the second.
-SHARP_ERROR, SHARPEST_ERROR = 1e-9, 1e-12
+SHARP_ERROR, SHARPEST_ERROR = 1e-8, 1e-12
 # The iterations that lead there. The most are taken only if the accepted point was far off, and the least make sure
 # that the second guess differs from the first.
 LEAST_ITERATIONS, MOST_ITERATIONS = 3, 100

@@ -56,7 +56,7 @@ def _has_dense_factor(links: Matrix, diagonal: Vec) -> bool:
 
 def _is_definite(links: Matrix, diagonal: Vec, memory: float) -> Task[bool]:
     """By a factor where that is cheaper than conjugate gradients, which first get as much work as ordering it takes."""
-    no_rows = Matrix(np.empty(0), np.empty(0, np.int32), np.zeros_like(links.indptr), 0)
+    no_rows = Matrix.without_rows(diagonal.size)
     product_work = links.nnz + 5 * diagonal.size + CALL_EFFORT
     products = int(expected_work(no_rows, links) / product_work)
     if (verdict := (yield from _by_conjugate_gradients(links, diagonal, products))) is not None:

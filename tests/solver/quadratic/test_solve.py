@@ -133,7 +133,9 @@ def test_a_checkpoint_tells_models_apart_by_q():
     assert len({model_digest(model.with_fields(Q=Q)) for Q in (model.Q, 2 * model.Q, None)}) == 3
 
 
-@pytest.mark.parametrize("options", [{"ranging": True}, {"vertex": "on"}, {"inner": "pdhg"}, {"agppai": True}])
+@pytest.mark.parametrize(
+    "options", [{"ranging": True}, {"vertex": "on"}, {"inner": "pdhg"}, {"inner": "simplex"}, {"agppai": True}]
+)
 def test_what_has_no_meaning_is_refused_before_solving(options):
     with pytest.raises(ValueError, match=r"^the objective is quadratic, so the model has no [\w ]+$"):
         solve(planted(0)[0], callback=pytest.fail, **options)

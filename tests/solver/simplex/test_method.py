@@ -154,3 +154,20 @@ def test_public_models(name):
     result = solve(model, tol=1e-8)
     assert_vertex(model, result, 1e-8)
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-8)
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.booleans())
+def test_pivots_alone_agree_with_highs(seed, presolve):
+    model = model_of(reducible_program(seed))
+    result = solve(model, inner="simplex", presolve=presolve)
+    assert result.status == true_status(model) and set(result.inner) <= {"simplex"}
+    if result.status == "optimal":
+        assert_optimal_vertex(model, result)
+
+
+def test_pivots_alone_count_as_iterations_and_go_on_from_a_basis():
+    stopped, whole = solve(MEDIUM, inner="simplex", max_iter=30), solve(MEDIUM, inner="simplex")
+    assert (stopped.status, stopped.iterations) == ("iteration_limit", 30) and whole.iterations == whole.pivots
+    assert_optimal_vertex(MEDIUM, whole)
+    assert solve(MEDIUM, inner="simplex", warm_start=whole).pivots == 0
