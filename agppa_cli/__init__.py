@@ -1,4 +1,4 @@
-"""A solver for large sparse linear programs. Each name is imported when first used, so importing this is instant."""
+"""A solver for linear and quadratic programs. Each name is imported when first used, so importing this is instant."""
 
 TYPE_CHECKING = False  # type checkers know this name, and it saves the command line from importing typing
 

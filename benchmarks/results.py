@@ -28,6 +28,7 @@ class Run:
     peak_bytes: int | None = None
     curve: list[list[float]] | None = None  # seconds and E2
     unused_seconds: float | None = None  # of agppa's methods that did not finish
+    command_seconds: float | None = None  # of agppa's whole command: starting, reading, solving and writing
 
     def verdict(self, tol: float, time_limit: float) -> str:
         if self.ending != "finished":

@@ -76,6 +76,7 @@ class Arena:
         solution = json.loads(output.read_bytes())
         fields = {"seconds": solution["solve_seconds"], "read_seconds": solution["read_seconds"], **self._peak()}
         fields["unused_seconds"] = solution["unused_seconds"]
+        fields["command_seconds"] = sum(solution[f"{part}_seconds"] for part in ("startup", "read", "solve"))
         if with_curve:
             fields["curve"] = _curve(log)
         if solution["status"] != "optimal":

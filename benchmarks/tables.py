@@ -10,7 +10,7 @@ from benchmarks.results import Run
 
 SHIFT = 1.0  # seconds, of the shifted geometric mean
 MOST_ROWS = 24  # a larger set is shown by its summary and its worst losses
-WORST_LOSSES = 10
+FEW_ROWS, WORST_LOSSES = 3, 5
 SHORTEST = 1e-6  # seconds, so that a ratio exists
 
 
@@ -82,19 +82,16 @@ def setting(runs: Sequence[Run]) -> str:
 
 
 def _times(race: Race) -> list[str]:
-    caption = (
-        f"**Solve seconds to E2 ≤ {tolerance(race.tol)}**, without reading. The limit is {race.time_limit:g} s, and an "
-        f"unsolved model counts as that."
+    caption, rows = (
+        f"**Solve seconds to E2 ≤ {tolerance(race.tol)}**, with a limit of {race.time_limit:g} s.",
+        race.rows,
     )
-    rows = race.rows
-    if race.has_ratio:
-        caption += f"\nSpeed-up is the fastest peer's time over that of `{race.ours[0]}`: below 1 is a loss."
     if len(rows) > MOST_ROWS:
         losses = sorted((row for row in rows if race.has_ratio and race.ratio(row) < 1), key=race.ratio)
         rows = losses[:WORST_LOSSES]
         caption += f"\nThe summary is of all {len(race.rows)} models."
         caption += f" {len(losses)} are losses, and the worst {len(rows)} are listed." if race.has_ratio else ""
-    head = ["Model", "Nonzeros", "agppa's reading", *race.solvers, *["Speed-up"] * race.has_ratio]
+    head = ["Model", "Nonzeros", "agppa's whole command", *race.solvers, *["Speed-up"] * race.has_ratio]
     return [caption, _table(head, [*(_time_cells(race, row) for row in rows), *_summary(race)])]
 
 
@@ -111,8 +108,7 @@ def _unused(race: Race) -> list[str]:
 
 def _time_cells(race: Race, row: Row) -> list[str]:
     runs = list(row.runs.values())
-    reading = min((run.read_seconds for run in runs if run.read_seconds is not None), default=None)
-    cells = [row.name, f"{runs[0].nonzeros:,}", "" if reading is None else _digits(reading)]
+    cells = [row.name, f"{runs[0].nonzeros:,}", _digits(whole) if (whole := _command_seconds(race, row)) else ""]
     best = min(map(race.seconds, runs))
     for run in runs:
         verdict = run.verdict(race.tol, race.time_limit)
@@ -122,6 +118,10 @@ def _time_cells(race: Race, row: Row) -> list[str]:
             words = {"time_limit": f"> {race.time_limit:g}", "outrun": "slower", "inexact": f"E2 {run.e2 or 0:.1e}"}
             cells.append(words.get(verdict, verdict.replace("_", " ")))
     return [*cells, _ratio_cell(race, row)] if race.has_ratio else cells
+
+
+def _command_seconds(race: Race, row: Row) -> float | None:
+    return row.runs[race.ours[0]].command_seconds if race.ours else None
 
 
 def _ratio_cell(race: Race, row: Row) -> str:
@@ -142,24 +142,24 @@ def _summary(race: Race) -> Iterator[list[str]]:
         solved.append("")
         whole = not any(map(race.was_outrun, race.peers))
         means.append(_digits(min(map(race.shifted_mean, race.peers)) / race.shifted_mean(race.ours[0])) * whole)
+    commands = [_command_seconds(race, row) for row in race.rows]
+    command = _digits(geometric_mean(each + SHIFT for each in commands) - SHIFT) if all(commands) else ""
     yield ["**Solved**", "", "", *solved]
-    yield [f"**Geometric mean, shifted by {SHIFT:g} s**", "", "", *means]
+    yield [f"**Geometric mean, shifted by {SHIFT:g} s**", "", command, *means]
     if race.has_ratio:
         blanks = [""] * (2 + len(race.solvers))
         yield ["**Geometric mean of speed-ups**", *blanks, _digits(geometric_mean(map(race.ratio, race.rows)))]
 
 
 def _memory(race: Race) -> list[str]:
-    caption = f"**Peak resident memory in MB**, at {tolerance(race.tol)}, Python included."
-    if race.has_ratio:
-        caption += "\nagppa's covers reading the file; a peer is handed the model as arrays."
+    """Only the median and the largest, unless the models are few."""
     peaks = [[run.peak_bytes if run.ending != "outrun" else None for run in row.runs.values()] for row in race.rows]
     names = [row.name for row in race.rows]
-    if len(names) > MOST_ROWS:
+    if len(names) > FEW_ROWS:
         known = [list(filter(None, column)) or [0] for column in zip(*peaks, strict=True)]
         names, peaks = ["Median", "Largest"], [list(map(median, known)), list(map(max, known))]
     cells = [[f"{peak / 1e6:,.0f}" if peak else "" for peak in row] for row in peaks]
-    return [caption, _table(["Model", *race.solvers], ([name, *row] for name, row in zip(names, cells, strict=True)))]
+    return [_table(["Peak memory, MB", *race.solvers], ([name, *row] for name, row in zip(names, cells, strict=True)))]
 
 
 def _digits(value: float) -> str:

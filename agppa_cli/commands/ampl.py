@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from agppa_cli.solver.result import Result
 
 VARIABLE = "agppa_options"
-KEYS = (*(field.name for field in dataclasses.fields(Options) if field.name != "parameters"), "quiet")
+KEYS = (*(field.name for field in dataclasses.fields(Options) if field.name != "parameters"), "quiet", "verbose")
 IGNORED_KEYS = ("wantsol",)  # every AMPL solver takes it; the .sol file is always written
 
 
@@ -42,7 +42,7 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
         from agppa_cli.formats.nl.sol import write_sol
         from agppa_cli.formats.reading import read_nl_file
 
-        display = solve_display(clock.elapsed, options.tol, values["quiet"])
+        display = solve_display(clock.elapsed, options.tol, values["quiet"], values["verbose"])
     signals.report_to(display.note, display.close)
     with closing(display), loading.watched_by(display.compiling):
         header, model, warnings = read_nl_file(f"{stub}.nl")
@@ -113,7 +113,12 @@ def _solve(model: "Model", options: Options, display: "Display") -> "Result":
 
     signals.defer(lambda: not loading.under_way())
     display.solving()
-    hooks = Hooks(progress=display.progress, note=display.note, should_stop=lambda: signals.received() is not None)
+    hooks = Hooks(
+        progress=display.progress,
+        note=display.detail,
+        notice=display.note,
+        should_stop=lambda: signals.received() is not None,
+    )
     return api.solve(model, options, hooks=hooks)
 
 

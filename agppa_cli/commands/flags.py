@@ -108,7 +108,7 @@ def _together(*flags: Callable[[F], F]) -> Callable[[F], F]:
 
 
 limit_flags = _together(
-    _number("--tol", float, "NUMBER", "Stop when the relative residual E2 is at most this.", show_default=True),
+    _number("--tol", float, "NUMBER", "Stop when E2, the largest relative error, is at most this.", show_default=True),
     _number("--time-limit", float, "SECONDS", "Stop after this much solving; reading and compiling do not count."),
     _number("--threads", int, "N", "Use up to N threads for a solve.", show_default=True),
     _number("--max-iter", int, "N", "Stop after N iterations of the inner solvers."),
@@ -118,7 +118,7 @@ limit_flags = _together(
 )
 
 method_flags = _together(
-    _choice("--form", FormChoice, "auto is primal if m_I > n_b, else dual."),
+    _choice("--form", FormChoice, "auto is primal if inequality rows outnumber bounded columns, else dual."),
     _choice("--preset", Preset, "paper has no scaling, presolve or working sets."),
     _choice("--inner", Inner, "The solver for the proximal steps; simplex uses pivots alone."),
     _choice("--residual", Residual, "A residual that must meet --tol besides E2."),
@@ -130,7 +130,7 @@ method_flags = _together(
         type=_parse_setting,
         multiple=True,
         metavar="NAME=VALUE",
-        help=f"Set a parameter of Algorithm 1: {', '.join(RANGES)}. Repeatable.",
+        help=f"Set a parameter of the paper's Algorithm 1: {', '.join(RANGES)}. Repeatable.",
     ),
     _number("--seed", int, "N", "The seed of the random coordinate order.", show_default=True),
 )

@@ -41,7 +41,7 @@ def _report(model: "Model") -> dict[str, Any]:
     from agppa_cli.lp.ranges import coefficient_ranges, scaling_flaw
     from agppa_cli.solver.memory import solve_bytes
 
-    ranges = coefficient_ranges(model)
+    ranges, remedy = coefficient_ranges(model), "--inner interior" if model.hessian else "--vertex on"
     return {
         "name": model.name,
         "sense": model_sense(model),
@@ -57,7 +57,7 @@ def _report(model: "Model") -> dict[str, Any]:
         "objective_constant": model.offset + 0.0,
         "ranges": {part: sizes._asdict() if sizes else None for part, sizes in ranges.items()},
         "scaling_warnings": [
-            f"badly scaled: the {RANGE_WORDS[part]} {flaw}; change units, or solve with a smaller --tol"
+            f"badly scaled: the {RANGE_WORDS[part]} {flaw}; change units, or solve with {remedy}"
             for part, sizes in ranges.items()
             if (flaw := scaling_flaw(sizes))
         ],

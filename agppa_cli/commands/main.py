@@ -10,6 +10,7 @@ import click
 from agppa_cli.commands import compiling, exit_codes, signals, startup
 from agppa_cli.display import streams
 from agppa_cli.errors import FileError
+from agppa_cli.text import printable
 from agppa_cli.version import __version__
 
 COMMANDS = ("solve", "batch", "info", "check", "convert", "generate", "warmup")
@@ -35,11 +36,21 @@ class LazyGroup(click.Group):
         with startup.importing():
             return importlib.import_module(f"agppa_cli.commands.{name}").command if name in COMMANDS else None
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        word = args[0]
+        if word not in COMMANDS and (word == "-" or "." in word or os.path.isfile(word)) and not ctx.resilient_parsing:
+            import shlex
+
+            ctx.fail(printable(f"No such command {word!r}. To solve that model, run: agppa solve {shlex.join(args)}"))
+        return super().resolve_command(ctx, args)
+
 
 @click.group(cls=LazyGroup, epilog=EXAMPLES, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, "-v", "--version", prog_name="agppa", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Solve large sparse linear programs by the adaptive proximal point algorithm."""
+    """Solve linear and convex quadratic programs by the adaptive proximal point algorithm."""
 
 
 def main() -> None:

@@ -67,12 +67,13 @@ class _Run:
         start = self._read_warm_start(model) if job.warm_start and resume is None else None
         if self.log:
             self.log.start(job.model, model, job.options, resumed=resume is not None)
-        self._note(summary.form_line(model, job.options.form))
+        self._detail(summary.form_line(model, job.options.form))
         if resume is not None:
             self._note(f"resuming from {job.checkpoint}" + (", not from the warm start" if job.warm_start else ""))
         hooks = Hooks(
             progress=self._progress,
-            note=self._note,
+            note=self._detail,
+            notice=self._note,
             should_stop=lambda: signals.received() is not None,
             save=checkpointer.save if checkpointer else None,
             save_every=job.checkpoint_every,
@@ -82,7 +83,9 @@ class _Run:
         self.display.solving()
         result = api.solve(model, job.options, warm_start=start, hooks=hooks)
         self.solved, result = True, self._with_warnings(result)
-        wanted = result.certificate and (job.conflict or self.display.shows_summary or job.format in ("json", "report"))
+        wanted = result.certificate and (
+            job.conflict or self.display.shows_summary or job.format in solutions.WITHOUT_POINT
+        )
         self._deliver(model, result, self._explain(model, result, hooks) if wanted else None)
         if checkpointer:
             checkpointer.require_saved(result)
@@ -162,12 +165,20 @@ class _Run:
             self.history.finish()
             if self.log:
                 self.log.finish(result, times)
-            reason, more = explanation[:2] if explanation else (result.message, [])
-            self.display.conclude(result.status, summary.summary_rows(model, result, reason, more, times, whereabouts))
+            self._conclude(model, result, explanation, times, whereabouts)
         if self.job.plot:
             from agppa_cli.display.plot import write_plot
 
             write_plot(self.job.plot, self.history.points, self.job.options.tol, os.path.basename(self.job.label))
+
+    def _conclude(
+        self, model: Model, result: Result, why: "Explanation | None", times: solutions.RunTimes, output: str | None
+    ) -> None:
+        reason, more = why[:2] if why else (result.message, [])
+        rows = summary.outcome_rows(model, result, self.job.options.tol, reason, more)
+        rows += summary.detail_rows(result) if self.display.is_verbose else []
+        rows += summary.closing_rows(result, times, output, is_saved=self.job.checkpoint is not None)
+        self.display.conclude(result.status, rows)
 
     def _write_solution(self, model: Model, result: Result, conflict: Conflict | None) -> str | None:
         """Returns what the summary should say about the output."""
@@ -196,6 +207,11 @@ class _Run:
 
     def _note(self, text: str) -> None:
         self.display.note(text)
+        if self.log:
+            self.log.message("note", text)
+
+    def _detail(self, text: str) -> None:
+        self.display.detail(text)
         if self.log:
             self.log.message("note", text)
 

@@ -39,12 +39,13 @@ Options can also come from variables, such as AGPPA_TOL and AGPPA_TIME_LIMIT."""
 @flag("--checkpoint", type=FILE, metavar="FILE", help="Save the solver's state here, and resume if it exists.")
 @flags.checkpoint_every_flag
 @flag("--log", type=FILE, metavar="FILE", help="Write progress as JSON Lines.")
-@flag("--plot", type=FILE, metavar="FILE", help="Draw the convergence as .png or .svg.")
+@flag("--plot", type=FILE, metavar="FILE", help="Draw the convergence as .png, .svg or .pdf.")
 @flags.quiet_flag
+@flag("--verbose", is_flag=True, help="Also show how the solver works: presolve, its methods and their effort.")
 @flags.method_flags
 @click.pass_context
 def command(context: click.Context, /, **values: Any) -> None:
-    """Solve MODEL: an MPS, LP, .nl or Netlib file, plain or compressed, or - for standard input.
+    """Solve MODEL: an MPS, QPS, LP, .nl or Netlib file, plain or compressed, or - for standard input.
 
     Progress goes to stderr. The solution goes to stdout, as a name and a value per column, unless -o names a file.
     At a limit or on a signal, the best point so far is written.
@@ -54,7 +55,9 @@ def command(context: click.Context, /, **values: Any) -> None:
     with startup.importing():
         from agppa_cli.commands.running import run_job
 
-        display = solve_display(clock.elapsed, job.options.tol, values["quiet"])
+        display = solve_display(clock.elapsed, job.options.tol, values["quiet"], values["verbose"])
+    if job.format == "text" and not values["format"] and (job.output or "").lower().endswith(".report"):
+        display.warn(f"{job.output} gets a name and a value for each column; add --format report for the report")
     status = run_job(job, display, clock).status
     if status == "interrupted":
         context.exit(exit_codes.AFTER_SIGNAL + (signals.received() or 0))

@@ -10,14 +10,14 @@ if TYPE_CHECKING:
     from agppa_cli.display.plain import Display
 
 
-def solve_display(elapsed: Callable[[], float], tol: float, quiet: bool) -> "Display":
+def solve_display(elapsed: Callable[[], float], tol: float, quiet: bool, verbose: bool = False) -> "Display":
     if not quiet and stderr_can_redraw():
         from agppa_cli.display.live import LiveDisplay
 
-        return LiveDisplay(tol)
+        return LiveDisplay(tol, verbose)
     from agppa_cli.display.plain import Display, PlainDisplay
 
-    return Display() if quiet else PlainDisplay(elapsed)
+    return Display() if quiet else PlainDisplay(elapsed, tol, verbose)
 
 
 def batch_display(elapsed: Callable[[], float], total: int, quiet: bool) -> BatchDisplay:

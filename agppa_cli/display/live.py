@@ -8,7 +8,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from agppa_cli.display.plain import LABEL_WIDTH, Display
+from agppa_cli.display.plain import LABEL_WIDTH, MEANING_OF_E2, MEANING_OF_TERMS, Display, pivoting, repeats
 from agppa_cli.display.terminal import Terminal, bar, status_style
 from agppa_cli.display.units import bytes_read, duration
 from agppa_cli.solver.result import Progress
@@ -22,8 +22,9 @@ class LiveDisplay(Display):
 
     shows_summary = True
 
-    def __init__(self, tol: float) -> None:
-        self.tol = tol
+    def __init__(self, tol: float, is_verbose: bool) -> None:
+        self.tol, self.is_verbose = tol, is_verbose
+        self.is_pivoting = False
         self.activity = ""
         self.read: tuple[int, int | None] | None = None
         self.began: float | None = None
@@ -55,7 +56,7 @@ class LiveDisplay(Display):
 
     def progress(self, latest: Progress) -> None:
         self.first = self.first or latest
-        self.latest = latest
+        self.latest, self.is_pivoting = latest, repeats(latest, self.latest)
 
     def close(self) -> None:
         self.terminal.close()
@@ -63,33 +64,41 @@ class LiveDisplay(Display):
     def conclude(self, status: str, rows: Sequence[tuple[str, str]]) -> None:
         for label, text in rows:
             style = status_style(status) if label == "status" else ""
-            self.terminal.say((f"{label:<{LABEL_WIDTH}} ", "dim"), (text, style))
+            self.terminal.say((f"{label:<{LABEL_WIDTH}} ", "dim"), (text, style), indent=LABEL_WIDTH + 1)
 
     def _draw(self) -> RenderableType:
         if compiled := self.compiled:
             return bar(*compiled, f"{compiled[0]} of {compiled[1]} kernels")
         point, read = self.latest, self.read
         activity = self.activity
-        if point and point.inner == "simplex":
-            activity = f"simplex, {point.pivots:,} pivots"
+        if point and self.is_pivoting:
+            activity, point = pivoting(point), None
         elif point and point.inner:
-            activity = f"{point.inner}, step {point.steps + 1:,}, {point.passes:,.0f} passes"
+            work = f", step {point.steps + 1:,}, {point.passes:,.0f} passes" * self.is_verbose
+            activity = f"solving by the method '{point.inner}'{work}"
         if self.began is not None:
             activity = f"{duration(loading.working_clock() - self.began)}  {activity}"
         self.spinner.update(text=Text(activity, no_wrap=True, overflow="ellipsis"))
         if point:
-            return Group(self.spinner, self._numbers(point), self._way_to_tolerance(point))
+            return Group(self.spinner, self._numbers(point), self._way_to_tolerance(point), self._legend())
         return Group(self.spinner, bar(*read, bytes_read(*read))) if read else self.spinner
 
     def _numbers(self, point: Progress) -> Table:
         table = Table(box=None, header_style="dim", padding=(0, 0, 0, 2))
         terms = {"E2": point.e2, **point.residuals._asdict()}
-        others = ({"sigma": f"{point.sigma:.2e}"} if point.sigma else {}) | {"objective": f"{point.objective:.10g}"}
+        others = ({"sigma": f"{point.sigma:.2e}"} if point.sigma and self.is_verbose else {}) | {
+            "objective": f"{point.objective:.10g}"
+        }
         for heading in (*terms, *others):
             table.add_column(heading, no_wrap=True, min_width=8)
         cells = (Text(f"{term:.2e}", "green" if term <= self.tol else "") for term in terms.values())
         table.add_row(*cells, *others.values())
         return table
+
+    def _legend(self) -> Text:
+        return Text(
+            f"  {MEANING_OF_E2.format(self.tol)}\n  {MEANING_OF_TERMS}", "dim", no_wrap=True, overflow="ellipsis"
+        )
 
     def _way_to_tolerance(self, point: Progress) -> Table:
         start = max((self.first or point).e2, 1.0)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from agppa_cli.text import printable
 
 STDOUT, STDERR = 1, 2
+TIME_WIDTH = 12  # of what leads a timed line
 
 
 class Stderr:
@@ -28,8 +29,26 @@ class Stderr:
         return os.isatty(STDERR)
 
 
-def tell(text: str) -> None:
-    Stderr().write(text + "\n")
+def tell(text: str, indent: int = 2) -> None:
+    Stderr().write("".join(fitted(line, indent) + "\n" for line in text.split("\n")))
+
+
+def fitted(line: str, indent: int = 2) -> str:
+    """On a terminal, the line broken between its words. A log file gets each message as one line, for grep."""
+    width = _terminal_width()
+    if not 2 * indent < width < len(line):
+        return line
+    import textwrap
+
+    return textwrap.fill(line, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False)
+
+
+def _terminal_width() -> int:
+    """0 if stderr is no terminal."""
+    try:
+        return os.get_terminal_size(STDERR).columns
+    except OSError:
+        return 0
 
 
 def timed_line(seconds: float, text: str) -> str:

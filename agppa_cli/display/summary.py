@@ -1,6 +1,5 @@
 """The words that open and close a solve, the same on a terminal and in a log."""
 
-import math
 import sys
 
 import numpy as np
@@ -13,7 +12,20 @@ from agppa_cli.text import printable
 
 TABLE_ROWS = 14  # with the summary, they fit a terminal of 24 lines
 NAME_WIDTH = 56
-BINDING = 1e-12  # a smaller relative slack is a rounding error
+
+Rows = list[tuple[str, str]]  # each a label and a text
+RESUME = "Run the same command again to go on from the checkpoint."
+CHECKPOINT = "With --checkpoint FILE, a later run goes on where this one ends."
+MISSING_LIMIT = "Look for a missing bound or row on those columns, and check whether to minimise or maximise."
+ADVICE = {
+    "time_limit": f"Raise --time-limit or --tol. {CHECKPOINT}",
+    "iteration_limit": f"Raise --max-iter or --tol. {CHECKPOINT}",
+    "interrupted": CHECKPOINT,
+    "stalled": "Run 'agppa info' on the model to see if it is badly scaled, or raise --tol.",
+    "infeasible": "Loosen or remove one of those rows or bounds, and solve again.",
+    "unbounded": MISSING_LIMIT,
+    "infeasible_or_unbounded": MISSING_LIMIT,
+}
 
 
 def model_line(label: str, model: Model) -> str:
@@ -29,24 +41,37 @@ def form_line(model: Model, choice: str) -> str:
     return f"{model.natural_form} form, as {counts}" if choice == "auto" else f"{choice} form, as asked ({counts})"
 
 
-def summary_rows(
-    model: Model, result: Result, reason: str, explanation: list[tuple[str, str]], times: RunTimes, output: str | None
-) -> list[tuple[str, str]]:
+def outcome_rows(model: Model, result: Result, tol: float, reason: str, explanation: Rows) -> Rows:
     rows = [("status", str(result.status))]
     if result.status != "optimal":
         rows += [("reason", reason), *explanation]
     if solution := result.solution:
-        terms = ", ".join(f"{name} {term:.1e}" for name, term in solution.residuals._asdict().items())
-        rows += [("objective", f"{solution.objective + 0.0:.10g}"), ("E2", f"{solution.e2:.2e} ({terms})")]
+        rows.append(("objective", f"{solution.objective + 0.0:.10g}"))
+        rows.append(("E2", f"{solution.e2:.2e} (the largest relative error; the tolerance is {tol:g})"))
         if result.status == "optimal":
             rows.append(("point", _kind_of_point(model, solution)))
+    return rows
+
+
+def detail_rows(result: Result) -> Rows:
+    """For --verbose."""
+    rows = []
+    if solution := result.solution:
+        rows.append(("errors", ", ".join(f"{name} {term:.1e}" for name, term in solution.residuals._asdict().items())))
     if result.inner:
         rows.append(("methods", ", ".join(f"{name} {duration(seconds)}" for name, seconds in result.inner.items())))
     work = (counted(result.steps, "step"), counted(result.iterations, "iteration"), f"{result.passes:,.0f} passes")
-    rows.append(("work", ", ".join((*work, counted(result.pivots, "pivot")) if result.pivots else work)))
+    return [*rows, ("work", ", ".join((*work, counted(result.pivots, "pivot")) if result.pivots else work))]
+
+
+def closing_rows(result: Result, times: RunTimes, output: str | None, is_saved: bool) -> Rows:
+    """``is_saved`` says that there is a checkpoint."""
     startup, read, solve = map(duration, times)
-    rows.append(("time", f"{solve} solving, {read} reading, {startup} starting"))
-    return [*rows, ("output", output)] if output else rows
+    rows = [("time", f"{solve} solving, {read} reading, {startup} starting")] + [("output", output or "")] * bool(
+        output
+    )
+    advice = RESUME if is_saved and result.status in ("time_limit", "iteration_limit", "interrupted") else None
+    return rows if result.status == "optimal" else [*rows, ("next", advice or ADVICE[result.status])]
 
 
 def _kind_of_point(model: Model, solution: Solution) -> str:
@@ -73,11 +98,10 @@ def short_table(model: Model, solution: Solution, optimal: bool) -> bytes:
 
 
 def _binding_rows(model: Model, solution: Solution, width: int) -> list[str]:
-    """Nothing if there are many. An inexact point's rows are only near their limits."""
-    from agppa_cli.formats.solutions.report import slacks
+    """Nothing if there are many."""
+    from agppa_cli.formats.solutions.report import binding_rows
 
-    nearness = max(BINDING, math.sqrt(solution.e2) * (not solution.exact))
-    binding = np.flatnonzero(slacks(model, solution) <= nearness * (1 + np.abs(solution.activities))).tolist()
+    binding = binding_rows(model, solution).tolist()
     if not 0 < len(binding) <= TABLE_ROWS:
         return []
     names = [_shortened(printable(model.row_names[i]), NAME_WIDTH - 15) for i in binding]

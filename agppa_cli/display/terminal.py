@@ -10,7 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from agppa_cli.display.streams import Stderr
+from agppa_cli.display.streams import Stderr, fitted
 from agppa_cli.text import printable
 
 FRAME_SECONDS = 0.15
@@ -30,9 +30,10 @@ class Terminal:
         self.closed = threading.Event()
         threading.Thread(target=self._redraw, daemon=True).start()
 
-    def say(self, *parts: tuple[str, str]) -> None:
-        """One lasting line of (text, style) parts. The terminal wraps it, so that it can be copied in one piece."""
-        line = Text.assemble(*((printable(text), style) for text, style in parts))
+    def say(self, *parts: tuple[str, str], indent: int = 2) -> None:
+        """One lasting message of (text, style) parts."""
+        whole = Text.assemble(*((printable(text), style) for text, style in parts))
+        line = Text(fitted(whole.plain, indent), spans=whole.spans)  # the styled parts come before the first break
         with self.lock:
             self.console.print(line, soft_wrap=True)
 

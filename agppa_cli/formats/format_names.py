@@ -17,7 +17,7 @@ EXTENSIONS = {
     "highs": ".highs",
     "bas": ".bas",
 }
-SUFFIXES = EXTENSIONS | {"report": ".report"}  # of the files of a batch; only --format selects a report
+SUFFIXES = EXTENSIONS | {"report": ".report", "brief": ".report"}  # in a batch; only --format selects these two
 FORMATS = tuple(SUFFIXES)
 # Plain text under one of these would mislead whatever opens it next.
 FOREIGN_EXTENSIONS = {".gz", ".bz2", ".xz", ".zst", ".zip", ".npy", ".xls", ".xlsx", ".parquet", ".mps"}

@@ -23,3 +23,7 @@ class Hooks:
     save_every: float = math.inf
     resume: State | None = None  # a state that ``save`` was given for the same model
     point: Callable[[Vec], None] | None = None  # gets x just before each ``progress``, at the cost of a postsolve
+    notice: Callable[[str], None] | None = None  # gets the notes that concern the user's settings, in place of ``note``
+
+    def notify(self, text: str) -> None:
+        (self.notice or self.note)(text)

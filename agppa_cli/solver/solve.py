@@ -80,7 +80,7 @@ def _conclude(program: Program, options: Options, context: Context, start: Point
 
 def _threads(options: Options, hooks: Hooks) -> int:
     if options.threads > 1 and (granted := granted_processors()) < options.threads:
-        hooks.note(f"using {granted} of {options.threads} threads, as this job has no more processors")
+        hooks.notify(f"using {granted} of {options.threads} threads, as this job has no more processors")
         return granted
     return options.threads
 

@@ -24,8 +24,12 @@ def report(*pairs):
 
 
 def test_wins_losses_and_means():
-    text = report(({}, {"ending": "time_limit"}), ({"seconds": 7}, {"seconds": 3}), ({"e2": 1e-3}, {"seconds": 7}))
-    assert "| m0 | 1,000 | 0.500 | **1.00** | > 15 | > 15.0 |" in text
+    text = report(
+        ({"command_seconds": 1.7}, {"ending": "time_limit"}),
+        ({"seconds": 7}, {"seconds": 3}),
+        ({"e2": 1e-3}, {"seconds": 7}),
+    )
+    assert "| m0 | 1,000 | 1.70 | **1.00** | > 15 | > 15.0 |" in text
     assert "| 7.00 | **3.00** | 0.429 (loss) |" in text
     assert "| E2 1.0e-03 | **7.00** | < 0.467 (loss) |" in text
     assert "| 2 of 3 | 2 of 3 |" in text
@@ -35,8 +39,8 @@ def test_wins_losses_and_means():
 
 def test_a_large_set_shows_its_worst_losses():
     text = report(*(({"seconds": 0.5 * (number + 1)}, {"seconds": 4}) for number in range(25)))
-    assert "17 are losses, and the worst 10" in text and "| Median | 2 | 2 |" in text
-    assert text.index("| m24 ") < text.index("| m15 ") and "| m14 " not in text
+    assert "17 are losses, and the worst 5" in text and "| Median | 2 | 2 |" in text
+    assert text.index("| m24 ") < text.index("| m20 ") and "| m19 " not in text
 
 
 def test_results_survive_a_line_that_was_cut_off(tmp_path):

@@ -24,7 +24,7 @@ def test_workers_end_with_a_killed_command(small, tmp_path, command):
 
 
 def test_a_log_gets_the_cause_once_and_a_few_steps_of_a_bar(capfd):
-    for display in (PlainDisplay(lambda: 0.0), Display()):
+    for display in (PlainDisplay(lambda: 0.0, 1e-5, is_verbose=False), Display()):
         for done in range(101):
             display.compiling(Compilation(done, 100, "the code is damaged"))
     lines = [line.removeprefix("     0.00s  ") for line in capfd.readouterr().err.splitlines()]

@@ -11,6 +11,7 @@ import pytest
 
 from support.command import run_agppa, running_agppa
 from support.long_solve import ENDLESS, disk_full_after, json_lines
+from support.results import EXAMPLES
 
 pytestmark = pytest.mark.usefixtures("small")
 OPTIMUM = pytest.approx({"x": 3, "y": 1, "z": 0}, abs=1e-3)
@@ -28,14 +29,39 @@ def test_stdout_holds_the_solution_and_stderr_a_plain_log():
     run = run_agppa("solve", "small.mps", env={"PYTHONPROFILEIMPORTTIME": 1, "FORCE_COLOR": 1})
     assert run.returncode == 0
     assert values_in(run.stdout) == OPTIMUM
-    assert re.search(r"^ +\d+\.\d\ds  dual form, as m_I = 2 <= n_b = 3$", run.stderr, re.MULTILINE)
+    assert re.search(r"^ +\d+\.\d\ds  small.mps: minimise, 2 rows", run.stderr, re.MULTILINE)
+    assert not re.search(r"^(work|methods|next) |sigma|passes|m_I|presolve", run.stderr.partition("small.mps")[2], re.M)
     assert re.search(r"^status +optimal$", run.stderr, re.MULTILINE)
     assert "\x1b" not in run.stderr
     assert not re.search(r"\| +rich\b", run.stderr)
 
 
+@pytest.mark.parametrize(
+    ("flags", "advice"), [((), "Raise --time-limit"), (("--checkpoint", "x.ckpt"), "Run the same command again")]
+)
+def test_a_solve_without_an_answer_says_what_to_do_next(flags, advice):
+    assert re.search(
+        f"^next +{advice}", run_agppa("solve", "small.mps", "--time-limit", 0, *flags).stderr, re.MULTILINE
+    )
+
+
+def test_two_easy_mistakes_get_a_hint():
+    run = run_agppa("small.mps", "--tol", "1e-8")
+    assert run.returncode == 2 and "run: agppa solve small.mps --tol 1e-8" in run.stderr
+    assert "add --format report" in run_agppa("solve", "small.mps", "-o", "x.report", "-q").stderr
+    assert values_in(Path("x.report").read_text()) == OPTIMUM
+    assert not run_agppa("solve", "small.mps", "-o", "x.report", "-q", "--format", "report").stderr
+
+
+@pytest.mark.parametrize("flags", [("--ranging",), ("--vertex", "off")])
+def test_a_brief_report_lists_the_binding_rows_and_the_nonzero_columns(flags):
+    report = run_agppa("solve", EXAMPLES / "bakery.mps", "--format", "brief", *flags).stdout
+    listed = set(re.findall(r"^(\w+) +-?\d", report, re.MULTILINE)) - {"Objective"}
+    assert listed == {"butter", "oven_hours", "sourdough", "baguette", "croissant", "cinnamon_bun"}
+
+
 def test_json_log_and_plot_tell_one_story(hard_optimum):
-    outputs = ("-o", "x.json", "--log", "x.jsonl", "--plot", "x.svg")
+    outputs = ("-o", "x.json", "--log", "x.jsonl", "--plot", "x.svg", "--verbose")
     with running_agppa("solve", "hard.mps", "--tol", "1e-7", "--form", "primal", *outputs) as run:
         stdout, stderr = run.communicate()
     solution, records = document(), json_lines(Path("x.jsonl"))

@@ -6,6 +6,7 @@ import re
 import signal
 import termios
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
@@ -46,7 +47,7 @@ def point_at(seconds, inner="approx"):
 
 
 def test_the_live_display_and_the_short_table(hard_optimum):
-    code, shown = on_terminal("solve", "hard.mps", *ENDLESS, stop_at=" passes")
+    code, shown = on_terminal("solve", "hard.mps", *ENDLESS, "--verbose", stop_at=" passes")
     text = ESCAPE.sub("", shown)
     assert code == 130
     assert COLOR.search(shown)
@@ -77,22 +78,43 @@ def test_a_batch_on_a_terminal():
 
 def test_a_plain_log_thins_out_and_ends_with_the_last_point(capfd):
     now = 0.0
-    display = PlainDisplay(lambda: now)
+    display = PlainDisplay(lambda: now, 1e-5, is_verbose=True)
     for tick in range(360_000):
         now = tick / 100
         display.progress(point_at(now, "katyusha"))
     display.close()
     lines = capfd.readouterr().err.splitlines()
-    times = [float(line.split("s ")[0]) for line in lines[1:]]
+    times = [float(line.split("s ")[0]) for line in lines[3:]]
     assert times[:3] == [0, 0.5, 1]
     assert times[-1] == 3599.99
     assert len(lines) < 100
     assert max(map(len, lines)) <= 80
 
 
+def test_pivots_are_counted_in_place_of_old_numbers(capfd):
+    now, last = 0.0, point_at(0.1)
+    display = PlainDisplay(lambda: now, 1e-5, is_verbose=False)
+    display.progress(point_at(0.0))
+    display.progress(last)
+    for now in (1.0, 2.0):
+        display.progress(replace(last, inner="simplex", pivots=int(900 * now)))
+    lines = [line[12:] for line in capfd.readouterr().err.splitlines()[3:]]
+    assert [line.endswith("  approx") for line in lines[:2]] == [True, True]
+    assert lines[2:] == ["simplex method: 900 pivots so far", "simplex method: 1,800 pivots so far"]
+
+
+@pytest.mark.parametrize("variables", [{}, {"TERM": "dumb"}])
+def test_a_terminal_breaks_messages_only_between_words(small, variables):
+    name = "a-model-with-a-long-name-that-must-stay-in-one-piece.mps"
+    small.rename(name)
+    for arguments in ((name, "--time-limit", "0", "-o", f"{name}.report"), (f"no-{name}",)):
+        text = ESCAPE.sub("", on_terminal("solve", *arguments, **variables)[1])
+        assert name in text and max(map(len, text.splitlines())) <= 80
+
+
 def test_a_slow_read_shows_its_progress(capfd):
     now = 0.0
-    display = PlainDisplay(lambda: now)
+    display = PlainDisplay(lambda: now, 1e-5, is_verbose=True)
     display.reading("big.mps")
     display.read_so_far(10**6, 10**9)
     now = 5.0

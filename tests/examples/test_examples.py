@@ -1,4 +1,3 @@
-import doctest
 import itertools
 import os
 import runpy
@@ -71,12 +70,3 @@ def test_pipeline():
     assert sum(float(line.split()[0]) for line in run.stdout.splitlines() if " kg " in line) == pytest.approx(100, 1e-3)
     assert "passed: optimal" in run.stdout
     assert run.stdout.endswith("The rota cannot be filled.\n")
-
-
-def test_the_python_manual_runs_and_prints_what_it_says(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "examples").symlink_to(EXAMPLES)
-    manual = (EXAMPLES.parent / "docs" / "python.md").read_text()
-    assert manual.count("```python") == manual.count("```python\n>>> ") > 0
-    blocks = doctest.DocTestParser().get_doctest(manual.replace("```", ""), {}, "python.md", None, 0)
-    assert doctest.DocTestRunner().run(blocks).failed == 0

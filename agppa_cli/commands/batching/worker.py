@@ -73,7 +73,7 @@ def _solve(task: Task) -> Record:
         from agppa_cli.formats.solutions import RunTimes, holds_result
 
     source = fingerprint(task.job.model)
-    result = run_job(task.job, PlainDisplay(clock.elapsed), clock)
+    result = run_job(task.job, PlainDisplay(clock.elapsed, task.job.options.tol, is_verbose=True), clock)
     solution = os.path.basename(str(task.job.output)) if holds_result(task.job.format, result) else None
     fields = result_fields(result, RunTimes(*clock.split()))
     return dataclasses.replace(task.pending, source=source, solution=solution, **fields)

@@ -3,6 +3,7 @@
 from agppa_cli.formats.format_names import format_for
 from agppa_cli.formats.solutions.writing import (
     WITH_RANGES,
+    WITHOUT_POINT,
     RunTimes,
     check_format,
     holds_result,
@@ -10,4 +11,13 @@ from agppa_cli.formats.solutions.writing import (
     write_solution,
 )
 
-__all__ = ["WITH_RANGES", "RunTimes", "check_format", "format_for", "holds_result", "lost_ranges", "write_solution"]
+__all__ = [
+    "WITHOUT_POINT",
+    "WITH_RANGES",
+    "RunTimes",
+    "check_format",
+    "format_for",
+    "holds_result",
+    "lost_ranges",
+    "write_solution",
+]

@@ -14,7 +14,8 @@ from agppa_cli.solver.result import Result
 from agppa_cli.text import printable
 
 TABLES = {"text": tables.text, "values": tables.values, "csv": tables.csv, "sol": tables.sol, "highs": tables.highs}
-WITH_RANGES = ("json", "npz", "report")  # more fields in the others would break the programs that read them
+WITHOUT_POINT = ("json", "report", "brief")  # they can hold a result that has none
+WITH_RANGES = (*WITHOUT_POINT, "npz")  # more fields in the others would break the programs that read them
 COMMENT_LINE = re.compile(rb"^#.*", re.MULTILINE)
 
 
@@ -28,7 +29,7 @@ class RunTimes(NamedTuple):
 
 def holds_result(format: str, result: Result) -> bool:
     """Whether ``format`` writes anything for ``result``. Only JSON and the report do without a point."""
-    return format in ("json", "report") or (result.vertex if format == "bas" else result.solution is not None)
+    return format in WITHOUT_POINT or (result.vertex if format == "bas" else result.solution is not None)
 
 
 def lost_ranges(format: str | None) -> str:
@@ -64,10 +65,10 @@ def write_solution(
         from agppa_cli.formats.solutions.documents import json_document
 
         chunks = json_document(model, result, times, conflict)
-    elif format == "report":
+    elif format in ("report", "brief"):
         from agppa_cli.formats.solutions.report import report
 
-        chunks = report(model, result, conflict)
+        chunks = report(model, result, conflict, is_brief=format == "brief")
     elif result.solution and format == "npz":
         from agppa_cli.formats.solutions.documents import write_npz
 

@@ -30,7 +30,7 @@ class Checkpoints:
         """Empty unless there is a checkpoint whose methods worked on this program, with these options."""
         state = part(self._resumed, "strategy") if str(self._resumed.get("layout")) == self._layout(scaled) else {}
         if self._resumed and not state:
-            self._hooks.note("resuming from the checkpoint's best point, as its methods' state does not apply")
+            self._hooks.notify("resuming from the checkpoint's best point, as its methods' state does not apply")
         return state
 
     def save(self, best: Point, scaled: Program, schedule: State) -> None:

@@ -62,5 +62,6 @@ class Context(NamedTuple):
         """Pass on a measured point. ``objective`` is that of the minimisation."""
         usage = self.usage
         counts = (usage.seconds, usage.steps, usage.iterations, usage.passes)
-        sigma = 0.0 if usage.method == "interior" else usage.sigma  # its steps are so long that sigma has no effect
+        # The interior method's steps are so long that sigma has no effect, and the exact finish takes none.
+        sigma = 0.0 if usage.method in ("interior", "active set") else usage.sigma
         self.hooks.progress(Progress(*counts, usage.method, sigma, self.sense * objective, residuals, usage.pivots))

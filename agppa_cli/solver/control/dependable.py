@@ -61,7 +61,7 @@ class Interior(Contender):
             self._learn_from(self.plan.analysis, is_draft=False)
             self.label, self.needs_room = "interior", True
         else:
-            context.hooks.note("the interior method does not fit in the memory limit")
+            context.hooks.notify("the interior method does not fit in the memory limit")
             self.fits = False
         yield None
 

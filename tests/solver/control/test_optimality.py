@@ -22,7 +22,7 @@ def test_the_verdict_does_not_depend_on_the_shortcut(b_power, c_power, noise_pow
     noise = np.random.default_rng(seed).normal(size=(2, 3)) * [1, 1, seed % 2] * 10.0**noise_power
     point = project(program, Point(b + noise[0], c + noise[1]))
     tests, lines = optimality.Optimality(program, Options()), Lines(program)
-    _, measured, _, found = tests.of(point)
+    _, measured, _, found, _ = tests.of(point)
     row, column = lines.worst(point, tests.kkt.products(point))
     exact = grade(Errors(tests.residual(measured), row.error, column.error, *[lines.worth(measured)] * 2), 1e-5)
     assert (found.rejected, found.score <= 1e-5) == (exact.rejected, exact.score <= 1e-5)
