@@ -28,6 +28,7 @@ def draw_convergence(race: Race, path: Path) -> None:
         legend |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     figure.supylabel("E2", fontsize="medium")
     note = f"A mark is a peer reaching {tolerance(race.tol)}; a hollow one did not within {race.time_limit:g} s"
+    note += ". Peers slower than another are left out" * any(map(race.was_outrun, race.peers))
     title = note if race.peers else None
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=2 * across, frameon=False, title=title)
     with atomic_file(path) as stream:
@@ -47,6 +48,8 @@ def _draw_panel(axes: Axes, race: Race, row: Row) -> None:
         run, colour = row.runs[peer], f"C{len(race.ours) + number}"
         style = {"marker": MARKERS[number], "color": colour, "linestyle": ""}
         axes.plot([], [], label=peer, **style)
+        if run.ending == "outrun":  # it was stopped early, so its time is not known
+            continue
         # Marks at the limit are stacked, so that each shows.
         height = race.tol if race.solved(run) else race.tol * 3 ** (number + 1)
         axes.plot(race.seconds(run), height, markerfacecolor=colour if race.solved(run) else "none", **style)

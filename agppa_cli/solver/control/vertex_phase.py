@@ -13,7 +13,9 @@ from agppa_cli.solver.simplex.forecast import has_cheap_pivots, set_up_cost, sha
 
 # On a large model, "auto" spends on the vertex this effort, or this share of the solve if that is more.
 VERTEX_EFFORT, VERTEX_SHARE = 1.5e8, 0.15
-SHARPENING_ITERATIONS = 4  # of the interior method, at most, from an accepted point to one that needs fewer pivots
+# At most this many iterations of the interior method lead from an accepted point to one that needs fewer pivots. The
+# second number applies if the user asks for a vertex, as the pivots of a large model then have no budget.
+SHARPENING_ITERATIONS, THOROUGH_ITERATIONS = 4, 25
 WARM_PASSES = 3000  # pivots from a given basis get these or the effort above, which is about a solve from the start
 
 
@@ -51,7 +53,8 @@ class VertexPhase:
                 yield from self._pivot(self._usage.effort + interior.price())
                 yield from self._start_again_from_interior_point()
         if interior.is_running and not self._table.crossover.saved:
-            end = self._usage.iterations + SHARPENING_ITERATIONS
+            most = THOROUGH_ITERATIONS if self._setting.options.needs_vertex else SHARPENING_ITERATIONS
+            end = self._usage.iterations + most
             yield from self._turns.run(interior, lambda: self._is_sharp() or self._usage.iterations >= end)
         yield from self._pivot(last)
 
