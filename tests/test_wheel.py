@@ -63,7 +63,7 @@ def test_a_first_solve_compiles_nothing_and_imports_nothing_heavy(installed, sit
     else:
         run_agppa("generate", "covering", "--rows", 1000, "--columns", 20_000, "--density", 0.01, "-o", model)
     os.chmod("home", home_mode)
-    command = [sys.executable, "-v", site / "bin" / "agppa", "solve", model, "-o", "x.json"]
+    command = [sys.executable, "-v", site / "bin" / "agppa", "solve", model, "-o", "x.json", "--verbose"]
     settings = {"env": environment(**installed), "preexec_fn": obey_permissions}
     told = subprocess.run(command, capture_output=True, text=True, check=True, **settings).stderr
     assert re.search(rf"methods .*{method}", told) and "compiling kernels" not in told
