@@ -46,11 +46,19 @@ class Program:
         """A, for products."""
         return Coupling(self.A.columns, self.A.shape[0], transposed=True)
 
-    @cached_property
+    @property
+    def pass_work(self) -> int:
+        """The work of one product with A, one with A', and their vectors."""
+        return 2 * self.pattern.nnz + sum(self.pattern.shape)
+
+    @property
     def stacked(self) -> "Program":
         """The linear program with the further rows Qx = 0. Its rays are those of this program."""
-        if self.Q is None:
-            return self
+        return self if self.Q is None else self._with_rows_of_q  # caching itself would delay freeing a linear program
+
+    @cached_property
+    def _with_rows_of_q(self) -> "Program":
+        assert self.Q is not None
         lower, upper = (np.append(bounds, np.zeros(self.c.size)) for bounds in (self.row_lower, self.row_upper))
         return Program(self.A.above(self.Q), self.c, lower, upper, self.lower, self.upper, self.offset)
 

@@ -40,7 +40,7 @@ def without_residue(program: Program, most: float = MOST_RESIDUE) -> Program:
     It is the same object if there is nothing to change. No bound changes by more than ``most``, except in last digits.
     """
     sides, most = ((program.row_lower, program.row_upper), (program.lower, program.upper)), min(most, MOST_RESIDUE)
-    if all(least > most and not crossed for least, _, crossed in (survey_bounds(*side) for side in sides)):
+    if has_plain_bounds(program, most):
         return program
     noise = noise_of(program, most)
     cleaned = *_cleaned(*sides[0], noise.rows), *_cleaned(*sides[1], noise.columns)
@@ -49,13 +49,10 @@ def without_residue(program: Program, most: float = MOST_RESIDUE) -> Program:
     return Program(program.A, program.c, *cleaned, program.offset, program.Q)
 
 
-def has_plain_bounds(program: Program) -> bool:
+def has_plain_bounds(program: Program, most: float = MOST_RESIDUE) -> bool:
     """Whether no bound is small enough to be residue, and every row and column has a value within its bounds."""
-    (least_row, _, rows_cross), (least, _, cross) = (
-        survey_bounds(program.row_lower, program.row_upper),
-        survey_bounds(program.lower, program.upper),
-    )
-    return min(least_row, least) > MOST_RESIDUE and not (rows_cross or cross)
+    sides = (program.row_lower, program.row_upper), (program.lower, program.upper)
+    return all(least > most and not crossed for least, _, crossed in (survey_bounds(*side) for side in sides))
 
 
 def _cleaned(lower: Vec, upper: Vec, noise: Vec | float) -> tuple[Vec, Vec]:

@@ -22,9 +22,9 @@ class Setting(NamedTuple):
 
     @property
     def pass_work(self) -> float:
-        """The work of one product with A, one with A', and their vectors."""
-        A, Q = self.transform.program.pattern, self.transform.program.Q
-        return 2 * A.nnz + sum(A.shape) + (Q.nnz if Q else 0)
+        """That of the program, and of one product with any Q."""
+        program = self.transform.program
+        return program.pass_work + (program.Q.nnz if program.Q else 0)
 
 
 class Contender(ABC):

@@ -21,8 +21,7 @@ WARM_PASSES = 3000  # pivots from a given basis get these or the effort above, w
 
 def warm_effort(program: Program, options: Options) -> float:
     """The most that pivots from a given basis may cost, if any other method could take over."""
-    pass_work = 2 * program.pattern.nnz + sum(program.pattern.shape)
-    return math.inf if options.inner == "simplex" else max(VERTEX_EFFORT, WARM_PASSES * pass_work)
+    return math.inf if options.inner == "simplex" else max(VERTEX_EFFORT, WARM_PASSES * program.pass_work)
 
 
 class VertexPhase:

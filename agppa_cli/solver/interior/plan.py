@@ -26,8 +26,7 @@ class Plan(NamedTuple):
 
 def guessed_effort(program: Program) -> float:
     """The effort of a whole solve, guessed at the price of a few passes."""
-    A = program.pattern
-    return GUESSED_ORDERINGS * expected_work(A, links_of(program.Q)) + GUESSED_PASSES * (2 * A.nnz + sum(A.shape))
+    return GUESSED_ORDERINGS * expected_work(program.pattern, links_of(program.Q)) + GUESSED_PASSES * program.pass_work
 
 
 def forecast_effort(program: Program, analysis: Analysis, is_draft: bool) -> float:
