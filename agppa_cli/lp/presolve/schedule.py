@@ -10,7 +10,7 @@ from agppa_cli.lp.model import Program
 from agppa_cli.lp.presolve.presolved import Presolved
 from agppa_cli.lp.presolve.screen import is_promising
 from agppa_cli.lp.presolve.sieve import Sieved, sieve, sieve_quadratic
-from agppa_cli.lp.presolve.workspace import MOST_ITEMS, allocate, extract, items
+from agppa_cli.lp.presolve.workspace import MOST_ITEMS, allocate, extract, items, remains
 from agppa_cli.tasks import Task
 from agppa_kernels.presolve.dominated import bound_duals, pin_dominated_columns
 from agppa_kernels.presolve.editing import load
@@ -42,13 +42,9 @@ def _reduce(program: Program) -> Task[Presolved | None]:
         return None
     reducer = Reducer(program)
     yield from reducer.run()
-    if not (reducer.removed or reducer.tally["witness_weight"]):
-        return None
-    presolved = extract(program, reducer.workspace)
-    if presolved.witness:
-        return presolved
-    fewer_rows = presolved.rows.size < (1 - WORTH_A_COPY) * program.A.shape[0]
-    return presolved if fewer_rows or items(presolved.program) < (1 - WORTH_A_COPY) * items(program) else None
+    rows, left = remains(reducer.workspace)
+    has_shrunk = rows < (1 - WORTH_A_COPY) * program.A.shape[0] or left < (1 - WORTH_A_COPY) * items(program)
+    return extract(program, reducer.workspace) if has_shrunk or reducer.tally["witness_weight"] else None
 
 
 class Reducer:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from agppa_cli.lp.matrices import column_lengths
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.presolve.presolved import Presolved
-from agppa_cli.lp.sparse import Matrix
-from agppa_kernels.presolve.editing import STEPS_AT_ONCE
+from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_kernels.presolve.editing import STEPS_AT_ONCE, open_lines
 from agppa_kernels.presolve.records import ENTRY, LINE, STEP, TALLY, Workspace
 from agppa_kernels.rearranging import sort_rows
 from agppa_kernels.runtime.arrays import Int64
-from agppa_kernels.runtime.records import copied
 
 # Room that is never used is never touched, so it takes no memory. Reductions stop when it runs out.
 ENTRIES_PER_ITEM = 6  # an item is a nonzero, a row or a column
@@ -27,28 +27,32 @@ def items(lp: Program) -> int:
 def allocate(lp: Program) -> Workspace:
     """A workspace with the program's bounds and costs, and room for its matrix."""
     m, n = lp.A.shape
-    lines = np.zeros(m + n, LINE)
-    lines["lower"], lines["upper"] = np.concatenate((lp.row_lower, lp.lower)), np.concatenate((lp.row_upper, lp.upper))
-    lines["cost"][m:] = lp.c
-    sizes = np.concatenate((np.bincount(lp.A.indices, minlength=m), np.diff(lp.A.indptr)))
-    lines["room"], lines["start"] = sizes, np.cumsum(sizes) - sizes
-    lines["alive"], lines["changes"], lines["stale"][:m], lines["growth"] = True, 1, True, 1.0
     tally = np.zeros(1, TALLY)
     tally["rows"], tally["entries"] = m, 2 * lp.A.nnz
-    return Workspace(
-        lines=lines,
+    w = Workspace(
+        lines=np.zeros(m + n, LINE),
+        alive=np.ones(m + n, bool),
         entries=np.empty(ENTRIES_PER_ITEM * items(lp) + SPARE_ENTRIES, ENTRY),
         queue=np.empty(1 << (m + n).bit_length(), np.int32),
         steps=np.empty(STEPS_PER_LINE * (m + n) + STEPS_AT_ONCE, STEP),
         saved=np.empty(SAVED_PER_ITEM * items(lp), ENTRY),
         tally=tally,
     )
+    of_rows, of_columns = (lp.row_lower, lp.row_upper, lp.c[:0]), (lp.lower, lp.upper, lp.c)
+    open_lines(w, 0, 0, *map(for_kernel, of_rows), column_lengths(lp.A.columns, m))
+    open_lines(w, m, lp.A.nnz, *map(for_kernel, of_columns), np.diff(lp.A.columns.start))
+    return w
+
+
+def remains(w: Workspace) -> tuple[int, int]:
+    """The rows that are left, and the items."""
+    m = int(w.tally[0]["rows"])
+    return int(np.count_nonzero(w.alive[:m])), int(np.count_nonzero(w.alive) + w.lines["size"][:m].sum())
 
 
 def extract(lp: Program, w: Workspace) -> Presolved:
-    """The lines that are still alive, as a program with sorted columns."""
-    m, tally, lines = lp.A.shape[0], w.tally[0], w.lines
-    alive = lines["alive"].copy()
+    """The lines that are still alive, as a program with sorted columns. The workspace is of no use afterwards."""
+    m, tally, lines, alive = lp.A.shape[0], w.tally[0], w.lines, w.alive
     rows, columns = np.flatnonzero(alive[:m]), m + np.flatnonzero(alive[m:])
     sizes = lines["size"][columns]
     start = np.zeros(columns.size + 1, np.int32)
@@ -59,8 +63,9 @@ def extract(lp: Program, w: Workspace) -> Presolved:
     sort_rows(A.columns)
     lower, upper, offset = lines["lower"], lines["upper"], lp.offset + float(tally["offset"])
     reduced = Program(A, lines["cost"][columns], lower[rows], upper[rows], lower[columns], upper[columns], offset)
-    trail = copied(w.steps[: tally["steps"]]), copied(w.saved[: tally["saved"]])
-    return Presolved(lp, reduced, rows, columns, *trail, _witness(w, rows, columns))
+    w.steps.resize(tally["steps"], refcheck=False)  # in place, as the trail may be far larger than the program
+    w.saved.resize(tally["saved"], refcheck=False)
+    return Presolved(lp, reduced, rows, columns, w.steps, w.saved, _witness(w, rows, columns))
 
 
 def _witness(w: Workspace, rows: Int64, columns: Int64) -> Point | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from agppa_kernels.factor.graph import panel_rows
 from agppa_kernels.factor.layout import Graph, Panels
+from agppa_kernels.factor.quads import OVERHANG, QUAD
 from agppa_kernels.factor.tree import Prices, column_counts, elimination_tree, group_columns, postorder
 from agppa_kernels.runtime.arrays import Int32, Int64
 
@@ -45,8 +46,8 @@ class Shape:
 
     @property
     def update_entries(self) -> int:
-        """A bound on the size of one update."""
-        return int(self.widths.max(initial=0)) * int(self.heights.max(initial=0))
+        """A bound on the size of one update, or of one strip of it."""
+        return max(int(self.widths.max(initial=0)), QUAD) * (int(self.heights.max(initial=0)) + OVERHANG)
 
     @property
     def bytes(self) -> int:

@@ -13,9 +13,11 @@ from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, invers
 from agppa_cli.solver.usage import Usage
 from agppa_cli.tasks import Task
 from agppa_cli.team import members, team
+from agppa_kernels.factor.assembly import assemble
 from agppa_kernels.factor.graph import renumber
-from agppa_kernels.factor.layout import Symmetric
-from agppa_kernels.factor.numeric import Agenda, Numbers, Scratch, assemble, factorise
+from agppa_kernels.factor.layout import Numbers, Symmetric
+from agppa_kernels.factor.numeric import Agenda, Scratch, factorise
+from agppa_kernels.factor.quads import OVERHANG
 from agppa_kernels.factor.shared_solve import Part, substitute_together
 from agppa_kernels.factor.solve import complete, eliminate, substitute
 from agppa_kernels.runtime.arrays import Int32, Vec
@@ -44,12 +46,12 @@ class QuasiDefiniteSystem:
         self._matrix = _renumbered(system_matrix(A, links_of(Q)), order, inverse(order))
         self._order = order.view(np.uint32)
         self._panels = shape.panels(analysis.graph)
-        self._numbers = Numbers(np.empty(shape.entries), np.empty(self._kept), np.empty(self._kept))
+        self._numbers = Numbers(np.zeros(shape.entries + OVERHANG), np.empty(self._kept), np.empty(self._kept))
         self._updates, self._panel_work = updates_of(self._panels)
         self._agendas: dict[int, Agenda] = {}
         self._parts: list[Part] = []
         self._scratches: list[Scratch] = []
-        self._local, self._reduced = np.zeros((2, self._kept))
+        self._local, self._reduced = np.zeros(self._kept + OVERHANG), np.zeros(self._kept)
         self._diagonal = np.empty(self._size)
         self._refinements = 0  # rounds, with the current factor
         self._pauses = analysis.work > SLICE_WORK  # else a whole iteration is one short slice

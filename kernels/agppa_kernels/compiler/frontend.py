@@ -10,7 +10,7 @@ from typing import Any
 import numba
 from numba import types
 
-from agppa_kernels.compiler import blas, instructions, lanes
+from agppa_kernels.compiler import blas, instructions, lanes, quads
 from agppa_kernels.runtime.jit import HELPERS, INSTRUCTIONS, Kernel
 from agppa_kernels.runtime.signatures import array_of, fields, parameters
 from agppa_kernels.runtime.target import target
@@ -54,7 +54,7 @@ _helpers: dict[Callable[..., Any], Any] = {}
 
 def _for_numba(function: Callable[..., Any]) -> Any:
     if function in INSTRUCTIONS:
-        return (vars(instructions) | vars(lanes) | vars(blas))[function.__name__]
+        return (vars(instructions) | vars(lanes) | vars(quads) | vars(blas))[function.__name__]
     if function in HELPERS and function not in _helpers:
         _namespace(function.__module__)
         _helpers.setdefault(function, _dispatcher(function, HELPERS[function]))

@@ -37,3 +37,9 @@ class Panels(NamedTuple):
     offset: Int64
     rows: Idx
     owner: Idx  # the panel of each column
+
+
+class Numbers(NamedTuple):
+    entries: Vec  # of the panels: first S, then L
+    pivots: Vec  # D
+    bulk: Vec  # for each pivot, the sum of the sizes of its terms, with the sign that the pivot should have

@@ -8,21 +8,17 @@ from typing import NamedTuple
 
 from numpy import int64, uint64
 
-from agppa_kernels.factor.layout import Panels, Symmetric
+from agppa_kernels.factor.layout import Numbers, Panels
+from agppa_kernels.factor.quads import QUAD, load_quad, splat_quad, store_quad
+from agppa_kernels.factor.strips import multiply_strip
 from agppa_kernels.runtime.arrays import Idx, Int64, Vec
-from agppa_kernels.runtime.intrinsics import draw_ticket, gemm, observe, prefetch, publish
+from agppa_kernels.runtime.intrinsics import draw_ticket, gemm, observe, publish, signed
 from agppa_kernels.runtime.jit import inlined, vector_inlined, vector_kernel
 from agppa_kernels.runtime.teamwork import HALT, SHARED, Member, wait_for
 
 BLOCK = 4  # a power of two: this many columns of a panel are finished by plain loops between calls to BLAS
-AHEAD = 18  # entries of the matrix, which take about as long to assemble as memory takes to answer
+SMALL_PRODUCT = 256  # columns times depth, up to which a product is done in strips and not by BLAS
 SCATTER_COST = 32  # multiplications inside BLAS that take as long as subtracting one entry of an update
-
-
-class Numbers(NamedTuple):
-    entries: Vec  # of the panels: first S, then L
-    pivots: Vec  # D
-    bulk: Vec  # for each pivot, the sum of the sizes of its terms, with the sign that the pivot should have
 
 
 class Updates(NamedTuple):
@@ -59,70 +55,6 @@ class Panel(NamedTuple):
 
 
 @inlined
-def _fetch_ahead(matrix: Symmetric, diagonal: Vec, cursor: Int64, entry: int) -> None:
-    """The eliminated nodes of a row lie anywhere in memory. Ask for those to come, and for the lists of the nearest."""
-    start, nodes, value = matrix
-    far, near = nodes[min(entry + 2 * AHEAD, nodes.size - 1)], cursor[nodes[min(entry + AHEAD, nodes.size - 1)]]
-    prefetch(diagonal, far)
-    prefetch(cursor, far)
-    prefetch(start, far)
-    prefetch(nodes, near)
-    prefetch(value, near)
-
-
-@vector_kernel
-def assemble(
-    matrix: Symmetric,
-    diagonal: Vec,
-    panels: Panels,
-    numbers: Numbers,
-    sums: Vec,
-    cursor: Int64,
-    column: int,
-    stop: int,
-    budget: int,
-) -> int:
-    """Write S into the panels from ``column`` to before ``stop``, and return the next column.
-
-    ``sums`` is zero before and after. ``cursor`` starts as ``matrix.start`` and follows the diagonal down each row.
-    """
-    start, nodes, value = matrix
-    first, row_start, offset, rows, owner = panels
-    entries, _, bulk = numbers
-    while column < stop and budget > 0:
-        sums[column] = diagonal[column]
-        for entry in range(start[column], start[column + 1]):
-            other = nodes[entry]
-            if other >= owner.size:
-                _fetch_ahead(matrix, diagonal, cursor, entry)
-                weight = value[entry] / diagonal[other]
-                low, high = cursor[other], start[other + 1]
-                while nodes[low] < column:  # those are another thread's
-                    low += 1
-                cursor[other] = low + 1
-                budget -= high - low
-                if nodes[high - 1] - column == high - 1 - low:
-                    for i in range(high - low):
-                        sums[uint64(column + i)] -= weight * value[uint64(low + i)]
-                else:
-                    for at in range(uint64(low), uint64(high)):
-                        sums[nodes[at]] -= weight * value[at]
-            elif other > column:
-                sums[other] += value[entry]
-        bulk[column] = sums[column]
-        panel = owner[column]
-        top, height = row_start[panel], row_start[panel + 1] - row_start[panel]
-        base = offset[panel] + (column - first[panel]) * height
-        for i in range(height):
-            row = rows[uint64(top + i)]
-            entries[uint64(base + i)] = sums[row]
-            sums[row] = 0.0
-        budget -= height
-        column += 1
-    return column
-
-
-@inlined
 def _panel(panels: Panels, index: int) -> Panel:
     first, row_start, offset, _, _ = panels
     return Panel(first[index], first[index + 1] - first[index], row_start[index + 1] - row_start[index], offset[index])
@@ -150,9 +82,7 @@ def _eliminate(numbers: Numbers, panel: Panel, c: int, noise: float, boost: floa
         total += entries[uint64(base + k * height + c)] ** 2 * abs(pivots[uint64(left + k)])
     for k in range(c & -BLOCK, c):
         other = base + k * height
-        weight = entries[other + c] * pivots[left + k]
-        for i in range(c, height):
-            entries[uint64(at + i)] -= weight * entries[uint64(other + i)]
+        _subtract_run(entries, at + c, height - c, entries[other + c] * pivots[left + k], entries, other + c)
     sign = 1.0 if bulk[left + c] > 0 else -1.0
     size = sign * entries[at + c] + noise * total
     pivot = sign * (size if size > 0.5 * noise * total else boost * total)
@@ -163,28 +93,55 @@ def _eliminate(numbers: Numbers, panel: Panel, c: int, noise: float, boost: floa
 
 
 @vector_inlined
-def _update_ahead(numbers: Numbers, panel: Panel, done: int, scaled: Vec, dgemm: int) -> None:
+def _update_ahead(numbers: Numbers, panel: Panel, done: int, scratch: Scratch, dgemm: int) -> None:
     """After ``done`` columns of a panel, the last 2^k update the next 2^k, where 2^k just divides ``done``."""
     entries, pivots, _ = numbers
     left, width, height, base = panel
-    span = done & -done
-    if span >= BLOCK and done < width:
-        count, corner = min(span, width - done), base + (done - span) * height + done
-        _scale_block(entries, corner, height, count, span, pivots, left + done - span, scaled)
-        shape, target = (height - done, count, span), (entries, base + done * height + done, height)
-        gemm(dgemm, shape, -1.0, (entries, corner, height), (scaled, 0, count), 1.0, target)
+    span, scaled, update = done & -done, scratch.scaled, scratch.update
+    if span < BLOCK or done >= width:
+        return
+    count, rows, first = min(span, width - done), height - done, left + done - span
+    corner, target = base + (done - span) * height + done, base + done * height + done
+    if count * span > SMALL_PRODUCT:
+        _scale_block(entries, corner, height, count, span, pivots, first, scaled)
+        block = (entries, corner, height)
+        gemm(dgemm, (rows, count, span), -1.0, block, (scaled, 0, count), 1.0, (entries, target, height))
+        return
+    for top in range(0, count, QUAD):
+        pitch = multiply_strip((entries, corner + top, height), rows - top, span, pivots, first, scaled, update)
+        for j in range(top, min(top + QUAD, count)):
+            _subtract_run(entries, target + j * height + j, rows - j, 1.0, update, (j - top) * (pitch + 1))
 
 
 @vector_inlined
-def _subtract_column(entries: Vec, at: int, targets: Idx, j: int, length: int, weight: float, column: Vec) -> None:
-    """entries[at + targets[i]] -= weight column[i] for j <= i < length. Adjacent targets need no look-up."""
-    if targets[length - 1] - targets[j] == length - 1 - j:
-        at += targets[j] - j
-        for i in range(j, length):
-            entries[uint64(at + i)] -= weight * column[uint64(i)]
+def _subtract_run(entries: Vec, at: int, count: int, weight: float, source: Vec, first: int) -> None:
+    """entries[at : at + count] -= weight source[first : first + count]"""
+    whole, weights = count & -QUAD, splat_quad(weight)
+    for i in range(0, whole, QUAD):
+        store_quad(entries, at + i, load_quad(entries, at + i) - weights * load_quad(source, first + i))
+    for i in range(QUAD - 1):
+        if whole + i < count:
+            entries[uint64(at + whole + i)] -= weight * source[uint64(first + whole + i)]
+
+
+@vector_inlined
+def _subtract_column(
+    numbers: Numbers, panel: Panel, targets: Idx, j: int, length: int, weight: float, source: Vec, first: int
+) -> None:
+    """Subtract column j of an update, whose entry i is weight source[first + i], from the diagonal down."""
+    entries, _, bulk = numbers
+    column = signed(targets[uint64(j)])
+    at, pivot, term = (
+        panel.base + column * panel.height,
+        uint64(panel.left + column),
+        abs(weight * source[uint64(first + j)]),
+    )
+    bulk[pivot] += term if bulk[pivot] > 0 else -term
+    if length - j >= 2 * QUAD and targets[uint64(length - 1)] - column == length - 1 - j:  # adjacent rows
+        _subtract_run(entries, at + column, length - j, weight, source, first + j)
     else:
         for i in range(j, length):
-            entries[uint64(at + targets[uint64(i)])] -= weight * column[uint64(i)]
+            entries[uint64(at + targets[uint64(i)])] -= weight * source[uint64(first + i)]
 
 
 @vector_inlined
@@ -192,25 +149,30 @@ def _subtract_update(
     panels: Panels, numbers: Numbers, scratch: Scratch, dgemm: int, source: int, used: int, panel: Panel
 ) -> int:
     """Subtract the share of L D L' that a finished panel has in the current one, and return the work."""
-    entries, pivots, bulk = numbers
+    entries, pivots, _ = numbers
     targets, scaled, update = scratch.targets, scratch.scaled, scratch.update
     first, depth, stride, start = _panel(panels, source)
     low, corner, length = panels.row_start[source] + used, start + used, stride - used
     count = 0  # of the source's remaining rows, so many are columns of this panel
     for i in range(length):
         row = panels.rows[uint64(low + i)]
-        targets[i] = scratch.place[row]
+        targets[uint64(i)] = scratch.place[row]
         count += row < panel.left + panel.width
-    if depth > 1:
+    if depth == 1:
+        for j in range(count):
+            weight = entries[uint64(corner + j)] * pivots[first]
+            _subtract_column(numbers, panel, targets, j, length, weight, entries, corner)
+    elif count * depth <= SMALL_PRODUCT or count <= QUAD:
+        for top in range(0, count, QUAD):
+            pitch = multiply_strip((entries, corner + top, stride), length - top, depth, pivots, first, scaled, update)
+            for j in range(top, min(top + QUAD, count)):
+                _subtract_column(numbers, panel, targets, j, length, 1.0, update, (j - top) * pitch - top)
+    else:
         _scale_block(entries, corner, stride, count, depth, pivots, first, scaled)
         block = (entries, corner, stride)
         gemm(dgemm, (length, count, depth), 1.0, block, (scaled, 0, count), 0.0, (update, 0, length))
-    for j in range(count):
-        column = update[uint64(j * length) :] if depth > 1 else entries[uint64(corner) :]
-        weight = 1.0 if depth > 1 else column[j] * pivots[first]
-        term, pivot = abs(weight * column[j]), panel.left + targets[j]
-        bulk[pivot] += term if bulk[pivot] > 0 else -term
-        _subtract_column(entries, panel.base + targets[j] * panel.height, targets, j, length, weight, column)
+        for j in range(count):
+            _subtract_column(numbers, panel, targets, j, length, 1.0, update, j * length)
     return length * count * (depth + SCATTER_COST)
 
 
@@ -252,7 +214,7 @@ def factorise(
         else:
             for c in range(panel.width):
                 _eliminate(numbers, panel, c, noise, boost)
-                _update_ahead(numbers, panel, c + 1, scratch.scaled, dgemm)
+                _update_ahead(numbers, panel, c + 1, scratch, dgemm)
             budget -= panel.height * panel.width**2
             publish(agenda.finished, index, 1)
             at[0], at[2] = at[0] + 1, 0

@@ -3,8 +3,70 @@
 from numpy import uint64
 
 from agppa_kernels.factor.layout import Panels, Symmetric
+from agppa_kernels.factor.quads import QUAD, leading, load_quad, quad_sum, splat_quad, store_quad
 from agppa_kernels.runtime.arrays import Idx, Vec
-from agppa_kernels.runtime.jit import vector_kernel
+from agppa_kernels.runtime.intrinsics import prefetch
+from agppa_kernels.runtime.jit import vector_inlined, vector_kernel
+
+AHEAD, LINE = 128, 8  # entries between a prefetch and its use, and in a cache line
+
+
+@vector_inlined
+def _columns_of_strip(at: int, height: int, count: int) -> tuple[int, int, int, int]:
+    """Where four columns begin. If there are only ``count``, the last of them stands in for the rest."""
+    return at, at + min(1, count - 1) * height, at + min(2, count - 1) * height, at + (count - 1) * height
+
+
+@vector_inlined
+def _forward_strip(entries: Vec, at: int, height: int, c: int, count: int, local: Vec) -> None:
+    """Solve for ``count`` unknowns from c on, at most four, and take them out of the rows below."""
+    c0, c1, c2, c3 = _columns_of_strip(at, height, count)
+    x0, x1, x2, x3 = local[uint64(c)], 0.0, 0.0, 0.0
+    if count > 1:
+        local[uint64(c + 1)] = x1 = local[uint64(c + 1)] - x0 * entries[uint64(c0 + c + 1)]
+    if count > 2:
+        x2 = local[uint64(c + 2)] - x0 * entries[uint64(c0 + c + 2)] - x1 * entries[uint64(c1 + c + 2)]
+        local[uint64(c + 2)] = x2
+    if count > 3:
+        x3 = local[uint64(c + 3)] - x0 * entries[uint64(c0 + c + 3)] - x1 * entries[uint64(c1 + c + 3)]
+        local[uint64(c + 3)] = x3 = x3 - x2 * entries[uint64(c2 + c + 3)]
+    w0, w1, w2, w3 = splat_quad(x0), splat_quad(x1), splat_quad(x2), splat_quad(x3)
+    ahead = c3 + height + AHEAD
+    for i in range(c + count, height, QUAD):
+        prefetch(entries, ahead + QUAD * i)
+        prefetch(entries, ahead + QUAD * i + LINE)
+        terms = w0 * load_quad(entries, c0 + i) + w1 * load_quad(entries, c1 + i)
+        terms = terms + w2 * load_quad(entries, c2 + i) + w3 * load_quad(entries, c3 + i)
+        store_quad(local, i, load_quad(local, i) - leading(terms, height - i))
+
+
+@vector_inlined
+def _backward_strip(entries: Vec, at: int, height: int, c: int, count: int, local: Vec) -> None:
+    """Solve for ``count`` unknowns from c on, at most four, when all later ones are known."""
+    c0, c1, c2, c3 = _columns_of_strip(at, height, count)
+    s0 = s1 = s2 = s3 = splat_quad(0.0)
+    ahead = c0 - AHEAD
+    for i in range(c + count, height, QUAD):
+        prefetch(entries, ahead - QUAD * i)
+        prefetch(entries, ahead - QUAD * i - LINE)
+        known = leading(load_quad(local, i), height - i)
+        s0, s1 = s0 + known * load_quad(entries, c0 + i), s1 + known * load_quad(entries, c1 + i)
+        s2, s3 = s2 + known * load_quad(entries, c2 + i), s3 + known * load_quad(entries, c3 + i)
+    t0, t1, t2 = quad_sum(s0), quad_sum(s1), quad_sum(s2)
+    if count > 3:
+        local[uint64(c + 3)] = x = local[uint64(c + 3)] - quad_sum(s3)
+        t0, t1, t2 = (
+            t0 + x * entries[uint64(c0 + c + 3)],
+            t1 + x * entries[uint64(c1 + c + 3)],
+            t2 + x * entries[uint64(c2 + c + 3)],
+        )
+    if count > 2:
+        local[uint64(c + 2)] = x = local[uint64(c + 2)] - t2
+        t0, t1 = t0 + x * entries[uint64(c0 + c + 2)], t1 + x * entries[uint64(c1 + c + 2)]
+    if count > 1:
+        local[uint64(c + 1)] = x = local[uint64(c + 1)] - t1
+        t0 += x * entries[uint64(c0 + c + 1)]
+    local[uint64(c)] -= t0
 
 
 @vector_kernel
@@ -21,25 +83,29 @@ def substitute(panels: Panels, entries: Vec, pivots: Vec, local: Vec, x: Vec) ->
             continue
         for i in range(height):
             local[i] = x[rows[uint64(top + i)]]
-        for c in range(width):
-            known = local[c]
-            for i in range(c + 1, height):
-                local[uint64(i)] -= known * entries[uint64(at + i)]
-            at += height
+        for c in range(0, width, QUAD):
+            _forward_strip(entries, at + c * height, height, c, min(QUAD, width - c), local)
         for i in range(height):
             x[rows[uint64(top + i)]] = local[i]
 
+    for i in range(x.size):
+        x[i] /= pivots[i]
     for panel in range(first.size - 2, -1, -1):
-        left, top, at = first[panel], row_start[panel], offset[panel + 1]
+        left, top, at = first[panel], row_start[panel], offset[panel]
         width, height = first[panel + 1] - left, row_start[panel + 1] - top
-        for i in range(width, height):
-            local[uint64(i)] = x[rows[uint64(top + i)]]
-        for c in range(width - 1, -1, -1):
-            at -= height
-            total = x[left + c] / pivots[left + c]
-            for i in range(c + 1, height):
-                total -= local[uint64(i)] * entries[uint64(at + i)]
-            x[left + c] = local[c] = total
+        prefetch(entries, at - AHEAD)
+        if width == 1:
+            total = x[left]
+            for i in range(1, height):
+                total -= x[rows[uint64(top + i)]] * entries[uint64(at + i)]
+            x[left] = total
+            continue
+        for i in range(height):
+            local[i] = x[rows[uint64(top + i)]]
+        for c in range((width - 1) & -QUAD, -1, -QUAD):
+            _backward_strip(entries, at + c * height, height, c, min(QUAD, width - c), local)
+        for c in range(width):
+            x[uint64(left + c)] = local[c]
 
 
 @vector_kernel

@@ -11,13 +11,14 @@ from agppa_kernels.runtime.jit import kernel
 
 @kernel
 def bound_duals(w: Workspace, duals: Table) -> None:
-    """Overwrite duals[i] with a lower and an upper bound on y_i. O(m + n)."""
+    """Overwrite duals[i] with a lower and an upper bound on y_i, for each row that is left. O(m + n)."""
     for i in range(duals.shape[0]):
-        duals[i, 0] = -math.inf if w.lines[i].upper < math.inf else 0.0
-        duals[i, 1] = math.inf if w.lines[i].lower > -math.inf else 0.0
+        if w.alive[i]:
+            duals[i, 0] = -math.inf if w.lines[i].upper < math.inf else 0.0
+            duals[i, 1] = math.inf if w.lines[i].lower > -math.inf else 0.0
     for j in range(duals.shape[0], w.lines.size):
         column = w.lines[j]
-        if column.size == 1:
+        if w.alive[j] and column.size == 1:
             # a y <= c without an upper bound, and a y >= c without a lower bound
             entry = w.entries[column.start]
             low = column.cost if column.lower == -math.inf else -math.inf
@@ -37,6 +38,8 @@ def pin_dominated_columns(w: Workspace, duals: Table, first: int) -> int:
     for j in range(first, w.lines.size):
         if tally.work > tally.pause:
             return j
+        if not w.alive[j]:
+            continue
         column = w.lines[j]
         least = most = column.cost
         least_size = most_size = abs(column.cost)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agppa_kernels.presolve.records import Workspace, wide
-from agppa_kernels.runtime.arrays import Int32, Vec
+from agppa_kernels.runtime.arrays import Idx, Int32, Vec
 from agppa_kernels.runtime.jit import helper, kernel
 
 ROUNDING = 1e-12  # relative differences below this are taken for rounding errors
@@ -14,6 +14,16 @@ HUGE = 1e9  # a larger term would wipe out the digits of a sum, so it is treated
 REVISIT = 16  # a line is queued once 1 in 16 of its entries has changed, which keeps long lines from costing n^2
 SPENT = 2**62  # an amount of work that ends presolve
 STEPS_AT_ONCE = 8  # no reduction takes more steps, nor saves more than 3 (m + n) entries
+
+
+@kernel
+def open_lines(w: Workspace, first: int, start: int, lower: Vec, upper: Vec, cost: Vec, sizes: Idx) -> None:
+    """Set up zeroed lines from ``first`` on, with room from entry ``start`` on. They are rows if ``cost`` is empty."""
+    for k in range(sizes.size):
+        line = w.lines[first + k]
+        line.lower, line.upper, line.cost = lower[k], upper[k], cost[k] if cost.size else 0.0
+        line.start, line.room, line.changes, line.stale, line.growth = start, sizes[k], 1, not cost.size, 1.0
+        start += sizes[k]
 
 
 @kernel
@@ -93,7 +103,7 @@ def remove(w: Workspace, index: int) -> None:
     w.tally[0].work += line.size
     w.tally[0].removed += 1
     line.size = 0
-    line.alive = False
+    w.alive[index] = False
 
 
 @helper

@@ -80,7 +80,7 @@ def join_parallel_lines(w: Workspace, table: Int64, spread: Vec, first: int) -> 
         if tally.work > tally.pause:
             return index
         line = w.lines[index]
-        if line.hashed or line.size == 0 or (index >= tally.rows and line.lower == line.upper):
+        if not w.alive[index] or line.hashed or line.size == 0 or (index >= tally.rows and line.lower == line.upper):
             continue
         key = _fingerprint(w, index)
         line.hashed = True
@@ -97,6 +97,6 @@ def join_parallel_lines(w: Workspace, table: Int64, spread: Vec, first: int) -> 
                 fold_row(w, other, kept, ratio)
             else:
                 _join_columns(w, kept, other, ratio)
-        if line.alive and (index < tally.rows or line.lower < line.upper):
+        if w.alive[index] and (index < tally.rows or line.lower < line.upper):
             table[slot] = (key & ~LINE_BITS) | (index + 1)
     return w.lines.size

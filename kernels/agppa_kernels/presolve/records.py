@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from agppa_kernels.runtime.arrays import Int32
+from agppa_kernels.runtime.arrays import Int32, Mask
 from agppa_kernels.runtime.records import record_type, wide
 
 # start, size, room   its entries are entries[start : start + size], and may grow to ``room`` in place
@@ -20,7 +20,7 @@ from agppa_kernels.runtime.records import record_type, wide
 LINE = record_type(
     "lower upper cost least most growth",
     "start size room changes least_open most_open",
-    "alive queued stale hashed tried",
+    "queued stale hashed tried",
 )
 # other: the line that crosses here; twin: where that line keeps the same nonzero
 ENTRY = record_type("value", "other twin")
@@ -56,6 +56,7 @@ class Workspace(NamedTuple):
     """A program under reduction, and the trail of steps that led to it."""
 
     lines: Lines
+    alive: Mask  # apart from the records, so that a sweep passes over the lines that have gone without fetching them
     entries: Entries
     queue: Int32  # a ring of the lines that the simple rules should look at
     steps: Steps

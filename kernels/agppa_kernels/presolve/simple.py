@@ -22,7 +22,7 @@ def apply_simple_rules(w: Workspace, first: int) -> int:
             tally.queued -= 1
             w.lines[index].queued = False
         line = w.lines[index]
-        if line.alive and line.changes:
+        if w.alive[index] and line.changes:
             line.changes, line.hashed, line.tried = 0, False, False
             tally.work += 1
             if index < tally.rows:

@@ -171,6 +171,8 @@ def substitute_columns(w: Workspace, slacks: bool, first: int) -> int:
     for j in range(first, w.lines.size):
         if tally.work > tally.pause:
             return j
+        if not w.alive[j]:
+            continue
         column = w.lines[j]
         if (column.size == 1 if slacks else column.size > 0 and not column.tried) and column.lower < column.upper:
             _substitute(w, j, slacks)
