@@ -27,6 +27,7 @@ LEAST_TRIAL = 8e6  # the effort of loading and setting up any method, which send
 # A first-order method has stalled if its error did not halve while its effort grew by the factor below, and reached so
 # many passes. Where pivots are cheap they are a better use of the time, and the last number is effort enough.
 STALL_WINDOW, STALL_PASSES, SMALL_STALL_EFFORT = 30.0, 2e5, 5e8
+BASIS_LINE_EFFORT = 1000  # for each row and column, to set up a basis and take enough pivots to show a trend
 SPARSE_FILL = 2  # pivots from the slack basis are given up once a factor is this many times the size of the program
 
 
@@ -88,7 +89,8 @@ class ColdSimplex(Gamble):
     """
 
     def __init__(self, setting: Setting, trial_passes: float, doubt: float) -> None:
-        super().__init__("cold simplex", setting, trial_passes, doubt)
+        set_up = BASIS_LINE_EFFORT * sum(setting.transform.program.pattern.shape) / max(setting.pass_work, 1)
+        super().__init__("cold simplex", setting, max(trial_passes, set_up), doubt)
         self.label = "simplex"
 
     def _build(self) -> Method:

@@ -14,6 +14,7 @@ from agppa_kernels.runtime.arrays import Vec, Words
 from agppa_kernels.sparse import Rows
 
 SHORTEST_RUN, LONGEST_RUN = 3, 1e9  # epochs
+PACKING_DELAY = 3  # passes that packing takes beyond the two that it makes, as it writes all over new memory
 ACCELERATED, PLAIN = 0.5, 0.0  # the growth of 1 / theta in an epoch
 
 
@@ -28,6 +29,7 @@ class Approx:
         if not problem.packed:
             problem.packed.append(pack_blocks(_with_repeats(problem.K, self._kinked), random))
             problem.usage.add(2 * problem.pass_work)
+            problem.usage.wait(PACKING_DELAY * problem.pass_work)
         self._blocks = problem.packed[0]
         self._longest = _run_length(problem, total_curvature(self._blocks))
         self._run_length = max(SHORTEST_RUN, math.ceil(problem.run_share * self._longest))

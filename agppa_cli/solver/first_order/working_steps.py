@@ -24,6 +24,7 @@ from agppa_kernels.runtime.arrays import Idx, Vec, Words
 FIRST_SIGMA = 30.0  # with ||A|| <= 1, a smaller one gives steps that cost less than setting them up
 STEP_BY_NORM = ("adares", "katyusha")  # their step sizes come from ||K||
 REPORT_PASSES = 50  # the least work between two points of one step that are measured, at one pass each
+SET_LINE_EFFORT = 60  # of copying the vectors of a working set and setting up a method on it, for each row and column
 CARRIED_ON = 0.4  # the share of the last move of u that the next step begins with
 
 
@@ -73,6 +74,7 @@ class WorkingSteps:
     def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec, resuming: bool) -> Reporting[Iterate]:
         """On the working set, from its part of ``u``."""
         small, usage = working.restrict(), problem.usage
+        usage.wait(SET_LINE_EFFORT * sum(small.shape))
         if not small.K.nonzeros:
             usage.add(0, iterations=1)
             yield None
