@@ -38,9 +38,8 @@ def allocate(lp: Program) -> Workspace:
         saved=np.empty(SAVED_PER_ITEM * items(lp), ENTRY),
         tally=tally,
     )
-    of_rows, of_columns = (lp.row_lower, lp.row_upper, lp.c[:0]), (lp.lower, lp.upper, lp.c)
-    open_lines(w, 0, 0, *map(for_kernel, of_rows), column_lengths(lp.A.columns, m))
-    open_lines(w, m, lp.A.nnz, *map(for_kernel, of_columns), np.diff(lp.A.columns.start))
+    open_lines(w, 0, 0, column_lengths(lp.A.columns, m), *map(for_kernel, (lp.row_lower, lp.row_upper, lp.c[:0])))
+    open_lines(w, m, lp.A.nnz, np.diff(lp.A.columns.start), *map(for_kernel, (lp.lower, lp.upper, lp.c)))
     return w
 
 

@@ -17,7 +17,7 @@ STEPS_AT_ONCE = 8  # no reduction takes more steps, nor saves more than 3 (m + n
 
 
 @kernel
-def open_lines(w: Workspace, first: int, start: int, lower: Vec, upper: Vec, cost: Vec, sizes: Idx) -> None:
+def open_lines(w: Workspace, first: int, start: int, sizes: Idx, lower: Vec, upper: Vec, cost: Vec) -> None:
     """Set up zeroed lines from ``first`` on, with room from entry ``start`` on. They are rows if ``cost`` is empty."""
     for k in range(sizes.size):
         line = w.lines[first + k]

@@ -39,8 +39,9 @@ def variables(tmp_path):
     shutil.copy(PACKAGE / "__init__.py", package)
     for part in ("runtime", "compiler"):
         shutil.copytree(PACKAGE / part, package / part)
-    (package / "first_order").mkdir()
-    shutil.copy(PACKAGE / "first_order" / "lanes.py", package / "first_order")
+    for declarations in ("first_order/lanes.py", "factor/quads.py"):
+        (package / declarations).parent.mkdir()
+        shutil.copy(PACKAGE / declarations, package / declarations)
     (package / "callee.py").write_text(CALLEE.format(1))
     (package / "deep" / "__init__.py").touch()
     (package / "deep" / "caller.py").write_text(CALLER)
