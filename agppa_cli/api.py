@@ -16,7 +16,7 @@ from agppa_cli.formats import solutions
 from agppa_cli.formats.atomic import atomic_file
 from agppa_cli.formats.reading import read_model_file
 from agppa_cli.formats.solutions.stored import StoredSolution
-from agppa_cli.lp.arguments import bound_vector, finite_vector, own_matrix, symmetric_matrix, unique_names
+from agppa_cli.lp.arguments import bound_vector, finite_vector, is_text, own_matrix, symmetric_matrix, unique_names
 from agppa_cli.lp.conflict import Conflict, conflict_of
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix
@@ -97,6 +97,8 @@ def build_model(
         raise ValueError(f"offset must be a finite number, not {offset!r}")
     if not isinstance(maximize, bool | np.bool_):
         raise ValueError(f"maximize must be True or False, not {maximize!r}")
+    if not is_text(name):
+        raise ValueError(f"name must be text, not {name!r}")
     return Model(
         matrix,
         costs,

@@ -18,7 +18,7 @@ THREAD_VARIABLES = (
 )
 
 # The limit holds for the whole process, so solves in several threads share one: the first sets it, the last lifts it.
-_lock = threading.Lock()
+_lock = threading.RLock()  # a Ctrl-C at the wrong moment can leave it held, which must not stop the next solve
 _limit = ExitStack()
 _solves = 0
 

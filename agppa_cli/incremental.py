@@ -1,5 +1,6 @@
 """``Solver``: edit a model and solve it again, from what the last solve learnt."""
 
+import copy
 import dataclasses
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
@@ -31,7 +32,8 @@ class Solver:
 
     Indices are lists or arrays of distinct whole numbers from 0. A matrix is dense or in any SciPy sparse format.
     A bound is a vector, one number for all, or None for no bound.
-    A bad edit raises a ValueError that names the argument, and changes nothing.
+    A bad edit raises a ValueError that names the argument, and changes nothing. After a Ctrl-C, an edit has happened
+    whole or not at all. Copies and pickles are independent Solvers.
     """
 
     def __init__(self, model: Model, options: Options | None = None, **option_values: Any) -> None:
@@ -43,6 +45,14 @@ class Solver:
             None,
             0,
         )  # the memory that a solve takes with those rows and columns
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle leaves the factor behind, and goes on from the basis of the last point."""
+        return vars(self) | {"_standing": None, "_sized": (None, 0)}
+
+    def __copy__(self) -> "Solver":
+        """Two Solvers cannot share a model, so this is a deep copy too."""
+        return copy.deepcopy(self)
 
     @property
     def model(self) -> Model:

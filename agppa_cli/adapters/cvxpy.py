@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from agppa_cli.adapters.advice import warn_if_rough
 from agppa_cli.api import build_model, solve
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.result import Result, Status
@@ -72,6 +73,7 @@ class Agppa(ConicSolver):
         earlier = cache.get(NAME) if warm_start else None
         fits = earlier is not None and (earlier.duals.size, earlier.x.size) == model.A.shape
         result = solve(model, warm_start=earlier if fits else None, **options)
+        warn_if_rough(result)
         answer = {"status": _status(result), "result": result}
         if solution := result.solution:
             cache[NAME] = solution

@@ -71,7 +71,8 @@ class Agppa(solvers.Solver[None]):
         model = _model(matrices, source.objective.sense == "max")
         result = _solve(model, options, log_fn)
         self.infeasible = (model, result, matrices.clabels) if result.status == "infeasible" else None
-        logging.getLogger("linopy").log(logging.INFO if result.status == "optimal" else logging.WARNING, result.message)
+        is_plain = result.status == "optimal" and not (result.solution and result.solution.rough)
+        logging.getLogger("linopy").log(logging.INFO if is_plain else logging.WARNING, result.message)
         solution = constants.Solution()
         if point := result.solution:
             primal = _by_label(point.x, matrices.vlabels, source.shape[1])

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from agppa_cli.adapters.advice import warn_if_rough
 from agppa_cli.api import build_model, options_with, solve
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.options import Options
@@ -62,6 +63,7 @@ class Agppa(pulp.LpSolver):
         variables, constraints, options = lp.variables(), _constraints(lp), self._options()
         start = [variable.varValue or 0.0 for variable in variables] if self.optionsDict["warmStart"] else None
         result = lp.solverModel = solve(_model(lp, variables, constraints), options, warm_start=start)
+        warn_if_rough(result)
         _assign(variables, constraints, result.solution)
         feasible = result.solution is not None and bool(result.solution.residuals.primal <= options.tol)
         if PULP_4:

@@ -41,6 +41,7 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
     with startup.importing():
         from agppa_cli.formats.nl.sol import write_sol
         from agppa_cli.formats.reading import read_nl_file
+        from agppa_cli.solver.result import ROUGH_PRICES
 
         display = solve_display(clock.elapsed, options.tol, values["quiet"], values["verbose"])
     signals.report_to(display.note, display.close)
@@ -51,7 +52,8 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
             display.warn(warning)
         with blaming(printable(f"{stub}.nl")):
             result = _solve(model, options, display)
-    message = [printable(line) for line in (_verdict(result, header.integers > 0), *warnings)]
+    advice = [ROUGH_PRICES.format("tol=1e-8")] if result.solution and result.solution.rough else []
+    message = [printable(line) for line in (_verdict(result, model.is_relaxation), *warnings, *advice)]
     write_sol(f"{stub}.sol", header, model, result, message)
     click.echo("\n".join(message))  # and the exit code is 0, or the caller would not read the status
 

@@ -32,11 +32,12 @@ ERROR_WORDS = {
     "gap": ("primal against dual objective", "", ""),
     "objective": ("stated against computed objective", "", ""),
 }
-# These may be 100 times the tolerance.
+# These have no unit. All but the last may be 100 times the tolerance.
 LINE_WORDS = {
     "row": "the worst row{}, over its own terms",
     "column": "the worst reduced cost{}, over its own terms",
     "worth": "the violations at their prices, over the objective",
+    "own_gap": "the gap, over the objective alone",
 }
 
 
@@ -72,18 +73,23 @@ def command(context: click.Context, /, solution: str, tol: float, as_json: bool,
         raise FileError(f"{printable(solution)}: holds only a basis; give it to solve as --warm-start")
     if stored.maximize not in (None, model.maximize):
         reports.warn(f"{solution} was solved in the other sense: add --{'maximize' if stored.maximize else 'minimize'}")
+    if stored.x is not None and (flaw := reports.rounding_flaw(model, stored.x) if stored.duals is not None else None):
+        raise FileError(f"{input_label(values['model'])}: {flaw}")
     report = _report(model, stored, tol)
+    if (integrality := report["integrality"]) and not integrality["holds"]:
+        reports.warn(_not_integral(integrality))
     reports.show(report, _rows(report), as_json)
     context.exit(0 if report["passed"] else exit_codes.UNFINISHED)
 
 
 def _report(model: "Model", stored: "StoredSolution", tol: float) -> dict[str, Any]:
-    from agppa_cli.lp.verification import verify_certificate, verify_point
+    from agppa_cli.lp.verification import verify_certificate, verify_integrality, verify_point
 
     point = None if stored.x is None else verify_point(model, stored.x, stored.duals, stored.objective)
     proof = None if stored.certificate is None else verify_certificate(model, stored.certificate, stored.status)
     failures = (point.failures(tol) if point else []) + (["certificate"] if proof and not proof.holds else [])
     worst = point.worst if point else {}
+    integrality = None if stored.x is None else verify_integrality(model, stored.x, tol)
     return {
         "passed": not failures,
         "failures": failures,
@@ -99,7 +105,15 @@ def _report(model: "Model", stored: "StoredSolution", tol: float) -> dict[str, A
             name: [entry._asdict() for entry in worst.get(name, ())] for name, words in ERROR_WORDS.items() if words[1]
         },
         "certificate": proof._asdict() if proof else None,
+        "relaxation": model.is_relaxation,
+        "integrality": integrality._asdict() if integrality else None,
     }
+
+
+def _not_integral(found: dict[str, Any]) -> str:
+    others = f", and {found['fractional'] - 1:,} more are not whole" if found["fractional"] > 1 else ""
+    column = f"the integer column {found['name']} is {found['value']:.10g}"
+    return f"integrality does not hold: {column}{others}, so the point solves only the relaxation"
 
 
 def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -108,7 +122,8 @@ def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield from _point_rows(report)
     if proof := report["certificate"]:
         yield "certificate", f"{proof['kind']}: {proof['reason']}"
-    yield "verdict", _verdict(report)
+    is_relaxed = report["passed"] and report["relaxation"]
+    yield "verdict", _verdict(report) + (", in the relaxation" if is_relaxed else "")
 
 
 def _point_rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -125,7 +140,8 @@ def _point_rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for name, line in report["lines"].items():
         if line:
             words = LINE_WORDS[name].format(f", {line['name']}" if line["name"] else "")
-            mark = ": above 100 times the tolerance" if name in report["failures"] else ""
+            limit = "the tolerance" if name == "own_gap" else "100 times the tolerance"
+            mark = f": above {limit}" if name in report["failures"] else ""
             yield "", f"{name:<9}  {line['error']:.2e}  {words}{mark}"
     for name, entries in report["worst"].items():
         _, label, noun = ERROR_WORDS[name]

@@ -13,6 +13,7 @@ from agppa_cli.text import printable
 
 if TYPE_CHECKING:
     from agppa_cli.lp.model import Model
+    from agppa_kernels.runtime.arrays import Vec
 
 REPORT_VERSION = 1  # of the JSON; new fields leave it as it is
 
@@ -54,4 +55,15 @@ def convexity_flaw(model: "Model") -> str | None:
     from agppa_cli.solver.quadratic import admission
     from agppa_cli.tasks import finish
 
-    return finish(admission.convexity_flaw(model, machine_bytes()))
+    return finish(admission.convexity_flaw(model, model.minimization(), machine_bytes()))
+
+
+def rounding_flaw(model: "Model", x: "Vec") -> str | None:
+    """One sentence if x may be a saddle point of a Q that rounding has made indefinite."""
+    if model.hessian is None:
+        return None
+    from agppa_cli.machine import machine_bytes
+    from agppa_cli.solver.quadratic import admission
+    from agppa_cli.tasks import finish
+
+    return finish(admission.rounding_flaw(model.minimization(), x, machine_bytes()))

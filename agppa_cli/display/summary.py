@@ -7,7 +7,7 @@ import numpy as np
 from agppa_cli.display.units import counted, duration
 from agppa_cli.formats.solutions import RunTimes
 from agppa_cli.lp.model import Model
-from agppa_cli.solver.result import Result, Solution
+from agppa_cli.solver.result import ROUGH_PRICES, Result, Solution
 from agppa_cli.text import printable
 
 TABLE_ROWS = 14  # with the summary, they fit a terminal of 24 lines
@@ -45,11 +45,15 @@ def outcome_rows(model: Model, result: Result, tol: float, reason: str, explanat
     rows = [("status", str(result.status))]
     if result.status != "optimal":
         rows += [("reason", reason), *explanation]
+    if model.is_relaxation:
+        rows.append(("model", "the relaxation: its integer columns were taken as continuous"))
     if solution := result.solution:
         rows.append(("objective", f"{solution.objective + 0.0:.10g}"))
         rows.append(("E2", f"{solution.e2:.2e} (the largest relative error; the tolerance is {tol:g})"))
         if result.status == "optimal":
             rows.append(("point", _kind_of_point(model, solution)))
+        if solution.rough:
+            rows.append(("accuracy", ROUGH_PRICES.format("--tol 1e-8")))
     return rows
 
 

@@ -34,6 +34,7 @@ class ProgressLog:
         rows, columns = model.matrix.shape
         fields = {"format_version": FORMAT_VERSION, "agppa": __version__, "model": source, "resumed": resumed}
         fields |= {"rows": rows, "columns": columns, "nonzeros": model.matrix.nnz, "options": asdict(options)}
+        fields |= {"relaxation": model.is_relaxation}
         with write_errors(self.path):
             self.stream = open_directly(self.path, append=resumed)
             self.stream.write(_line("start", fields))

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 INFINITE_BOUND = 1e20  # a bound of this size or more is no bound, as in MPS files
-SKEW_ROUNDING = 1e-9  # by which an entry may differ from its mirror image, beside their two diagonal entries
+# By this share of their two diagonal entries, an entry may differ from its mirror image, as after a product in float32.
+SKEW_ROUNDING = 5e-6
 MAX_INDEX = np.iinfo(np.int32).max
 
 
@@ -177,6 +178,11 @@ def _own_columns(argument: str, source: Any) -> "csc_array":
     return scipy_sparse().csc_array(copy)
 
 
+def is_text(value: object) -> bool:
+    """Whether it is a string that UTF-8 can hold, which one with half of a surrogate pair is not."""
+    return isinstance(value, str) and (value.isascii() or value == value.encode(errors="replace").decode())
+
+
 def unique_names(argument: str, value: Iterable[str] | None, size: int, prefix: str) -> Names:
     """The names given, or ``prefix`` with a number from 0."""
     if value is None:
@@ -187,7 +193,7 @@ def unique_names(argument: str, value: Iterable[str] | None, size: int, prefix: 
     if len(names) != size:
         raise ValueError(f"{argument} must have {size} entries, not {len(names)}")
     for name in names:
-        if not (isinstance(name, str) and name and name == name.strip() and "\n" not in name):
+        if not (is_text(name) and name and name == name.strip() and "\n" not in name):
             raise ValueError(f"{argument} must hold one-line strings with no blank at either end, not {name!r}")
         if name in seen:
             raise ValueError(f"{argument} holds {name!r} twice")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from agppa_cli.lp.sparse import Matrix
+from agppa_cli.tasks import Task
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 # BLAS is faster than the sparse product if the block has at least this many columns, and this share of its entries.
@@ -14,17 +15,20 @@ class WithDenseBlock(Matrix):
 
     def __init__(self, Q: Matrix, linked: Mask) -> None:
         super().__init__(Q.data, Q.indices, Q.indptr, Q.shape[0])
-        self.diagonal_and_rest = Q.diagonal_and_rest
-        self._linked, self._block = np.flatnonzero(linked), Q.diagonal_and_rest[1].principal(linked).dense()
+        self.diagonal, self.off_diagonal = Q.diagonal, Q.off_diagonal
+        self._linked, self._block = np.flatnonzero(linked), Q.off_diagonal.principal(linked).dense()
 
     def times(self, x: Vec) -> Vec:
-        out = self.diagonal_and_rest[0] * x
+        out = self.diagonal * x
         out[self._linked] += self._block @ x[self._linked]
         return out
 
 
-def for_many_products(Q: Matrix) -> Matrix:
-    """The same matrix, in the form whose products are fastest."""
-    links = Q.diagonal_and_rest[1]
-    size = np.count_nonzero(linked := np.diff(links.indptr) > 0)
-    return WithDenseBlock(Q, linked) if size >= LEAST_BLOCK and links.nnz >= DENSE_SHARE * size**2 else Q
+def scaled_curvature(Q: Matrix, rows: Vec, columns: Vec) -> Task[Matrix]:
+    """diag(rows) Q diag(columns), in the form whose products are fastest. A dense Q is large, so each pass pauses."""
+    yield
+    Q = Q.scaled(rows, columns)
+    yield
+    size = np.count_nonzero(linked := np.diff(Q.off_diagonal.indptr) > 0)
+    yield
+    return WithDenseBlock(Q, linked) if size >= LEAST_BLOCK and Q.off_diagonal.nnz >= DENSE_SHARE * size**2 else Q

@@ -1,8 +1,7 @@
-"""How well a point meets each single row and column, whatever the size of the others and the model's units.
+"""The tests of a point that have no unit: of each row, of each column, and of the objective.
 
-A line's error is its violation over the size of its own terms. Where those all vanish, so that any violation would be
-total, a floor stands in: the line's largest entry times a small value of its x or y. "Small" is 1 at most, and less if
-the model's own numbers say that values are smaller than that.
+One principle covers all three. An error is divided by the size of its own terms, which has the same unit. Where those
+terms all vanish, so that any error would be total, a floor stands in: their size at the model's reference point.
 """
 
 from functools import cached_property
@@ -10,16 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.matrices import line_norms, slices
+from agppa_cli.lp.matrices import line_norms
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.residuals import Measurement, Products, right_hand_side
-from agppa_cli.lp.scaling import ruiz_factors, typical
-from agppa_cli.tasks import finish
+from agppa_cli.lp.reference_point import gradient_sizes, reference_point
+from agppa_cli.lp.residuals import Measurement, Products, term_sums
+from agppa_cli.lp.scaling import typical
 from agppa_kernels.residuals import TINY, worst_column, worst_row
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.sparse import term_sizes
 
 LINE_TOLS = 100.0  # a single line, or the objective, may be off by this many times the tolerance on E2
+ROUNDING_SHARE = 1e-5  # of its floor is added to an objective, so that one that nearly cancels needs no endless digits
 
 
 class Worst(NamedTuple):
@@ -39,33 +39,27 @@ LEAST_FLOORS, MOST_FLOORS = Floors(np.zeros(1), np.zeros(1), TINY), Floors(np.on
 
 
 class Lines:
-    def __init__(self, program: Program, ruiz: tuple[Vec, Vec] | None = None) -> None:
-        self._program, self._ruiz = program, ruiz
+    def __init__(self, program: Program) -> None:
+        self._program = program
 
     @cached_property
     def floors(self) -> Floors:
-        program, height = self._program.stacked, self._program.A.shape[0]  # a column's entries include those of Q
-        rows, columns = self._ruiz or finish(ruiz_factors(self._program.A))
-        x_size = _typical_x(self._program, rows, columns)
-        costs = (
-            program.c if self._program.Q is None else np.abs(program.c) + abs(self._program.Q).times(x_size * columns)
-        )
-        y_size = typical(columns * costs)
-        # Scaled, a line's largest entry is about 1, and its x or y has about the typical size.
-        of_rows, of_columns = line_norms(program.A, np.ones(program.A.shape[0]), np.ones_like(columns), True)
-        of_rows = of_rows[:height]
-        for floor, size, factors in ((of_rows, x_size, rows), (of_columns, y_size, columns)):
-            for part in slices(floor.size):
-                floor[part] = np.minimum(np.minimum(floor[part], 1.0), size / factors[part])
-        return Floors(of_rows, of_columns, min(x_size * y_size, 1.0) if costs.any() else 1.0)
+        """No floor is above 1, or above its line's largest entry, so large units make no test weaker than E2's."""
+        program, (x, y) = self._program, reference_point(self._program)
+        gradient = gradient_sizes(program, x)
+        of_rows, of_columns = np.zeros(y.size), gradient - np.abs(program.c)
+        term_sizes(program.A.columns, y, x, of_columns, of_rows)
+        with np.errstate(invalid="ignore"):  # a column with neither a cost nor a size
+            objective = min(typical(gradient * x), 1.0)
+        row_caps, column_caps = line_norms(program.A, np.ones(y.size), np.ones(x.size), largest=True)
+        if program.Q is not None:
+            np.maximum(column_caps, program.Q.diagonal, out=column_caps)
+        for floor, cap in ((of_rows, row_caps), (of_columns, column_caps)):
+            np.minimum(floor, np.minimum(cap, 1.0, out=cap), out=floor)
+        return Floors(of_rows, of_columns, objective)
 
     def terms(self, point: Point) -> Products:
-        """|A| |x| and |A|' |y| + |Q| |x|"""
-        sizes = Products(np.zeros(point.y.size), np.zeros(point.x.size))
-        term_sizes(self._program.A.columns, point.y, point.x, sizes.priced, sizes.activity)
-        if Q := self._program.Q:
-            term_sizes(Q.columns, point.x, point.x, sizes.priced, np.zeros(point.x.size))
-        return sizes
+        return term_sums(self._program, point)
 
     def worst(self, point: Point, products: Products) -> tuple[Worst, Worst]:
         """The row furthest outside its bounds, and the column whose reduced cost is furthest from an allowed sign."""
@@ -77,15 +71,22 @@ class Lines:
         column = worst_column(products.priced, lp.c, lp.lower, lp.upper, terms.priced, floors.columns)
         return Worst(*row), Worst(*column)
 
+    def gap(self, measured: Measurement, floors: Floors | None = None) -> float:
+        """The gap between the primal and the dual objective, relative to their sizes."""
+        primal, dual = measured.primal_value, measured.dual_value
+        return self.share_of_objective(abs(primal - dual), abs(primal) + abs(dual), floors)
+
     def worth(self, measured: Measurement, constant: float = 0.0, floors: Floors | None = None) -> float:
         """What the violations are worth at the point's own prices, relative to the objective plus constant."""
-        return measured.worth / self.objective_size(measured, constant, floors)
+        return self.share_of_objective(measured.worth, abs(measured.primal_value + constant), floors)
 
-    def objective_size(self, measured: Measurement, constant: float = 0.0, floors: Floors | None = None) -> float:
-        return (floors or self.floors).objective + abs(measured.primal_value + constant)
+    def objective_size(self, measured: Measurement) -> float:
+        return abs(measured.primal_value) or self.floors.objective
 
+    def share_of_objective(self, error: float, size: float, floors: Floors | None = None) -> float:
+        """It is small if the error is small beside the objective's ``size``, or if both are small beside the floor.
 
-def _typical_x(program: Program, rows: Vec, columns: Vec) -> float:
-    b = right_hand_side(program)
-    b *= rows
-    return typical(b if b.any() else np.concatenate((program.lower / columns, program.upper / columns)))
+        The floor is not simply added to the size, as it would then excuse an error in any objective that is below it.
+        """
+        floor = (floors or self.floors).objective
+        return min(error / (size + ROUNDING_SHARE * floor + TINY), max(error, size) / floor)

@@ -9,8 +9,8 @@ import numpy as np
 from agppa_cli.lp.coupling import Coupling
 from agppa_cli.lp.matrices import without_repeated_values
 from agppa_cli.lp.names import Names
-from agppa_cli.lp.sparse import Matrix
-from agppa_kernels.runtime.arrays import Vec
+from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_kernels.runtime.arrays import Mask, Vec
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -61,6 +61,16 @@ class Program:
         assert self.Q is not None
         lower, upper = (np.append(bounds, np.zeros(self.c.size)) for bounds in (self.row_lower, self.row_upper))
         return Program(self.A.above(self.Q), self.c, lower, upper, self.lower, self.upper, self.offset)
+
+    @property
+    def curved(self) -> Mask:
+        """The columns that Q touches."""
+        return np.zeros(self.c.size, bool) if self.Q is None else np.diff(self.Q.indptr) > 0
+
+    @property
+    def known_costs(self) -> Vec:
+        """The gradient where it is the same for all x. Elsewhere it is NaN, so that no comparison with it holds."""
+        return self.c if self.Q is None else np.where(self.curved, np.nan, self.c)
 
     def gradient(self, x: Vec) -> Vec:
         """c + Qx"""
@@ -126,6 +136,11 @@ class Model:
         Q: csc_array | None = None
     else:
         Q: "csc_array | None" = _SciPyOnRequest("Q", optional=True)
+    integers: Mask | None = None  # the columns that a file declared integer, if any. They are solved as continuous
+
+    @property
+    def is_relaxation(self) -> bool:
+        return self.integers is not None and bool(self.integers.any())
 
     @property
     def hessian(self) -> Matrix | None:
@@ -175,7 +190,7 @@ class Model:
         return self.with_fields(A=without_repeated_values(self.matrix))
 
     def minimization(self) -> Program:
-        c, Q = -self.c if self.maximize else self.c, self.hessian
+        c, Q = for_kernel(-self.c if self.maximize else self.c), self.hessian
         Q = Q.with_values(-Q.data) if Q and self.maximize else Q
-        bounds = self.row_lower, self.row_upper, self.lower, self.upper
-        return Program(self.matrix, c, *bounds, self.sense * self.offset, Q)
+        row_lower, row_upper, lower, upper = map(for_kernel, (self.row_lower, self.row_upper, self.lower, self.upper))
+        return Program(self.matrix, c, row_lower, row_upper, lower, upper, self.sense * self.offset, Q)

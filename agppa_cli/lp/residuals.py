@@ -10,11 +10,14 @@ from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_kernels.residuals import column_sums, keep_supported, largest_finite_sizes, row_sums
 from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.sparse import term_sizes
 
 ResidualName = Literal["e1", "e2", "e3"]
 
 # The rows' terms estimate the error of c'x itself. The columns' belong to the dual objective, and count for less.
 COLUMN_WORTH = 0.1
+# Under a quadratic objective, a reduced cost below this share of its terms is their rounding error, and counts as 0.
+ROUNDED_AWAY = 5e-14
 
 
 class Residuals(NamedTuple):
@@ -41,6 +44,8 @@ class Measurement(NamedTuple):
     worth: float  # an estimate of how far the objective is from the optimum
     residuals: Residuals
     dual_share: float  # of the gap's terms: the columns', which come from errors in the reduced costs
+    cost_norm: float  # ||c + Qx||
+    column_worth: float  # the size of the columns' terms in the gap
 
     def error(self, name: ResidualName = "e2") -> float:
         if not math.isfinite(self.residuals.e2):
@@ -87,18 +92,28 @@ def right_hand_side(program: Program) -> Vec:
 
 
 class Products(NamedTuple):
-    """Of a point: Ax, then A'y - Qx, so that the reduced costs are c - priced, and x'Qx."""
+    """Of a point: Ax, then A'y - Qx, so that the reduced costs are c - priced, and Qx."""
 
     activity: Vec
     priced: Vec
-    curvature: float = 0.0
+    Qx: Vec | None = None
 
     def with_curvature(self, Q: Matrix | None, x: Vec) -> "Products":
         """From those of the linear part."""
         if Q is None:
             return self
         Qx = Q.times(x)
-        return Products(self.activity, self.priced - Qx, float(x @ Qx))
+        return Products(self.activity, self.priced - Qx, Qx)
+
+
+def term_sums(program: Program, point: Point) -> Products:
+    """|A| |x| and |A|' |y| + |Q| |x|"""
+    x, y = map(for_kernel, point)
+    sums = Products(np.zeros(y.size), np.zeros(x.size))
+    term_sizes(program.A.columns, y, x, sums.priced, sums.activity)
+    if program.Q is not None:
+        term_sizes(program.Q.columns, x, x, sums.priced, np.zeros(x.size))
+    return sums
 
 
 class Units(NamedTuple):
@@ -128,7 +143,8 @@ class Kkt:
     def products(self, point: Point) -> Products:
         (x, y), lp = point, self.program
         if self._in_order:  # summed in the plain order, as whoever checks the last digits will
-            return Products(lp.A.times(x), lp.A.transposed_times(y)).with_curvature(lp.Q, x)
+            products = Products(lp.A.times(x), lp.A.transposed_times(y)).with_curvature(lp.Q, x)
+            return products if lp.Q is None else _without_rounding_errors(lp, point, products)
         return Products(lp.coupling.times(x)[0], lp.coupling.transposed_times(y)[0]).with_curvature(lp.Q, x)
 
     def measure(self, point: Point, products: Products | None = None) -> Measurement:
@@ -141,12 +157,30 @@ class Kkt:
         columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.reduced_cost)
         primal_square, primal_largest, row_worth, row_value = rows
         dual_square, dual_largest, column_worth, bound_value, cost = columns
-        primal_value = units.objective * (cost + products.curvature / 2) + self._shift
-        dual_value = units.objective * (row_value + bound_value - products.curvature / 2) + self._shift
+        curvature, cost_norm = self._curvature_and_cost_norm(point.x, products.Qx)
+        primal_value = units.objective * (cost + curvature / 2) + self._shift
+        dual_value = units.objective * (row_value + bound_value - curvature / 2) + self._shift
         primal_norm, dual_norm = math.sqrt(primal_square), math.sqrt(dual_square)
         gap = abs(primal_value - dual_value) / (1 + abs(primal_value) + abs(dual_value))
-        residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + self.c_norm), gap)
+        residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + cost_norm), gap)
         worth = units.objective * max(row_worth, COLUMN_WORTH * column_worth)
         sizes = primal_norm, dual_norm, primal_largest, dual_largest
         dual_share = column_worth / (row_worth + column_worth or 1.0)
-        return Measurement(primal_value, dual_value, *sizes, worth, residuals, dual_share)
+        return Measurement(
+            primal_value, dual_value, *sizes, worth, residuals, dual_share, cost_norm, units.objective * column_worth
+        )
+
+    def _curvature_and_cost_norm(self, x: Vec, Qx: Vec | None) -> tuple[float, float]:
+        """x'Qx and ||c + Qx||. Presolve moves costs, so an estimate takes ||c|| as read if that is larger."""
+        if Qx is None:
+            return 0.0, self.c_norm
+        gradient = self.program.c + Qx
+        size = norm(gradient) if self._in_order else max(norm(gradient * self._units.reduced_cost), self.c_norm)
+        return float(x @ Qx), size
+
+
+def _without_rounding_errors(program: Program, point: Point, products: Products) -> Products:
+    """Unlike a basis, an active set cannot make Qx exact, and a far bound would magnify its last digits."""
+    terms = np.abs(program.c) + term_sums(program, point).priced
+    is_rounding = np.abs(program.c - products.priced) <= ROUNDED_AWAY * terms
+    return products._replace(priced=np.where(is_rounding & (terms < np.inf), program.c, products.priced))

@@ -67,7 +67,15 @@ def without_remote_bounds(program: Program) -> Program:
     sides = (program.row_lower, program.row_upper), (program.lower, program.upper)
     if all(survey_bounds(*side)[1] < REMOTE for side in sides):
         return program
-    (row_lower, row_upper), (lower, upper) = (
-        (np.where(low <= -REMOTE, -np.inf, low), np.where(high >= REMOTE, np.inf, high)) for low, high in sides
-    )
+    return without_far_bounds(program, REMOTE, REMOTE)
+
+
+def without_far_bounds(program: Program, of_rows: Vec | float, of_columns: Vec | float) -> Program:
+    """The relaxation that lacks the bounds that let a row or a column go this far from 0."""
+    row_lower, row_upper = _opened(program.row_lower, program.row_upper, of_rows)
+    lower, upper = _opened(program.lower, program.upper, of_columns)
     return replace(program, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
+
+
+def _opened(lower: Vec, upper: Vec, far: Vec | float) -> tuple[Vec, Vec]:
+    return np.where(lower <= -far, -np.inf, lower), np.where(upper >= far, np.inf, upper)

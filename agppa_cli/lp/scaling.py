@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.curvature import for_many_products
+from agppa_cli.lp.curvature import scaled_curvature
 from agppa_cli.lp.matrices import leanest_rows, line_norms
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Units, norm, right_hand_side
@@ -49,7 +49,6 @@ class Scaled(NamedTuple):
     x_unit: Vec
     y_unit: Vec
     objective_unit: float
-    ruiz: tuple[Vec, Vec] | None = None  # the factors of the first stage, if they serve ``Lines`` too
 
     def restore(self, point: Point) -> Point:
         return Point(point.x * self.x_unit, point.y * self.y_unit)
@@ -69,14 +68,14 @@ def unscaled(program: Program) -> Scaled:
 def equilibrate(program: Program) -> Task[Scaled]:
     """Ruiz rounds, one Pock-Chambolle round (which leaves ||A|| <= 1), then b and c scaled to norm 1."""
     A = program.A
-    ruiz = yield from ruiz_factors(A)
-    rows, columns = (factors.copy() for factors in ruiz)
+    rows, columns = yield from ruiz_factors(A)
     _divide_by_root_norms(A, rows, columns, largest=False)
     b_norm = _bulk_norm(rows * right_hand_side(program))
     c_norm = _bulk_norm(columns * program.c)
     if program.Q is not None:
         b_norm, c_norm = _balance_curvature(program, program.Q, columns, b_norm)
     x_unit, row_factor = columns * b_norm, rows / b_norm
+    Q = program.Q and (yield from scaled_curvature(program.Q, x_unit, columns / c_norm))
     scaled = ScaledProgram(
         A,
         rows,
@@ -87,14 +86,14 @@ def equilibrate(program: Program) -> Task[Scaled]:
         lower=program.lower / x_unit,
         upper=program.upper / x_unit,
         offset=program.offset / (b_norm * c_norm),
-        Q=program.Q and for_many_products(program.Q.scaled(x_unit, columns / c_norm)),
+        Q=Q,
     )
-    return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm, ruiz)
+    return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm)
 
 
 def _balance_curvature(program: Program, Q: Matrix, columns: Vec, b_norm: float) -> tuple[float, float]:
     """The norms of x and of the gradient. The factors of the columns that A does not touch are set from Q, in place."""
-    diagonal = np.maximum(Q.diagonal_and_rest[0], 0.0)
+    diagonal = np.maximum(Q.diagonal, 0.0)
     is_apart = (np.diff(program.A.indptr) == 0) & (diagonal > 0)
     columns[is_apart] = np.sqrt(typical((diagonal * columns**2)[~is_apart], diagonal) / diagonal[is_apart])
     curvature, costs = diagonal * columns**2, columns * program.c

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from agppa_kernels.rearranging import drop_zeros, join_rows, transpose
+from agppa_kernels.rearranging import drop_diagonal, drop_zeros, join_rows, read_diagonal, transpose, write_dense
 from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.arrays import Int32, Mask, Vec
-from agppa_kernels.sparse import Rows, multiply_in_order, multiply_transposed
+from agppa_kernels.sparse import Rows, multiply_in_order, multiply_transposed, scale_entries
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -27,12 +27,20 @@ class Matrix:
 
     @classmethod
     def of(cls, matrix: "Matrix | csc_array") -> "Matrix":
-        """One that shares its arrays with a SciPy array, if that is by columns and has 32-bit indices."""
+        """One that shares its arrays with a SciPy array, if that is by columns and kernels can take them."""
         if isinstance(matrix, Matrix):
-            return matrix
-        matrix = matrix.tocsc()
-        indices, indptr = (np.ascontiguousarray(part, np.int32) for part in (matrix.indices, matrix.indptr))
-        return cls(matrix.data[: indptr[-1]], indices[: indptr[-1]], indptr, matrix.shape[0])
+            flags = matrix.indices.flags.carray and matrix.indptr.flags.carray
+            if flags and (matrix.data.flags.carray or matrix.data.strides == (0,)):
+                return matrix
+        else:
+            matrix = matrix.tocsc()
+        indices, indptr = (np.require(part, np.int32, ("C", "A", "W")) for part in (matrix.indices, matrix.indptr))
+        data = matrix.data[: indptr[-1]]
+        return cls(data if data.strides == (0,) else for_kernel(data), indices[: indptr[-1]], indptr, matrix.shape[0])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle leaves out what is cached, which would no longer share the arrays' memory."""
+        return Matrix, (self.data, self.indices, self.indptr, self.shape[0])
 
     @classmethod
     def of_entries(cls, rows: Int32, columns: Int32, values: Vec, shape: tuple[int, int]) -> "Matrix":
@@ -80,7 +88,9 @@ class Matrix:
 
     def scaled(self, rows: Vec, columns: Vec) -> "Matrix":
         """diag(rows) self diag(columns)"""
-        return self.with_values(self.data * rows[self.indices] * np.repeat(columns, np.diff(self.indptr)))
+        values = np.empty(self.nnz)
+        scale_entries(self.columns, columns, rows, values)
+        return self.with_values(values)
 
     def above(self, other: "Matrix") -> "Matrix":
         """This matrix's rows, and then the other's."""
@@ -98,12 +108,19 @@ class Matrix:
         return Matrix.with_columns(Rows(start.copy(), index.copy(), values.copy()), self.shape[0])
 
     @functools.cached_property
-    def diagonal_and_rest(self) -> "tuple[Vec, Matrix]":
-        """Of a square matrix: its diagonal, and the matrix without it."""
-        diagonal, is_on = np.zeros(self.shape[1]), self.indices == self.owners()
-        diagonal[self.indices[is_on]] = self.data[is_on]
-        starts = self.indptr - np.searchsorted(np.flatnonzero(is_on), self.indptr).astype(np.int32)
-        return diagonal, Matrix(self.data[~is_on], self.indices[~is_on], starts, self.shape[0])
+    def diagonal(self) -> Vec:
+        """Of a square matrix."""
+        diagonal = np.zeros(self.shape[1])
+        read_diagonal(self.columns, diagonal)
+        return diagonal
+
+    @functools.cached_property
+    def off_diagonal(self) -> "Matrix":
+        """A square matrix without its diagonal."""
+        size = self.nnz - read_diagonal(self.columns, np.zeros(self.shape[1]))
+        out = Rows(np.empty(self.indptr.size, np.uint32), np.empty(size, np.uint32), np.empty(size))
+        drop_diagonal(self.columns, out)
+        return Matrix.with_columns(out, self.shape[0])
 
     def principal(self, kept: Mask) -> "Matrix":
         """The part of a square matrix in the marked rows and columns."""
@@ -117,7 +134,7 @@ class Matrix:
 
     def dense(self) -> Vec:
         transposed = np.zeros(self.shape[::-1])
-        transposed[self.owners(), self.indices] = self.data
+        write_dense(self.columns, transposed)
         return transposed.T
 
     def __abs__(self) -> "Matrix":

@@ -15,6 +15,7 @@ from agppa_cli.lp.rounding import without_residue
 from agppa_kernels.runtime.arrays import Vec
 
 WORST_SHOWN = 5
+UNITLESS_TOLS = {"row": LINE_TOLS, "column": LINE_TOLS, "worth": LINE_TOLS, "own_gap": 1.0}  # times the tolerance
 
 
 class Violation(NamedTuple):
@@ -35,18 +36,35 @@ class PointReport:
     e2: float | None  # None without duals
     errors: dict[str, float]  # relative, each to be held against the tolerance; only those that the file allows
     worst: dict[str, list[Violation]]  # by the error that they cause
-    lines: dict[str, Line]  # "row", "column" and "worth", each to be held against LINE_TOLS times the tolerance
+    lines: dict[str, Line]  # the tests that have no unit, each to be held against its multiple in UNITLESS_TOLS
 
     def failures(self, tol: float) -> list[str]:
         """The tests of single lines are named only where they find what the others miss."""
         failed = [name for name, error in self.errors.items() if not error <= tol]  # a NaN fails
-        return failed or [name for name, line in self.lines.items() if not line.error <= LINE_TOLS * tol]
+        return failed or [name for name, line in self.lines.items() if not line.error <= UNITLESS_TOLS[name] * tol]
 
 
 class CertificateReport(NamedTuple):
     kind: Kind
     holds: bool
     reason: str
+
+
+class Integrality(NamedTuple):
+    holds: bool
+    fractional: int  # the integer columns that are further than the tolerance from a whole number
+    name: str  # of the furthest
+    value: float
+
+
+def verify_integrality(model: Model, x: Vec, tol: float) -> Integrality | None:
+    """None if the model has no integer columns."""
+    if model.integers is None or not model.is_relaxation:
+        return None
+    columns = np.flatnonzero(model.integers)
+    distances = np.abs(x[columns] - np.round(x[columns]))
+    worst, count = int(columns[distances.argmax()]), int(np.count_nonzero(distances > tol))
+    return Integrality(not count, count, model.column_names[worst], float(x[worst]))
 
 
 @np.errstate(all="ignore")
@@ -101,8 +119,9 @@ def _lines(model: Model, kkt: Kkt, point: Point, has_duals: bool) -> dict[str, L
         Line(worst.error, names[worst.line] if worst.error else None)
         for worst, names in zip(lines.worst(point, products), (model.row_names, model.column_names), strict=True)
     )
-    worth = Line(lines.worth(kkt.measure(point, products)), None)
-    return {"row": row, "column": column, "worth": worth} if has_duals else {"row": row}
+    measured = kkt.measure(point, products)
+    worth, gap = Line(lines.worth(measured), None), Line(lines.gap(measured), None)
+    return {"row": row, "column": column, "worth": worth, "own_gap": gap} if has_duals else {"row": row}
 
 
 def _limits(values: Vec, lower: Vec, upper: Vec) -> Vec:

@@ -47,8 +47,20 @@ class Options:
         _require("threads", self.threads, whole, "a whole number, 1 or more")
         for name, choices in CHOICES.items():
             value = getattr(self, name)
-            _require(name, value, value in get_args(choices), "one of " + ", ".join(get_args(choices)))
+            _require(
+                name,
+                value,
+                isinstance(value, str) and value in get_args(choices),
+                "one of " + ", ".join(get_args(choices)),
+            )
+        is_named = isinstance(self.parameters, Mapping) and all(isinstance(name, str) for name in self.parameters)
+        _require("parameters", self.parameters, is_named, "a mapping from names to numbers")
         self.algorithm_parameters()
+
+    @property
+    def is_free(self) -> bool:
+        """Whether the methods take turns."""
+        return self.inner == "auto" and self.preset == "tuned"
 
     @property
     def needs_vertex(self) -> bool:
@@ -57,8 +69,7 @@ class Options:
     @property
     def allows_pivots(self) -> bool:
         """Whether a solve may begin with pivots from a basis."""
-        is_free = self.inner == "auto" and self.preset == "tuned" and (self.vertex != "off" or self.ranging)
-        return is_free or self.inner == "simplex"
+        return (self.is_free and (self.vertex != "off" or self.ranging)) or self.inner == "simplex"
 
     @property
     def welcomes_vertex(self) -> bool:

@@ -20,6 +20,7 @@ Status = Literal[
     "unbounded",
     "infeasible_or_unbounded",
 ]
+ROUGH_PRICES = "Single values and prices may be rough: pass {} for accurate ones."  # with the caller's words for 1e-8
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Solution:
     row_names: Names | None = field(default=None, repr=False)
     column_names: Names | None = field(default=None, repr=False)
     exact: bool = False  # whether it is a vertex, or under a quadratic objective the solution of its active set
+    rough: bool = False  # whether it is optimal, but neither exact nor accurate to 1e-8
 
     @property
     def e2(self) -> float:

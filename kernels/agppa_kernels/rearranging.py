@@ -1,7 +1,8 @@
-"""Moving the entries of a sparse matrix: transposing, sorting, dropping zeros and joining."""
+"""Moving the entries of a sparse matrix: transposing, sorting, dropping some, joining, and writing them out."""
 
 from numpy import uint64
 
+from agppa_kernels.runtime.arrays import Table, Vec
 from agppa_kernels.runtime.intrinsics import signed
 from agppa_kernels.runtime.jit import kernel
 from agppa_kernels.sparse import Rows, entry
@@ -75,3 +76,36 @@ def join_rows(left: Rows, right: Rows, shift: int, out: Rows) -> None:
             out.columns[place], out.value[place] = right.columns[k] + shift, entry(right, k)
             place += 1
     out.start[out.start.size - 1] = place
+
+
+@kernel
+def read_diagonal(K: Rows, diagonal: Vec) -> int:
+    """Write the diagonal entries of a square matrix into ``diagonal``, which is 0. Returns how many there are."""
+    count = 0
+    for i in range(diagonal.size):
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            if K.columns[k] == i:
+                diagonal[i] = entry(K, k)
+                count += 1
+    return count
+
+
+@kernel
+def drop_diagonal(K: Rows, out: Rows) -> None:
+    """Write the other entries of a square matrix into ``out``."""
+    place = 0
+    for i in range(K.start.size - 1):
+        out.start[i] = place
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            if K.columns[k] != i:
+                out.columns[place], out.value[place] = K.columns[k], entry(K, k)
+                place += 1
+    out.start[out.start.size - 1] = place
+
+
+@kernel
+def write_dense(K: Rows, out: Table) -> None:
+    """Write the entries into ``out``, which is 0."""
+    for i in range(out.shape[0]):
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            out[i, K.columns[k]] = entry(K, k)

@@ -14,8 +14,9 @@ from support.results import EXAMPLES
 
 ROOT = EXAMPLES.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Times differ from run to run, and so do the points that progress shows. The digits of an error differ between CPUs.
-PROGRESS = re.compile(r"^ +\d+\.\d\ds +\d\.\de.*\n", re.MULTILINE)
+# Times differ from run to run, and so do the lines that the clock calls for: on reading, on points and on pivots.
+# The digits of an error differ between CPUs.
+PROGRESS = re.compile(r"^ +\d+\.\d\ds +(\d\.\de|reading |simplex method: ).*\n", re.MULTILINE)
 UNSTEADY = re.compile(r" *\d[\d.]* ?m?s\b|(?<=^E2 {9})\S+", re.MULTILINE)
 # These commands need a scheduler, another tool or a file of the reader's own.
 NOT_RUN = re.compile(

@@ -1,5 +1,6 @@
 """Solves on several threads. Shares are made tiny, so that small models are split as large ones are."""
 
+import itertools
 import threading
 import time
 from importlib import import_module
@@ -12,8 +13,8 @@ from agppa_cli import crowding, solve, team
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.control import turns
 from agppa_cli.solver.control.dependable import Interior
+from agppa_cli.solver.control.gambles import FirstOrderMethod
 from agppa_cli.solver.control.table import Table
-from agppa_cli.solver.first_order.approx import Approx
 from agppa_cli.solver.linalg.analysis import analyse
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.usage import Usage
@@ -68,8 +69,7 @@ def test_a_shared_factorisation_solves_its_system(threads):
 def test_the_interior_method_runs_beside_approx_and_may_win(monkeypatch):
     monkeypatch.setattr(Interior, "price", lambda _: 1e15)
     monkeypatch.setattr(turns, "RIVAL_PRICE", np.inf)
-    usual = Approx.__call__
-    monkeypatch.setattr(Approx, "__call__", lambda *arguments: time.sleep(0.1) or usual(*arguments))
+    monkeypatch.setattr(FirstOrderMethod, "_steps", lambda _: (time.sleep(0.001) for _ in itertools.count()))
     monkeypatch.setattr(Table, "open_rows", lambda table, _: table.rows[:2])
     result = solve(model := hard_model(), threads=2, tol=1e-9, vertex="off")
     assert (result.status, list(result.inner)) == ("optimal", ["approx"]) and result.unused_seconds > 0

@@ -77,6 +77,7 @@ class Draft:
         del self.columns, self.rows
         cost, lower, upper = columns.cost[:n], columns.lower[:n], columns.upper[:n]
         self._settle_bounds(columns.names, lower, upper, columns.flags[:n])
+        is_integer = columns.flags[:n] & INTEGER != 0
         column_names = copy_names(columns.names, utf8)
         del columns
         own_names = row_names(rows.labels, rows.labelled[:m], utf8, self.warnings)
@@ -87,7 +88,8 @@ class Draft:
         maximize = self.maximize if maximize is None else maximize
         offset, title = float(self.state["offset"]), self.title.decode("utf-8" if utf8 else "latin-1")
         bounds = row_lower, row_upper, lower, upper
-        return Model(A, cost, *bounds, own_names, column_names, offset, maximize, title, Q=self._hessian(n))
+        Q, integers = self._hessian(n), is_integer if is_integer.any() else None
+        return Model(A, cost, *bounds, own_names, column_names, offset, maximize, title, Q=Q, integers=integers)
 
     def _settle_bounds(self, names: NameTable, lower: Vec, upper: Vec, flags: Bytes) -> None:
         upper[flags & UPPER_SET == 0] = np.inf

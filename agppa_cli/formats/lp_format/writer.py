@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from agppa_cli.formats import portable
 from agppa_cli.formats.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
 from agppa_cli.formats.quadratic import lower_triangle
+from agppa_cli.formats.relaxation import relaxation_comment
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.text import printable
@@ -50,6 +51,7 @@ def _sections(model: Model) -> Iterator[bytes]:
     columns, n = name_texts(model.column_names), model.c.size
     if model.name:
         yield f"\\Problem name: {printable(model.name)}\n".encode()
+    yield relaxation_comment(model, b"\\")
     yield b"Maximize\n" if model.maximize else b"Minimize\n"
     constant = SIGNS[int(model.offset < 0)] + number_texts(np.abs([model.offset]))[0] if model.offset else b""
     label = texts([portable.unused("obj", model.row_names).encode()])

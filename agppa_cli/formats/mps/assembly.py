@@ -33,7 +33,7 @@ def assemble(draft: Draft, maximize: bool | None) -> tuple[Model, list[str]]:
     objective, kinds = draft.objective(), draft.kinds
     draft.warnings.add_names("the user cut {} is dropped", draft.rows, kinds == USER_CUT)
     offset = _constant(draft, objective)
-    lower, upper = _column_bounds(draft)
+    lower, upper, integers = _column_bounds(draft)
     column_names = take_names(draft.columns.names, draft.utf8)
 
     kept = (kinds != FREE) & (kinds != USER_CUT)
@@ -47,7 +47,8 @@ def assemble(draft: Draft, maximize: bool | None) -> tuple[Model, list[str]]:
 
     maximize = _sense(draft) if maximize is None else maximize
     title = draft.title.decode("utf-8" if draft.utf8 else "latin-1")
-    model = Model(A, c, row_lower, row_upper, lower, upper, row_names, column_names, offset, maximize, title, Q=Q)
+    bounds = row_lower, row_upper, lower, upper
+    model = Model(A, c, *bounds, row_names, column_names, offset, maximize, title, Q=Q, integers=integers)
     return model, draft.warnings.messages()
 
 
@@ -73,7 +74,8 @@ def _constant(draft: Draft, objective: int) -> float:
     return 0.0 - given
 
 
-def _column_bounds(draft: Draft) -> tuple[Vec, Vec]:
+def _column_bounds(draft: Draft) -> tuple[Vec, Vec, Mask | None]:
+    """And the integer columns, if there are any."""
     lower, upper, integer = draft.given_bounds()
     integer, no_lower, no_upper = integer[: lower.size], np.isnan(lower), np.isnan(upper)
     lower[no_lower], upper[no_upper] = 0.0, np.inf
@@ -84,7 +86,7 @@ def _column_bounds(draft: Draft) -> tuple[Vec, Vec]:
     text = "column {} has a negative upper bound and no lower one, so its lower bound is -inf"
     draft.warnings.add_names(text, names, freed)
     draft.warnings.add_names(RELAXED, names, integer)
-    return lower, upper
+    return lower, upper, integer.copy() if integer.any() else None
 
 
 def _row_bounds(draft: Draft, kept: Mask) -> tuple[Vec, Vec]:

@@ -6,6 +6,7 @@ from agppa_cli.formats.mps.blocks import Run
 from agppa_cli.formats.quadratic import hessian_of
 from agppa_cli.formats.refusal import Refusal, Unreadable, quoted
 from agppa_cli.formats.tables import name_of, size_of
+from agppa_cli.lp.arguments import SKEW_ROUNDING
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.mps.quadratic import Terms, read_terms
 from agppa_kernels.runtime.arrays import Int64
@@ -55,7 +56,10 @@ class QuadraticPart:
     def _require_symmetry(self, terms: Terms, order: Int64, pairs: Int64) -> None:
         values, mirrors, twins = terms.value[order], np.zeros(order.size), np.flatnonzero(np.diff(pairs) == 0)
         mirrors[twins], mirrors[twins + 1] = values[twins + 1], values[twins]
-        if (lopsided := order[~np.isclose(values, mirrors, 1e-9, 0) & (terms.first != terms.second)[order]]).size:
+        is_diagonal, roots = terms.first == terms.second, np.zeros(size_of(self._columns))
+        roots[terms.first[is_diagonal]] = np.sqrt(np.abs(terms.value[is_diagonal]))
+        sizes = np.maximum((roots[terms.first] * roots[terms.second])[order], np.abs(values))
+        if (lopsided := order[(np.abs(values - mirrors) > SKEW_ROUNDING * sizes) & ~is_diagonal[order]]).size:
             cause = (
                 f"QMATRIX must be symmetric, but {self._entry(terms, lopsided.min())} has no equal mirror image: "
                 "a section with one triangle must be named QUADOBJ"

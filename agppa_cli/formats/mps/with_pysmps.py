@@ -48,7 +48,7 @@ def read_with_pysmps(text: bytes, expected: Model, maximize: bool | None) -> Mod
             raise
         except Exception as error:  # it has no error type of its own
             raise Refusal(None, f"pysmps fails on this file ({printable(str(error)[:200])}); {ADVICE}") from None
-    model = dataclasses.replace(model, maximize=bool(maximize), name=expected.name)
+    model = dataclasses.replace(model, maximize=bool(maximize), name=expected.name, integers=expected.integers)
     if difference := _difference(model, expected):
         raise Refusal(None, f"pysmps would misread {difference}; {ADVICE}")
     return model

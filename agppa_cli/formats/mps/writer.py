@@ -8,6 +8,7 @@ import numpy as np
 from agppa_cli.formats import portable
 from agppa_cli.formats.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
 from agppa_cli.formats.quadratic import lower_triangle
+from agppa_cli.formats.relaxation import relaxation_comment
 from agppa_cli.lp.model import Model
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.text.numbers import INFINITE
@@ -41,6 +42,7 @@ def _sections(model: Model) -> Iterator[bytes]:
     title = re.sub(
         rb"[\x00-\x20\x7f$]", b"_", model.name.encode()[: portable.STEM_LENGTH].decode(errors="ignore").encode()
     )
+    yield relaxation_comment(model, b"*")
     yield b"NAME %b\n%bROWS\n N %b\n" % (title or b"model", b"OBJSENSE\n MAX\n" * model.maximize, objective)
     for batch in batches(lower.size):
         yield joined(ROW_TYPES[np.where(lower[batch] == upper[batch], 2, from_upper[batch])], rows[batch], b"\n")

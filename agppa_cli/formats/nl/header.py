@@ -22,6 +22,7 @@ class Header(NamedTuple):
     integers: int
     row_terms: int
     objective_terms: int
+    integer_runs: tuple[slice, ...]  # of columns
 
 
 def parse_header(lines: list[bytes]) -> Header:
@@ -34,6 +35,19 @@ def parse_header(lines: list[bytes]) -> Header:
     for number, (words, least) in enumerate(zip(others, LEAST_COUNTS, strict=True), 2):
         if len(words) < least or not all(map(COUNT.fullmatch, words)):
             raise Refusal(number, f"{quoted(b' '.join(words))} should be {least} or more counts of a .nl header")
-    sizes, _, _, _, _, discrete, terms, _, _ = ([int(word) for word in words] for words in others)
+    sizes, _, _, nonlinear, _, discrete, terms, _, _ = ([int(word) for word in words] for words in others)
     options = b" ".join(first)[1:].split()
-    return Header(options, sizes[0], sizes[1], sizes[2], sum(discrete), terms[0], terms[1])
+    runs = _integer_runs(sizes[0], nonlinear, discrete)
+    return Header(options, sizes[0], sizes[1], sizes[2], sum(discrete), terms[0], terms[1], runs)
+
+
+def _integer_runs(columns: int, nonlinear: list[int], discrete: list[int]) -> tuple[slice, ...]:
+    """The columns come in four groups, each with its integers last.
+
+    They are those that are nonlinear in both rows and objectives, in rows alone, in objectives alone, and the linear.
+    """
+    in_rows, in_objectives, in_both = (*nonlinear, 0)[:3]
+    binary, general, *of_nonlinear = (*discrete, 0, 0, 0)[:5]
+    ends = [min(end, columns) for end in (in_both, in_rows, max(in_rows, in_objectives), columns)]
+    counts = *of_nonlinear, binary + general
+    return tuple(slice(max(end - count, 0), max(end, count)) for end, count in zip(ends, counts, strict=True) if count)

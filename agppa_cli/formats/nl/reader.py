@@ -16,6 +16,7 @@ from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.nl import segments
 from agppa_kernels.nl.lines import FIELDS, Lines, split_lines
 from agppa_kernels.nl.segments import Draft, Stop, read_segments
+from agppa_kernels.runtime.arrays import Mask
 from agppa_kernels.runtime.intrinsics import PADDING
 from agppa_kernels.text.numbers import INFINITE
 
@@ -52,7 +53,7 @@ def read_nl(chunks: Iterator[bytes], maximize: bool | None) -> tuple[Header, Mod
         raise Refusal(
             reader.next_number - 1, "the file holds other counts than its header declares and may be cut short"
         )
-    return header, _model(draft, expressions, maximize), _warnings(header)
+    return header, _model(header, draft, expressions, maximize), _warnings(header)
 
 
 def _take_header(blocks: Iterator[bytes]) -> tuple[Header, bytes]:
@@ -124,7 +125,7 @@ class _Reader:
             raise Refusal(number, f"the file is past the limit of {MAX_SUFFIXES:,} suffixes")
 
 
-def _model(draft: Draft, expressions: Expressions, maximize: bool | None) -> Model:
+def _model(header: Header, draft: Draft, expressions: Expressions, maximize: bool | None) -> Model:
     m, n = draft.row_lower.size, draft.lower.size
     row, column, value = draft.row, draft.column, draft.value
     if expressions.entries:
@@ -140,7 +141,14 @@ def _model(draft: Draft, expressions: Expressions, maximize: bool | None) -> Mod
     offset = float(draft.constant[m : m + 1].sum())
     maximize = bool(draft.state[segments.MAXIMIZE]) if maximize is None else maximize
     names = Names.numbered("c", m), Names.numbered("v", n)
-    return Model(A, draft.cost, *limits, *names, offset, maximize, Q=expressions.Q)
+    return Model(A, draft.cost, *limits, *names, offset, maximize, Q=expressions.Q, integers=_integers(header))
+
+
+def _integers(header: Header) -> Mask | None:
+    is_integer = np.zeros(header.columns, bool)
+    for run in header.integer_runs:
+        is_integer[run] = True
+    return is_integer if header.integers else None
 
 
 def _warnings(header: Header) -> list[str]:

@@ -29,7 +29,7 @@ WITH_TOLERANCE = b"3"  # as the second option, says that a tolerance follows the
 
 def write_sol(path: str, header: Header, model: Model, result: Result, message: list[str]) -> None:
     """Whole or not at all. A model without a point gets no values. Raises a FileError."""
-    code = RELAXED if result.status == "optimal" and header.integers else CODES[result.status]
+    code = RELAXED if result.status == "optimal" and model.is_relaxation else CODES[result.status]
     with atomic_file(path) as stream:
         stream.write("\n".join([*message, "", "Options", ""]).encode())
         stream.writelines(word + b"\n" for word in _counts(header, result.solution))

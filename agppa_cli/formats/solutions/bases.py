@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from agppa_cli.formats.refusal import quoted
+from agppa_cli.formats.relaxation import relaxation_comment
 from agppa_cli.formats.solutions.matching import Entries, Matcher
 from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.basis import Statuses
@@ -34,6 +35,7 @@ def bas(model: Model, solution: Solution, _: Status) -> Iterator[bytes]:
         elif status == "upper":
             lines.append(f" UL {name}\n")
     yield "".join([*lines, "ENDATA\n"]).encode()
+    yield relaxation_comment(model, b"*")
 
 
 def highs_basis(model: Model, basis: Statuses | None) -> Iterator[bytes]:

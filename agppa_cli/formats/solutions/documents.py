@@ -74,10 +74,12 @@ def _summary(model: Model, result: Result) -> dict[str, Any]:
         "status": result.status,
         "message": result.message,
         "warnings": result.warnings,
+        "relaxation": model.is_relaxation,
         "sense": model_sense(model),
         "objective": solution.objective if solution else None,
         "vertex": result.vertex,
         "exact": bool(solution and solution.exact),
+        "rough": bool(solution and solution.rough),
         "e2": residuals.e2,
         "residuals": residuals._asdict(),
         "form": result.form,
@@ -147,6 +149,7 @@ def write_npz(stream: BinaryIO, model: Model, solution: Solution, status: Status
         "activities": solution.activities,
         "duals": solution.duals,
         "vertex": solution.basis is not None,
+        "relaxation": model.is_relaxation,
     }
     if solution.basis:
         arrays |= {"column_basis": solution.basis.columns, "row_basis": solution.basis.rows}

@@ -55,7 +55,9 @@ def _lines(model: Model, result: Result, conflict: Conflict | None, is_brief: bo
     yield f"{TITLE}: {printable(model.name)}" if model.name else TITLE
     yield ""
     yield f"Status     {result.status}" + (", at a vertex" if result.vertex else "")
-    if result.status != "optimal":
+    if model.is_relaxation:
+        yield from _paragraph("Model", "the relaxation: its integer columns were taken as continuous")
+    if result.status != "optimal" or (solution and solution.rough):
         yield from _paragraph("", result.message)
     for warning in result.warnings:
         yield from _paragraph("Warning", warning)

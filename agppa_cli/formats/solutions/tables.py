@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from agppa_cli.formats.relaxation import relaxation_comment
 from agppa_cli.formats.solutions import spelling
 from agppa_cli.formats.solutions.chunks import named_lines, number, number_chunks
 from agppa_cli.lp.model import Model
@@ -33,11 +34,12 @@ def csv(model: Model, solution: Solution, _: Status) -> Iterator[bytes]:
 
 def sol(model: Model, solution: Solution, status: Status) -> Iterator[bytes]:
     yield b"# Objective value = %b\n# Status = %b\n" % (number(solution.objective), status.encode())
+    yield relaxation_comment(model, b"#")
     yield from named_lines(model.column_names, [solution.x], b" %b\n")
 
 
 def highs(model: Model, solution: Solution, status: Status) -> Iterator[bytes]:
-    """HiGHS's raw style. Its reader counts lines, so there is no room for a comment."""
+    """HiGHS's raw style. Its reader counts lines, so a comment can only stand after the last."""
     from agppa_cli.formats.solutions.bases import highs_basis
 
     feasibility = b"Feasible" if status == "optimal" else b"Infeasible"
@@ -48,6 +50,7 @@ def highs(model: Model, solution: Solution, status: Status) -> Iterator[bytes]:
     yield from _highs_block(model, solution.reduced_costs, solution.duals)
     yield b"\n# Basis\n"
     yield from highs_basis(model, solution.basis)
+    yield relaxation_comment(model, b"#")
 
 
 def _highs_block(model: Model, of_columns: Vec, of_rows: Vec) -> Iterator[bytes]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Program
 from agppa_cli.lp.rounding import Noise, noise_of
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class Conditions:
         return self.A.to_scipy().T if self.transposed else self.A.to_scipy()
 
     def image(self, vector: Vec) -> Vec:
-        return -self.times(vector)[0]
+        return -self.times(for_kernel(vector))[0]
 
     def value(self, vector: Vec, image: Vec) -> float:
         return float(vector @ self.own.finite_at(vector) + image @ self.of_image.finite_at(image))

@@ -9,7 +9,7 @@ import numpy as np
 from agppa_cli.lp.model import Program
 from agppa_cli.lp.presolve.presolved import Presolved
 from agppa_cli.lp.presolve.screen import is_promising
-from agppa_cli.lp.presolve.sieve import Sieved, sieve, sieve_quadratic
+from agppa_cli.lp.presolve.sieve import Sieved, sieve
 from agppa_cli.lp.presolve.workspace import MOST_ITEMS, allocate, extract, items, remains
 from agppa_cli.tasks import Task
 from agppa_kernels.presolve.dominated import bound_duals, pin_dominated_columns
@@ -30,8 +30,6 @@ def presolve(program: Program) -> Task[Presolved | Sieved | None]:
 
     It stops at lines that show infeasibility or unboundedness, and gives them as a witness for the caller to check.
     """
-    if program.Q is not None:
-        return sieve_quadratic(program)
     if sieved := (yield from sieve(program)):
         return replace(sieved, further=(yield from _reduce(sieved.rest)))
     return (yield from _reduce(program))

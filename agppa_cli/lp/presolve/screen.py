@@ -25,6 +25,8 @@ def is_promising(lp: Program) -> Task[bool]:
         return True
     if not bulky and np.count_nonzero(lp.row_lower == lp.row_upper) >= PROMISING * m:
         return True  # what equalities allow shows only by trying
+    if not bulky and lp.Q is None and not lp.c.any():
+        return True  # without costs, any column that only one row holds back may go
     (least, most, size), columns, column_nonzeros = yield from _survey(lp)
     redundant = (least >= lp.row_lower) & (most <= lp.row_upper)
     forcing = (least >= lp.row_upper) | (most <= lp.row_lower)
@@ -40,12 +42,12 @@ def is_promising(lp: Program) -> Task[bool]:
 
 def _survey(lp: Program) -> Task[tuple[np.ndarray, int, int]]:
     m, n = lp.A.shape
-    A = lp.A.columns
+    A, costs = lp.A.columns, lp.known_costs
     sides = np.isfinite(lp.row_lower) * np.uint8(HAS_LOWER) | np.isfinite(lp.row_upper) * np.uint8(HAS_UPPER)
     rows, found = np.zeros((m, 3)), np.zeros(2, np.int64)
     marks = np.arange(0, lp.A.nnz, NONZEROS_PER_CALL, dtype=np.uint32)
     for first, stop in pairwise([*np.searchsorted(A.start, marks), n]):
         yield
-        c, lower, upper = (vector[first:stop] for vector in (lp.c, lp.lower, lp.upper))
+        c, lower, upper = (vector[first:stop] for vector in (costs, lp.lower, lp.upper))
         found += survey_columns(A._replace(start=A.start[first:]), c, lower, upper, sides, rows)
     return rows.T, int(found[0]), int(found[1])

@@ -98,17 +98,6 @@ def sieve(lp: Program) -> Task[Sieved | None]:
     return Sieved(_rest(tightened, rows, columns, fixed), rows, columns, fixed, bound_rows)
 
 
-def sieve_quadratic(qp: Program) -> Sieved | None:
-    """The reductions that hold under any objective: fixed columns, singleton rows and rows that cannot bind."""
-    columns = qp.lower < qp.upper
-    rows, lower, upper = _needed_rows(qp, qp.coupling.row_lengths() == 1, columns)
-    if rows.all() and columns.all():
-        return None
-    fixed, tightened = np.where(columns, 0.0, qp.lower), replace(qp, lower=lower.value, upper=upper.value)
-    bound_rows = BoundRows.of(qp, 1.0, lower), BoundRows.of(qp, -1.0, upper)
-    return Sieved(_rest(tightened, rows, columns, fixed), rows, columns, fixed, bound_rows)
-
-
 def _needed_rows(lp: Program, alone: Mask, columns: Mask) -> tuple[Mask, Bounds, Bounds]:
     """And the bounds that replace singletons, except in a column that goes or whose bounds would cross."""
     least, most = np.zeros((2, alone.size))
@@ -126,8 +115,9 @@ def _needed_columns(lp: Program, fixed: Vec) -> Mask:
     """Writes the values of the others into ``fixed``."""
     duals = np.column_stack((np.where(lp.row_upper < np.inf, -np.inf, 0), np.where(lp.row_lower > -np.inf, np.inf, 0)))
     A, witnesses, dominated = lp.A.columns, np.full(duals.size, -1, np.int32), np.empty(lp.c.size, bool)
-    bound_duals(A, lp.c, lp.lower, lp.upper, duals, witnesses)
-    find_dominated(A, lp.c, lp.lower, lp.upper, duals, dominated, fixed)
+    costs = lp.known_costs
+    bound_duals(A, costs, lp.lower, lp.upper, duals, witnesses)
+    find_dominated(A, costs, lp.lower, lp.upper, duals, dominated, fixed)
     kept = witnesses[witnesses >= 0]
     dominated[kept], fixed[kept] = False, 0.0
     return ~dominated

@@ -1,5 +1,7 @@
 """The copy of a program that the reductions edit, and the program that is left in it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from agppa_cli.lp.matrices import column_lengths
@@ -9,7 +11,7 @@ from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_kernels.presolve.editing import STEPS_AT_ONCE, open_lines
 from agppa_kernels.presolve.records import ENTRY, LINE, STEP, TALLY, Workspace
 from agppa_kernels.rearranging import sort_rows
-from agppa_kernels.runtime.arrays import Int64
+from agppa_kernels.runtime.arrays import Int64, Mask, Vec
 
 # Room that is never used is never touched, so it takes no memory. Reductions stop when it runs out.
 ENTRIES_PER_ITEM = 6  # an item is a nonzero, a row or a column
@@ -40,6 +42,8 @@ def allocate(lp: Program) -> Workspace:
     )
     open_lines(w, 0, 0, column_lengths(lp.A.columns, m), *map(for_kernel, (lp.row_lower, lp.row_upper, lp.c[:0])))
     open_lines(w, m, lp.A.nnz, np.diff(lp.A.columns.start), *map(for_kernel, (lp.lower, lp.upper, lp.c)))
+    if lp.Q is not None:
+        w.lines["curved"][m:] = lp.curved
     return w
 
 
@@ -62,9 +66,19 @@ def extract(lp: Program, w: Workspace) -> Presolved:
     sort_rows(A.columns)
     lower, upper, offset = lines["lower"], lines["upper"], lp.offset + float(tally["offset"])
     reduced = Program(A, lines["cost"][columns], lower[rows], upper[rows], lower[columns], upper[columns], offset)
+    fixed = None
+    if lp.Q is not None:
+        fixed = np.where(lp.curved & ~alive[m:], lower[m:], 0.0)
+        reduced = _with_curvature(reduced, lp.Q, alive[m:], fixed)
     w.steps.resize(tally["steps"], refcheck=False)  # in place, as the trail may be far larger than the program
     w.saved.resize(tally["saved"], refcheck=False)
-    return Presolved(lp, reduced, rows, columns, w.steps, w.saved, _witness(w, rows, columns))
+    return Presolved(lp, reduced, rows, columns, w.steps, w.saved, _witness(w, rows, columns), fixed)
+
+
+def _with_curvature(linear: Program, Q: Matrix, kept: Mask, fixed: Vec) -> Program:
+    """Add the terms of Q. Those with one fixed column are costs, and those with two are a constant."""
+    Qx = Q.times(fixed)
+    return replace(linear, c=linear.c + Qx[kept], offset=linear.offset + float(fixed @ Qx) / 2, Q=Q.principal(kept))
 
 
 def _witness(w: Workspace, rows: Int64, columns: Int64) -> Point | None:

@@ -1,5 +1,7 @@
 """What a checkpoint holds of one attempt, and when one is due."""
 
+import numpy as np
+
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.options import Options
@@ -50,4 +52,8 @@ class Checkpoints:
         """All that a method's state depends on, besides the model."""
         options, A = self._options, scaled.pattern
         choices = (self._context.form, options.preset, options.inner, options.agppai)
-        return repr((STATE_LAYOUT, *map(int, (*A.shape, A.nnz)), *choices, sorted(options.parameters.items())))
+        sizes = [*A.shape, A.nnz]
+        if scaled.Q is not None:  # it may be solved without its loose bounds, and then with them
+            bounds = scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper
+            sizes.append(sum(int(np.isfinite(bound).sum()) for bound in bounds))
+        return repr((STATE_LAYOUT, *map(int, sizes), *choices, sorted(options.parameters.items())))

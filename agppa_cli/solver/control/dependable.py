@@ -15,6 +15,7 @@ from agppa_cli.solver.simplex.method import Pivoting
 from agppa_cli.solver.state import State, pack
 from agppa_kernels.runtime import loading
 
+WARM_ERROR = 1.0  # a point with this error is no start for the interior method, however near it looks when scaled
 OVERDUE = 2.0  # where pivots are cheap, they join in once the interior method has cost this many times its forecast
 
 
@@ -73,7 +74,8 @@ class Interior(Contender):
         assert self.plan is not None
         transform, options, _, incumbent = self.setting
         solver, tuned = InteriorSolver(transform.program, self.plan, self.usage), options.preset == "tuned"
-        return OuterLoop(solver, options.algorithm_parameters(), tuned, self.usage, incumbent.point)
+        start = incumbent.point if incumbent.grade.error < WARM_ERROR else transform.program.origin()
+        return OuterLoop(solver, options.algorithm_parameters(), tuned, self.usage, start)
 
     def export_account(self) -> State:
         return super().export_account() | pack(forecast=self.forecast)
@@ -122,4 +124,4 @@ class ActiveSet(Crossover):
         assert self._interior.plan is not None
         self.usage.count_open_step()
         analysis, best = self._interior.plan.analysis, self.setting.incumbent.point
-        return ActiveSetFinish(self.setting.transform, analysis, best, self.usage)
+        return ActiveSetFinish(self.setting.transform, analysis, best, self.setting.context.basis_bytes, self.usage)

@@ -13,11 +13,12 @@ from agppa_cli.lp.residuals import Kkt, Measurement, Products
 from agppa_cli.lp.rounding import without_residue
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.options import Options
-from agppa_cli.solver.result import Result, Solution, Status
+from agppa_cli.solver.result import ROUGH_PRICES, Result, Solution, Status
 from agppa_cli.text import exact, told_apart
 from agppa_kernels.runtime.arrays import Vec
 
 FEASIBILITY_TOL = 1e-8  # a ray proves a model unbounded only beside a point that is feasible to this tolerance
+ACCURATE = 1e-8  # at this error the duals are right as prices, even if the point is not exact
 MESSAGES = {
     "optimal": "The point meets the tolerance on the model as read.",
     "time_limit": "The time limit was reached.",
@@ -35,6 +36,7 @@ class Ending(NamedTuple):
     basis: Statuses | None = None
     ranges: Ranges | None = None
     is_exact: bool = False
+    error: float = 0.0  # the least tolerance that an optimal point meets
     measures: tuple[Products, Measurement] | None = None  # of the point on the program as read, if they are known
 
 
@@ -67,7 +69,9 @@ def result_of(model: Model, program: Program, ending: Ending, options: Options, 
     else:
         message, (products, measured) = MESSAGES[ending.status], ending.measures or _measures(program, ending.point)
         solution = _solution(model, program, ending, products, measured)
-        if ending.status != "optimal" and ending.basis:
+        if solution.rough:
+            message += f" {ROUGH_PRICES.format('the tolerance 1e-8')}"
+        elif ending.status != "optimal" and ending.basis:
             message += " The vertex is optimal, but its ranges are unfinished."
         elif ending.status != "optimal":
             message += f" {_failed_test(model, ending.point, products, measured, options)}"
@@ -102,6 +106,7 @@ def _solution(model: Model, program: Program, ending: Ending, products: Products
         model.row_names,
         model.column_names,
         ending.is_exact,
+        ending.status == "optimal" and not ending.is_exact and ending.error > ACCURATE,
     )
 
 
@@ -116,6 +121,8 @@ def _failed_test(model: Model, point: Point, products: Products, measured: Measu
         for worst, noun, names in ((row, "row", model.row_names), (column, "the reduced cost of", model.column_names)):
             if worst.error > allowed:
                 return f"E2 is met, but {noun} {names[worst.line]} is off by {worst.error:.2g} of its own terms."
+        if (gap := lines.gap(measured)) > options.tol:
+            return f"E2 is met, but the gap is {gap:.2g} of the objective."
         if (worth := lines.worth(measured)) > allowed:
             return f"E2 is met, but the violations are worth {worth:.2g} of the objective."
     return "The point meets the tolerance, but is not a vertex." if options.needs_vertex else "It was not yet measured."

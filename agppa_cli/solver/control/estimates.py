@@ -7,7 +7,7 @@ from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control.checks import CheckBudget
 from agppa_cli.solver.control.incumbent import Incumbent
 from agppa_cli.solver.control.optimality import Graded, Optimality
-from agppa_cli.solver.control.termination import NO_POINT, Errors, grade
+from agppa_cli.solver.control.termination import NO_POINT, grade
 from agppa_cli.solver.method import Candidate
 
 # An estimate is checked after postsolve whenever it has fallen by the first factor, and may be off by the second.
@@ -33,14 +33,15 @@ class Estimates:
     def graded(self, candidate: Candidate) -> Graded:
         """Most points are far off, which shows without postsolve, and without a pass if their products are known."""
         tests, tol, estimate = self._tests, self._tol, self._scaled_kkt.measure(*candidate)
-        errors = Errors(tests.residual(estimate))
+        errors = tests.estimated(estimate)
+        error = (rough := grade(errors, tol)).error
         # Even an estimate that may flatter can show that a point is no better than the best.
-        far = errors.residual > (tol if self._trusted else max(tol, self._incumbent.grade.error))
+        far = error > (tol if self._trusted else max(tol, self._incumbent.grade.error))
         far = far and not tests.may_be_rounding(estimate)
-        if far and (not self._spot_check_is_due(errors.residual) or self._holds_up(candidate.point, errors.residual)):
-            return Graded(candidate.point, estimate, errors, grade(errors, tol))
+        if far and (not self._spot_check_is_due(error) or self._holds_up(candidate.point, error)):
+            return Graded(candidate.point, estimate, errors, rough)
         graded = tests.of_best_rounding(self._transform.restore(candidate.point))
-        if errors.residual <= tol and graded.grade.rejected:
+        if error <= tol and graded.grade.rejected:
             self._has_lost_accuracy |= graded.errors.residual > tol and self._transform.reduction is not None
             self._distrust()
         return graded

@@ -6,7 +6,7 @@ from agppa_cli.lp.basis import Statuses
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control.optimality import Graded
-from agppa_cli.solver.control.termination import NO_POINT, is_final
+from agppa_cli.solver.control.termination import NO_POINT, Grade, is_final
 from agppa_cli.solver.usage import Usage
 
 
@@ -16,6 +16,7 @@ class Incumbent:
         self.point = transform.program.origin()  # of the scaled program
         self.as_read: Point | None = None  # the best point, if it has been measured on the program as read
         self.grade = NO_POINT
+        self.objective = math.inf  # without the constant
         self.basis: Statuses | None = None  # if the best point is an accepted vertex
         self.is_exact = False  # whether it is that, or the accepted solution of a quadratic program's active set
         self._effort_when_accepted = math.inf
@@ -35,15 +36,21 @@ class Incumbent:
     def offer(self, point: Point, graded: Graded) -> None:
         """``graded`` is of the scaled ``point`` itself if it is an estimate, and else of its image as read."""
         if graded.grade < self.grade:
-            self.point, self.grade = point, graded.grade
+            self.point, self.grade, self.objective = point, graded.grade, graded.measured.primal_value
             self.as_read = None if graded.point is point or graded.grade.rejected else graded.point
         if self.accepted:
             self._effort_when_accepted = min(self._effort_when_accepted, self._usage.effort)
+
+    def regrade(self, grade: Grade) -> None:
+        """Take in what has been learnt of the best point since it was graded."""
+        self.grade = grade
+        if grade.rejected:
+            self._effort_when_accepted = math.inf
 
     def offer_vertex(self, graded: Graded, basis: Statuses | None) -> bool:
         """An accepted vertex beats any other point. Returns whether the vertex is now the best point."""
         if graded.grade.rejected and not graded.grade < self.grade:
             return False
         self.as_read, self.grade, self.basis = graded.point, graded.grade, None if graded.grade.rejected else basis
-        self.is_exact = self.accepted
+        self.objective, self.is_exact = graded.measured.primal_value, self.accepted
         return True

@@ -9,7 +9,6 @@ from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
 from agppa_cli.solver.control.termination import Errors, Grade, grade
 from agppa_cli.solver.options import Options
-from agppa_kernels.runtime.arrays import Vec
 
 ROUNDING_LEVEL = 1e-9  # relative violations below this may be nothing but rounding errors
 FINEST_TOL = 1e-13  # no choice of last digits meets a tolerance below this
@@ -25,12 +24,17 @@ class Graded(NamedTuple):
 
 
 class Optimality:
-    def __init__(self, program: Program, options: Options, ruiz: tuple[Vec, Vec] | None = None) -> None:
-        self._program, self._options, self.kkt, self._lines = program, options, Kkt(program), Lines(program, ruiz)
+    def __init__(self, program: Program, options: Options) -> None:
+        self._program, self._options, self.kkt, self.lines = program, options, Kkt(program), Lines(program)
         self._roundings = 0
 
     def residual(self, measured: Measurement) -> float:
         return max(measured.error("e2"), measured.error(self._options.residual))
+
+    def estimated(self, measured: Measurement) -> Errors:
+        """Those of the errors that need no pass. E2 shows the gap well enough unless the objectives are below 1."""
+        is_small = 0 < abs(measured.primal_value) + abs(measured.dual_value) < 1 and self._options.preset == "tuned"
+        return Errors(self.residual(measured), gap=self.lines.gap(measured) if is_small else 0.0)
 
     def of(self, point: Point) -> Graded:
         products = self.kkt.products(point)
@@ -41,12 +45,14 @@ class Optimality:
 
     def _with_lines(self, point: Point, products: Products, measured: Measurement) -> Errors:
         """The floors take many passes to find, so they are sought only if they could decide."""
-        lines, terms, tol = self._lines, self._lines.terms(point), self._options.tol
+        lines, terms, tol = self.lines, self.lines.terms(point), self._options.tol
 
         def errors_with(floors: Floors) -> Errors:
             row, column = lines.worst_with(floors, terms, products)
-            worths = (lines.worth(measured, constant, floors) for constant in (0.0, self._program.offset))
-            return Errors(self.residual(measured), row.error, column.error, *worths)
+            worth, in_total = (lines.worth(measured, constant, floors) for constant in (0.0, self._program.offset))
+            return Errors(
+                self.residual(measured), row.error, column.error, worth, in_total, lines.gap(measured, floors)
+            )
 
         if (at_best := grade(lenient := errors_with(MOST_FLOORS), tol)).rejected:
             return lenient
@@ -64,7 +70,7 @@ class Optimality:
             graded = self.of(with_rounded_values(self._program, point, tol / 2 * (1 + self.kkt.b_norm)))
         rows_hold = graded.errors.row <= LINE_TOLS * tol  # which no duals can help
         if graded.grade.rejected and rows_hold and (is_vertex or self.may_be_rounding(graded.measured)):
-            allowed = tol * self._lines.objective_size(graded.measured), tol * (1 + self.kkt.c_norm)
+            allowed = tol * self.lines.objective_size(graded.measured), tol * (1 + graded.measured.cost_norm)
             if rounded := with_rounded_duals(self._program.tangent(graded.point.x), graded.point, *allowed):
                 self._roundings += 1
                 return min(graded, self.of(rounded), key=lambda each: each.grade)

@@ -8,9 +8,10 @@ from agppa_cli.lp.residuals import Measurement, project
 from agppa_cli.lp.transform import Transform
 from agppa_cli.solver.control.checks import CheckBudget
 from agppa_cli.solver.control.context import Context
+from agppa_cli.solver.control.dual_bound import DualBound
 from agppa_cli.solver.control.estimates import Estimates
 from agppa_cli.solver.control.incumbent import Incumbent
-from agppa_cli.solver.control.optimality import Optimality
+from agppa_cli.solver.control.optimality import Graded, Optimality
 from agppa_cli.solver.control.proofs import Proofs
 from agppa_cli.solver.control.termination import NO_POINT, imbalance
 from agppa_cli.solver.method import Candidate, Direction, Reply, Report, Vertex
@@ -22,9 +23,10 @@ PIVOTS_BETWEEN_SHOWS = 50  # pivots give no points on the way, so the last one i
 class Referee:
     def __init__(self, transform: Transform, options: Options, context: Context) -> None:
         self._transform, self._options, self._context = transform, options, context
-        self._tests, budget = Optimality(transform.original, options, transform.scaled.ruiz), CheckBudget(context.usage)
+        self._tests, budget = Optimality(transform.original, options), CheckBudget(context.usage)
         self.incumbent, self.proofs = Incumbent(transform, options.tol, context.usage), Proofs(transform, budget)
         self.estimates = Estimates(transform, self._tests, self.incumbent, budget, options.tol)
+        self._bound = DualBound(self._tests.lines, options.tol)
         self._shown: Measurement | None = None
         self._shown_pivots = 0
         self._latest: tuple[Point | None, Reply] = None, Reply()
@@ -70,21 +72,29 @@ class Referee:
         if graded.grade is NO_POINT:
             return Reply()
         measured = graded.measured
+        graded = self._confronted(graded)
         if tell_point := self._context.hooks.point:
             tell_point((self._transform.restore(graded.point) if graded.point is candidate.point else graded.point).x)
         self._show(measured)
         self.incumbent.offer(candidate.point, graded)
-        lacks_only_gap = max(measured.residuals[:2]) <= tol < measured.residuals.gap
+        lacks_only_gap = max(measured.residuals[:2]) <= tol < max(measured.residuals.gap, graded.errors.gap)
         if lacks_only_gap and self._options.preset == "tuned" and not self.incumbent.accepted:
             self._close_gap(candidate.point, measured.primal_value - measured.dual_value)
         return Reply(graded.grade.error, imbalance(measured.residuals, measured.dual_share, graded.errors, tol))
 
     def _consider_vertex(self, vertex: Vertex) -> None:
-        graded = self._tests.of_best_rounding(vertex.point, is_vertex=True)
+        graded = self._confronted(self._tests.of_best_rounding(vertex.point, is_vertex=True))
         if self.incumbent.offer_vertex(graded, vertex.basis):
             if tell_point := self._context.hooks.point:
                 tell_point(graded.point.x)
             self._show(graded.measured)
+
+    def _confronted(self, graded: Graded) -> Graded:
+        """Hold an accepted point against the duals of a new one, and the new one against the bound so far."""
+        if self.incumbent.accepted:
+            self._bound.learn_from(graded.measured)
+            self.incumbent.regrade(self._bound.applied(self.incumbent.grade, self.incumbent.objective))
+        return graded._replace(grade=self._bound.applied(graded.grade, graded.measured.primal_value))
 
     def _show(self, measured: Measurement) -> None:
         self._shown, self._shown_pivots = measured, self._context.usage.pivots

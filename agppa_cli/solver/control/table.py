@@ -22,7 +22,7 @@ PIVOT_TRIAL, PDHG_TRIAL = 80, 800  # passes, in fewer of which these two show no
 class Table:
     def __init__(self, setting: Setting) -> None:
         options, family = setting.options, functools.cache(lambda: _first_order(setting))
-        is_free = options.inner == "auto" and options.preset == "tuned"
+        is_free = options.is_free
         is_linear = setting.transform.program.Q is None
         first = "approx" if is_free or options.inner == "interior" else options.inner
         self._setting, self.interior = setting, Interior(setting)
@@ -46,8 +46,9 @@ class Table:
     def open_rows(self, lost_accuracy: bool) -> list[Contender]:
         """The methods that may have a turn. ``lost_accuracy`` says that postsolve spoils the points."""
         has_failed = self.interior.stalled and self.crossover.stalled
-        if has_failed and (lost_accuracy or has_cheap_pivots(self._setting.transform.program)):
-            return []  # no other method is more accurate than those two
+        program = self._setting.transform.program
+        if has_failed and (lost_accuracy or has_cheap_pivots(program) or program.Q is not None):
+            return []  # no other method is more accurate than those two; a quadratic program first looks for a proof
         is_standby = self._setting.options.inner == "interior" and self.interior.fits
         return [row for row in self.rows if row.applies and not (is_standby and row is self._first)]
 

@@ -24,6 +24,7 @@ class Errors(NamedTuple):
     column: float = 0.0
     worth: float = 0.0  # what the violations are worth, over |c'x|
     worth_in_total: float = 0.0  # the same over the objective with its constant
+    gap: float = 0.0  # over the two objectives, without the 1 that E2 adds to them
 
 
 class Grade(NamedTuple):
@@ -40,10 +41,10 @@ NO_POINT = Grade(True, math.inf, math.inf)
 def grade(errors: Errors, tol: float) -> Grade:
     if not all(map(math.isfinite, errors)):
         return NO_POINT
-    error = max(errors.residual, max(errors.row, errors.column, errors.worth) / LINE_TOLS)
+    error = max(errors.residual, errors.gap, max(errors.row, errors.column, errors.worth) / LINE_TOLS)
     if error > tol:
         return Grade(True, error, error)
-    return Grade(False, max(errors.residual, errors.worth_in_total / WORTH_TOLS), error)
+    return Grade(False, max(errors.residual, errors.gap, errors.worth_in_total / WORTH_TOLS), error)
 
 
 def imbalance(residuals: Residuals, dual_share: float, errors: Errors, tol: float) -> float:
@@ -53,8 +54,9 @@ def imbalance(residuals: Residuals, dual_share: float, errors: Errors, tol: floa
     """
     if grade(errors, tol).error > NEAR_TOLS * tol:
         return 1.0
-    primal = max(residuals.primal, errors.row / LINE_TOLS, (1 - dual_share) * residuals.gap, MET_TOLS * tol)
-    return primal / max(residuals.dual, errors.column / LINE_TOLS, dual_share * residuals.gap, MET_TOLS * tol)
+    gap = max(residuals.gap, errors.gap)
+    primal = max(residuals.primal, errors.row / LINE_TOLS, (1 - dual_share) * gap, MET_TOLS * tol)
+    return primal / max(residuals.dual, errors.column / LINE_TOLS, dual_share * gap, MET_TOLS * tol)
 
 
 def is_final(best: Grade, tol: float, effort: float, effort_when_accepted: float) -> bool:

@@ -7,14 +7,14 @@ from agppa_cli.lp.model import Program
 from agppa_cli.solver.control.contender import Setting
 from agppa_cli.solver.control.table import Table
 from agppa_cli.solver.control.turns import Slices, Turns
-from agppa_cli.solver.interior.plan import ITERATIONS
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots, set_up_cost, sharp_error, vertex_cost
 
-# On a large model, "auto" spends on the vertex this effort, or this share of the solve if that is more.
-VERTEX_EFFORT, VERTEX_SHARE = 1.5e8, 0.15
-# At most this many iterations of the interior method lead from an accepted point to one that needs fewer pivots. The
-# second number applies if the user asks for a vertex, as the pivots of a large model then have no budget.
+# On a large model, "auto" spends on the finish this effort, or a share of the effort so far if that is more. The second
+# share follows the interior method, whose further digits are sure to pay, and makes the finish a quarter of the solve.
+VERTEX_EFFORT, VERTEX_SHARE, INTERIOR_SHARE = 1.5e8, 0.15, 1 / 3
+# Before pivots that have no budget, at most this many iterations of the interior method lead to a point that needs
+# fewer of them. The second number applies if the user asks for a vertex, as the model may then be large.
 SHARPENING_ITERATIONS, THOROUGH_ITERATIONS = 4, 25
 WARM_PASSES = 3000  # pivots from a given basis get these or the effort above, which is about a solve from the start
 
@@ -42,11 +42,24 @@ class VertexPhase:
         return may_cut_short and (best.accepted or (self._is_sharp() and self._usage.iterations_left > 0))
 
     def run(self) -> Slices:
-        if not (self._incumbent.accepted or self.is_ready()) or not (budget := self._budget()):
-            return
-        last, interior = self._usage.effort + budget, self._table.interior
+        if self._is_required and (self._incumbent.accepted or self.is_ready()):
+            yield from self._reach_vertex()
+        elif self._is_welcome and self._incumbent.accepted:
+            yield from self._finish_within(self._usage.effort + self._allowance())
+
+    def _finish_within(self, last_effort: float) -> Slices:
+        """More digits are sure to pay, so they come first. Pivots pay only if they reach the vertex."""
+        interior = self._table.interior
         self._table.crossover.needs_basis = self._may_carry_back()
-        if self._is_required and not interior.is_running:
+        if self._turns.winner is interior and interior.is_running and not self._table.crossover.saved:
+            yield from self._turns.run(interior, lambda: self._is_sharp() or self._usage.effort > last_effort)
+        if self._usage.effort + self._forecast() <= last_effort:
+            yield from self._pivot(last_effort)
+
+    def _reach_vertex(self) -> Slices:
+        interior = self._table.interior
+        self._table.crossover.needs_basis = self._may_carry_back()
+        if not interior.is_running:
             yield from self._sharpen_first_order_point()
             if interior in self._table.rows and interior.applies:
                 yield from self._pivot(self._usage.effort + interior.price())
@@ -55,7 +68,7 @@ class VertexPhase:
             most = THOROUGH_ITERATIONS if self._setting.options.needs_vertex else SHARPENING_ITERATIONS
             end = self._usage.iterations + most
             yield from self._turns.run(interior, lambda: self._is_sharp() or self._usage.iterations >= end)
-        yield from self._pivot(last)
+        yield from self._pivot(math.inf)
 
     def _sharpen_first_order_point(self) -> Slices:
         """Where pivots are forecast to cost more than the point did, one more digit spares most of them."""
@@ -84,14 +97,9 @@ class VertexPhase:
     def _is_sharp(self) -> bool:
         return self._incumbent.grade.error <= self._sharp_error
 
-    def _budget(self) -> float:
-        """Zero if no vertex is wanted, or if it is forecast to cost too much."""
-        if self._is_required or not self._is_welcome:
-            return math.inf if self._is_required else 0.0
-        return self._allowance() if self._forecast() <= self._allowance() else 0.0
-
     def _allowance(self) -> float:
-        return max(VERTEX_EFFORT, VERTEX_SHARE * self._usage.effort)
+        share = INTERIOR_SHARE if self._turns.winner is self._table.interior else VERTEX_SHARE
+        return max(VERTEX_EFFORT, share * self._usage.effort)
 
     def _may_carry_back(self) -> bool:
         """Where presolve leaves little of a huge model, its exact point is cheap, but a basis of the whole is not."""
@@ -103,7 +111,7 @@ class VertexPhase:
         )
 
     def _forecast(self) -> float:
-        transform, best, interior = self._setting.transform, self._incumbent, self._table.interior
-        pivots = vertex_cost(transform.original, transform.program, best.point, best.grade.error, interior.is_running)
-        must_sharpen = interior.is_running and not self._is_sharp()
-        return pivots + (SHARPENING_ITERATIONS * interior.forecast / ITERATIONS if must_sharpen else 0.0)
+        """Of the pivots from the best point."""
+        transform, best = self._setting.transform, self._incumbent
+        after_interior = self._turns.winner is self._table.interior
+        return vertex_cost(transform.original, transform.program, best.point, best.grade.error, after_interior)

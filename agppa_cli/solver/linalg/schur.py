@@ -33,7 +33,7 @@ def system_matrix(A: Matrix, links: Matrix | None) -> Symmetric:
 
 def links_of(Q: Matrix | None) -> Matrix | None:
     """None if Q is diagonal."""
-    return Q.diagonal_and_rest[1] if Q and Q.diagonal_and_rest[1].nnz else None
+    return Q.off_diagonal if Q and Q.off_diagonal.nnz else None
 
 
 class Reduction(NamedTuple):

@@ -39,7 +39,7 @@ class QuasiDefiniteSystem:
 
     def __init__(self, A: Matrix, analysis: Analysis, usage: Usage, Q: Matrix | None = None) -> None:
         self._analysis, self._usage = analysis, usage
-        self._curvature = np.append(Q.diagonal_and_rest[0], np.zeros(A.shape[0])) if Q else None
+        self._curvature = np.append(Q.diagonal, np.zeros(A.shape[0])) if Q else None
         shape = analysis.shape
         self._kept, self._size = shape.order.size, sum(A.shape)
         order = _kept_first(analysis.reduction.kept[shape.order], self._size)

@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 
+from agppa_cli.lp.matrices import line_norms
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.analysis import Analysis, draft_analysis, expected_work
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
@@ -14,43 +15,56 @@ from agppa_kernels.runtime.arrays import Vec
 
 # Q passes if changing each entry by this share could account for its negative curvature. Six digits are that exact.
 ROUNDING = 5e-6
+LAST_DIGITS = 1e-13  # the same for a Q that was computed and stored in double precision
 FEW_COLUMNS, DENSE_SHARE = 200, 0.2  # with so few columns, or this share of the entries, Q is tested as a dense matrix
+BLOCK = 256  # columns of a dense factor between two pauses
 UNSEEN = 1e-9  # a direction of negative curvature escapes only if a random vector has less than this of it
 MOST_PRODUCTS = 12_000  # in as many, conjugate gradients get that far on any matrix that passes by ROUNDING / 2
 
 
-def concavity(Q: Matrix, memory: float) -> Task[tuple[int, ...] | None]:
+def concavity(Q: Matrix, memory: float, rounding: float = ROUNDING) -> Task[tuple[int, ...] | None]:
     """None if Q is convex. Else the one or two columns that show that it is not, or none if no few do.
 
-    Scaled to a unit diagonal, Q must be positive definite once ROUNDING times the sum of the sizes in each row is added
-    to that row's diagonal entry.
+    Scaled to a unit diagonal, Q must be positive definite once ``rounding`` times the sum of the sizes in each row is
+    added to that row's diagonal entry.
     """
-    diagonal, links = Q.diagonal_and_rest
+    diagonal, links = Q.diagonal, Q.off_diagonal
     if (diagonal < 0).any():
         return (int(np.argmin(diagonal)),)
     linked = np.diff(links.indptr) > 0
     columns, links = np.flatnonzero(linked), links.principal(linked)
     factors = 1 / np.sqrt(diagonal[linked])
+    yield
     links = links.scaled(factors, factors)
-    sums = abs(links).times(np.ones(columns.size))
-    if (sums <= 1 + ROUNDING).all():  # it is diagonally dominant
+    yield
+    sums = line_norms(links, np.ones(columns.size), np.ones(columns.size), largest=False)[1]
+    yield
+    if (sums <= 1 + rounding).all():  # it is diagonally dominant
         return None
-    margins = ROUNDING * (1 + sums)
-    worst = int(np.argmax(np.abs(links.data)))
+    margins = rounding * (1 + sums)
+    worst = int(max(links.data.argmax(), links.data.argmin(), key=lambda place: abs(links.data[place])))
     if not math.isfinite(size := abs(links.data[worst])) or size > 1 + margins.max():
         return int(columns[links.owners()[worst]]), int(columns[links.indices[worst]])
     is_dense = columns.size <= FEW_COLUMNS or links.nnz >= DENSE_SHARE * columns.size**2
     diagonal = 1 + margins
-    is_definite = _has_dense_factor(links, diagonal) if is_dense else (yield from _is_definite(links, diagonal, memory))
+    is_definite = yield from _has_dense_factor(links, diagonal) if is_dense else _is_definite(links, diagonal, memory)
     return None if is_definite else ()
 
 
-def _has_dense_factor(links: Matrix, diagonal: Vec) -> bool:
-    np.fill_diagonal(matrix := links.dense(), diagonal)
-    try:
-        np.linalg.cholesky(matrix)
-    except np.linalg.LinAlgError:
-        return False
+def _has_dense_factor(links: Matrix, diagonal: Vec) -> Task[bool]:
+    """Cholesky's method by blocks of rows, which overwrite the upper triangle."""
+    yield
+    np.fill_diagonal(matrix := links.dense().T, diagonal)
+    for first in range(0, diagonal.size, BLOCK):
+        yield
+        block = slice(first, first + BLOCK)
+        rows = matrix[block, first:] - matrix[:first, block].T @ matrix[:first, first:]
+        try:
+            corner = np.linalg.cholesky(rows[:, :BLOCK])
+        except np.linalg.LinAlgError:
+            return False
+        if rows.shape[1] > BLOCK:
+            matrix[block, block.stop :] = np.linalg.solve(corner, rows[:, BLOCK:])
     return True
 
 

@@ -14,6 +14,8 @@ ROUGH_ERROR, SHARPENING_POWER, SHARP_ERROR = 1e-2, 4, 1e-8
 
 SET_UP_PASSES = 150  # for the factors and refinements, on the presolved program and the one as read
 PUSH_WORK = 10_000  # for one variable, if the basis is nearly triangular
+LOOSE_PUSH_WORK = 300_000  # for a value between its bounds, which moves all the basic values that depend on it
+AFTERMATH = 0.5  # of the set-up, for the pivots that mend what the pushes from an interior point leave
 PUSH_SHARE = 0.5  # of the nonzeros, if it is not
 CORE_SHARE = 1 / 3  # of the entries beyond two to a column, this many end as rows of a dense core
 USUAL_ERROR = 1e-5  # of a first-order point; a rougher one misplaces that many times more variables
@@ -51,7 +53,7 @@ def vertex_cost(original: Program, scaled: Program, point: Point, error: float, 
     columns, rows = int(np.count_nonzero(inside)), int(np.count_nonzero(priced))
     set_up, pushes = set_up_cost(original), abs(columns - rows)
     if after_interior:
-        return set_up + PUSH_WORK * pushes
+        return (1 + AFTERMATH) * set_up + (LOOSE_PUSH_WORK if columns > rows else PUSH_WORK) * pushes
     size = min(columns, rows)
     counts = product(A.columns._replace(value=np.ones(1)), 1.0, priced.astype(float))
     per_column = float(counts[inside].sum()) / max(columns, 1)

@@ -59,9 +59,9 @@ def reduce_column(w: Workspace, j: int) -> None:
     value = math.nan
     if column.lower == column.upper:
         value = column.lower
-    elif column.size == 0 and column.cost == 0:
+    elif column.size == 0 and column.cost == 0 and not column.curved:
         value = min(max(0.0, column.lower), column.upper)
-    else:
+    elif not column.curved:
         down, up = count_locks(w, j)
         side = 1.0 if down == 0 and column.cost >= 0 else -1.0 if up == 0 and column.cost <= 0 else 0.0
         if side != 0:

@@ -18,7 +18,7 @@ def bound_duals(w: Workspace, duals: Table) -> None:
             duals[i, 1] = math.inf if w.lines[i].lower > -math.inf else 0.0
     for j in range(duals.shape[0], w.lines.size):
         column = w.lines[j]
-        if w.alive[j] and column.size == 1:
+        if w.alive[j] and column.size == 1 and not column.curved:
             # a y <= c without an upper bound, and a y >= c without a lower bound
             entry = w.entries[column.start]
             low = column.cost if column.lower == -math.inf else -math.inf
@@ -38,7 +38,7 @@ def pin_dominated_columns(w: Workspace, duals: Table, first: int) -> int:
     for j in range(first, w.lines.size):
         if tally.work > tally.pause:
             return j
-        if not w.alive[j]:
+        if not w.alive[j] or w.lines[j].curved:
             continue
         column = w.lines[j]
         least = most = column.cost

@@ -82,6 +82,8 @@ def join_parallel_lines(w: Workspace, table: Int64, spread: Vec, first: int) -> 
         line = w.lines[index]
         if not w.alive[index] or line.hashed or line.size == 0 or (index >= tally.rows and line.lower == line.upper):
             continue
+        if line.curved:
+            continue
         key = _fingerprint(w, index)
         line.hashed = True
         for probe in range(PROBES):

@@ -49,6 +49,7 @@ def _undo_force(step: np.record, saved: Entries, dual: Vec, basic: Mask) -> None
 def undo_steps(steps: Steps, saved: Entries, rows: int, x: Vec, dual: Vec, basic: Mask) -> None:
     """Fill in the lines that the steps removed, which start as zeros, and as basic just if they are rows.
 
+    Under a quadratic objective, the dual of a column that was fixed starts as its entry of Qx.
     Each step keeps the number of basic lines. For a vertex they are a basis but for rare ties, which pivots then mend.
     """
     repaired: Any = np.int32(0)  # the row that a column was last moved for
@@ -56,7 +57,7 @@ def undo_steps(steps: Steps, saved: Entries, rows: int, x: Vec, dual: Vec, basic
         step = steps[number]
         line, other, factor = step.line, step.other, step.factor
         if step.kind == FIX:
-            x[line], dual[line] = step.lower, step.cost - _dot(step, saved, dual)
+            x[line], dual[line] = step.lower, dual[line] + step.cost - _dot(step, saved, dual)
         elif step.kind == TIGHTEN:
             pressed = dual[line] * step.side > 0
             if pressed:

@@ -17,10 +17,11 @@ from agppa_kernels.runtime.records import record_type, wide
 # changes             edits since the simple rules last looked at it
 # stale               a row's activity is out of date; a column's bounds have moved and its rows do not know yet
 # hashed, tried       it is as the search for parallel lines, or for substitutions, last saw it
+# curved              Q touches this column, so ``cost`` is only a part of its gradient: it goes only if it is fixed
 LINE = record_type(
     "lower upper cost least most growth",
     "start size room changes least_open most_open",
-    "queued stale hashed tried",
+    "queued stale hashed tried curved",
 )
 # other: the line that crosses here; twin: where that line keeps the same nonzero
 ENTRY = record_type("value", "other twin")

@@ -101,6 +101,7 @@ def _choose_pivot(w: Workspace, j: int, free: bool, side: float, smallest: float
         if row.size == 2 and (not free or column.size > SHORT_ROW):
             partner = w.entries[2 * row.start + 1 - w.entries[k].twin]
             shorter = w.lines[partner.other].size < column.size and row.lower == row.upper
+            shorter &= not w.lines[partner.other].curved
             if not free and abs(value) < SMALL_PIVOT * abs(partner.value):
                 continue
             if shorter and abs(partner.value) >= SMALL_PIVOT * abs(value):
@@ -171,7 +172,7 @@ def substitute_columns(w: Workspace, slacks: bool, first: int) -> int:
     for j in range(first, w.lines.size):
         if tally.work > tally.pause:
             return j
-        if not w.alive[j]:
+        if not w.alive[j] or w.lines[j].curved:
             continue
         column = w.lines[j]
         if (column.size == 1 if slacks else column.size > 0 and not column.tried) and column.lower < column.upper:

@@ -55,8 +55,9 @@ def timed() -> Iterator[None]:
     if under_way() or hasattr(_this_thread, "is_left_out"):
         yield
         return
-    _paused_at = start = working_clock()
+    start = working_clock()
     try:
+        _paused_at = start
         yield
     finally:
         _seconds = time.perf_counter() - start

@@ -24,5 +24,6 @@ def test_the_verdict_does_not_depend_on_the_shortcut(b_power, c_power, noise_pow
     tests, lines = optimality.Optimality(program, Options()), Lines(program)
     _, measured, _, found, _ = tests.of(point)
     row, column = lines.worst(point, tests.kkt.products(point))
-    exact = grade(Errors(tests.residual(measured), row.error, column.error, *[lines.worth(measured)] * 2), 1e-5)
+    worth = lines.worth(measured)
+    exact = grade(Errors(tests.residual(measured), row.error, column.error, worth, worth, lines.gap(measured)), 1e-5)
     assert (found.rejected, found.score <= 1e-5) == (exact.rejected, exact.score <= 1e-5)
