@@ -113,5 +113,5 @@ class VertexPhase:
     def _forecast(self) -> float:
         """Of the pivots from the best point."""
         transform, best = self._setting.transform, self._incumbent
-        after_interior = self._turns.winner is self._table.interior
-        return vertex_cost(transform.original, transform.program, best.point, best.grade.error, after_interior)
+        plan = self._table.interior.plan if self._turns.winner is self._table.interior else None
+        return vertex_cost(transform.original, transform.program, best.point, best.grade.error, plan and plan.analysis)

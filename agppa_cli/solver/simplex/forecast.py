@@ -4,6 +4,7 @@ import numpy as np
 
 from agppa_cli.lp.matrices import product
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.solver.linalg.analysis import Analysis
 
 # There are about as many pivots as rows, and each may visit every nonzero.
 CHEAP = 5e8  # rows times nonzeros, up to which a model is small or medium
@@ -16,7 +17,8 @@ SET_UP_PASSES = 150  # for the factors and refinements, on the presolved program
 PUSH_WORK = 10_000  # for one variable, if the basis is nearly triangular
 LOOSE_PUSH_WORK = 300_000  # for a value between its bounds, which moves all the basic values that depend on it
 AFTERMATH = 0.5  # of the set-up, for the pivots that mend what the pushes from an interior point leave
-PUSH_SHARE = 0.5  # of the nonzeros, if it is not
+PUSH_SOLVES, BASIS_FACTORS = 0.012, 5  # a push, and all the factors of bases, in those of the interior method
+PUSH_SHARE = 0.5  # of the nonzeros, for a push in a basis that is not nearly triangular
 CORE_SHARE = 1 / 3  # of the entries beyond two to a column, this many end as rows of a dense core
 USUAL_ERROR = 1e-5  # of a first-order point; a rougher one misplaces that many times more variables
 NEGLIGIBLE = 1e-3  # a distance from a bound, or a dual, below this share of the mean is taken for zero
@@ -41,19 +43,20 @@ def set_up_cost(original: Program) -> float:
     return SET_UP_PASSES * (original.A.nnz + sum(original.A.shape))
 
 
-def vertex_cost(original: Program, scaled: Program, point: Point, error: float, after_interior: bool) -> float:
+def vertex_cost(original: Program, scaled: Program, point: Point, error: float, factor: Analysis | None) -> float:
     """For crossover from a point of the scaled program that is optimal to within ``error``.
 
-    A model that the interior method could factorise has sparse bases too. In any other, the columns off their bounds
-    and the rows with a dual are taken for a random matrix.
+    If the point is the interior method's, the bases fill in as its ``factor`` does. Otherwise the columns off their
+    bounds and the rows with a dual are taken for a random matrix.
     """
     A = scaled.pattern
     room = np.minimum(np.minimum(point.x - scaled.lower, scaled.upper - point.x), np.abs(point.x).max(initial=0.0))
     inside, priced = _significant(room), _significant(np.abs(point.y))
     columns, rows = int(np.count_nonzero(inside)), int(np.count_nonzero(priced))
     set_up, pushes = set_up_cost(original), abs(columns - rows)
-    if after_interior:
-        return (1 + AFTERMATH) * set_up + (LOOSE_PUSH_WORK if columns > rows else PUSH_WORK) * pushes
+    if factor:
+        push = max(LOOSE_PUSH_WORK if columns > rows else PUSH_WORK, PUSH_SOLVES * factor.solve_work)
+        return (1 + AFTERMATH) * set_up + BASIS_FACTORS * factor.factor_work + push * pushes
     size = min(columns, rows)
     counts = product(A.columns._replace(value=np.ones(1)), 1.0, priced.astype(float))
     per_column = float(counts[inside].sum()) / max(columns, 1)
