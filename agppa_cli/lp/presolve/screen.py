@@ -23,8 +23,11 @@ def is_promising(lp: Program) -> Task[bool]:
     bulky = nonzeros > max(LARGE, LONG_LINES * (m + n))
     if nonzeros <= SMALL_PROGRAM:
         return True
-    if not bulky and np.count_nonzero(lp.row_lower == lp.row_upper) >= PROMISING * m:
-        return True  # what equalities allow shows only by trying
+    pivots = int(np.count_nonzero(lp.row_lower == lp.row_upper))
+    if lp.Q is not None:
+        pivots = min(pivots, n - int(np.count_nonzero(lp.curved)))
+    if not bulky and pivots >= PROMISING * m:
+        return True  # which columns the equalities determine shows only by trying
     if not bulky and lp.Q is None and not lp.c.any():
         return True  # without costs, any column that only one row holds back may go
     (least, most, size), columns, column_nonzeros = yield from _survey(lp)
