@@ -5,9 +5,9 @@ TYPE_CHECKING = False  # type checkers know this name, and it saves the command 
 if TYPE_CHECKING:
     from agppa_cli.adapters.scipy import linprog
     from agppa_cli.api import build_model, find_conflict, read_model, read_solution, solve, write_model, write_solution
+    from agppa_cli.api.incremental import Solver
     from agppa_cli.errors import FileError
     from agppa_cli.formats.solutions.stored import StoredSolution
-    from agppa_cli.incremental import Solver
     from agppa_cli.lp.certificates import Certificate
     from agppa_cli.lp.conflict import Conflict
     from agppa_cli.lp.model import Model
@@ -28,7 +28,7 @@ else:
         ),
         "errors": ("FileError",),
         "formats.solutions.stored": ("StoredSolution",),
-        "incremental": ("Solver",),
+        "api.incremental": ("Solver",),
         "lp.certificates": ("Certificate",),
         "lp.conflict": ("Conflict",),
         "lp.model": ("Model",),

@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from agppa_cli.formats.atomic import atomic_file
+from agppa_cli.formats.files.atomic import atomic_file
 from benchmarks.tables import Race, Row, tolerance
 
 MOST_PANELS = 12  # of a larger set, the models with the most nonzeros are drawn

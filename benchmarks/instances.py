@@ -13,7 +13,7 @@ from agppa_cli.generators.samples import synthetic_text
 from agppa_cli.generators.sizes import COVERING_SIZES, RANDOM_SIZES
 from agppa_cli.generators.sparse import covering_program, random_program
 from agppa_cli.generators.svm import l1svm_program
-from agppa_cli.lp.stream import ProgramStream
+from agppa_cli.lp.building.stream import ProgramStream
 
 MODEL_SUFFIX = re.compile(r"\.(mps|qps|lp)(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 

@@ -13,8 +13,8 @@ import click
 import numpy as np
 
 from agppa_cli import read_model, solve
-from agppa_cli.lp.coupling import Coupling
 from agppa_cli.lp.model import Model
+from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.first_order.blocks import pack_blocks
 from agppa_kernels.first_order.approx import Sigmas, run_epochs

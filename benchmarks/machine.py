@@ -8,7 +8,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from agppa_cli.machine import machine_bytes
+from agppa_cli.system.machine import machine_bytes
 from agppa_cli.version import __version__
 from benchmarks.peers import PEERS
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.atomic import atomic_file
+from agppa_cli.formats.files.atomic import atomic_file
 
 
 def write_section(page: Path, name: str, text: str) -> None:

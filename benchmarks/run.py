@@ -30,7 +30,7 @@ from typing import Any
 import click
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.atomic import ensure_writable
+from agppa_cli.formats.files.atomic import ensure_writable
 from benchmarks import tables
 from benchmarks.instances import DEFAULT_FAMILIES, FAMILIES, Instance, find_instances
 from benchmarks.machine import solver_version

@@ -13,10 +13,10 @@ import click
 import numpy as np
 import scipy.sparse as sp
 
-from agppa_cli.blas_threads import THREAD_VARIABLES
 from agppa_cli.formats.reading import read_model_file
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import Kkt
+from agppa_cli.system.blas_threads import THREAD_VARIABLES
 from benchmarks.child import VECTORS
 from benchmarks.instances import Instance
 from benchmarks.machine import describe_machine, solver_version

@@ -26,7 +26,7 @@ class MachineCodeHook(BuildHookInterface):
 def _write_machine_code(folder: str) -> None:
     """Kernels that the cache already has for the same source and target are taken from there."""
     os.environ.pop("NUMBA_BOUNDSCHECK", None)
-    from agppa_cli.machine import compiling_workers
+    from agppa_cli.system.machine import compiling_workers
     from agppa_kernels.runtime import building, loading, store
 
     loading.allow_workers(compiling_workers)
@@ -41,5 +41,6 @@ def _tag() -> str:
     """This Python and this platform. A tag has no place for the level of CPU, which is checked at each start."""
     from packaging.tags import sys_tags
 
-    best, platform = next(sys_tags()), sysconfig.get_platform().replace("-", "_").replace(".", "_")
+    best = next(sys_tags())
+    platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
     return f"{best.interpreter}-{best.abi}-{platform if sys.platform == 'linux' else best.platform}"

@@ -67,7 +67,8 @@ class Agppa(ConicSolver):
         solver_opts: dict[str, Any],
         solver_cache: dict[str, Any] | None = None,
     ) -> dict[str, Any]:
-        model, equalities = _model(data), data[self.DIMS].zero
+        model = _model(data)
+        equalities = data[self.DIMS].zero
         cache = {} if solver_cache is None else solver_cache
         options = self.options | {name: value for name, value in solver_opts.items() if name not in CVXPY_OPTIONS}
         earlier = cache.get(NAME) if warm_start else None
@@ -82,7 +83,8 @@ class Agppa(ConicSolver):
         return answer
 
     def invert(self, solution: dict[str, Any], inverse_data: Any) -> Solution:
-        inverted, result = super().invert(solution, inverse_data), solution["result"]
+        inverted = super().invert(solution, inverse_data)
+        result = solution["result"]
         if inverted.status in settings.SOLUTION_PRESENT:  # CVXPY 1.6 would leave out the constant
             inverted.opt_val = solution["value"] + inverse_data[settings.OFFSET]
         inverted.attr = {

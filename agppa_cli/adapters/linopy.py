@@ -146,7 +146,9 @@ def _register() -> None:
     """linopy has no way to add a solver, so its table of names is replaced by a longer one. agppa comes last."""
     module: Any = solvers
     names = {solver.name: solver.value for solver in module.SolverName} | {Agppa.__name__: NAME}
-    module.SolverName, module.Agppa = enum.Enum("SolverName", names, module=solvers.__name__), Agppa
+    new_enum: Any = enum.Enum  # which a type checker allows only with names that it can see
+    module.SolverName = new_enum("SolverName", names, module=solvers.__name__)
+    module.Agppa = Agppa
     module._SOLVER_PROBE_ORDER = tuple(dict.fromkeys((*module._SOLVER_PROBE_ORDER, NAME)))
     module.available_solvers.refresh()
     models: Any = linopy.Model

@@ -60,7 +60,9 @@ class Agppa(pulp.LpSolver):
         clocks = _clocks()
         if self.mip and (lp.isMIP() or (lp.has_sos() if PULP_4 else lp.sos1 or lp.sos2)):
             raise pulp.PulpSolverError("agppa has no integer variables or sets: Agppa(mip=False) solves the relaxation")
-        variables, constraints, options = lp.variables(), _constraints(lp), self._options()
+        variables = lp.variables()
+        constraints = _constraints(lp)
+        options = self._options()
         start = [variable.varValue or 0.0 for variable in variables] if self.optionsDict["warmStart"] else None
         result = lp.solverModel = solve(_model(lp, variables, constraints), options, warm_start=start)
         warn_if_rough(result)
@@ -92,7 +94,9 @@ def _key(variable: Any) -> int:
 
 def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
     column = {_key(variable): position for position, variable in enumerate(variables)}
-    starts, columns, values = [0], [], []
+    starts = [0]
+    columns = []
+    values = []
     for expression in (lp.objective, *constraints):
         for variable, coefficient in expression.items():
             columns.append(column[_key(variable)])

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
 from agppa_cli.api import build_model, solve
-from agppa_cli.incremental import Solver
-from agppa_cli.lp.arguments import finite_vector, own_matrix, real_array
+from agppa_cli.api.incremental import Solver
+from agppa_cli.lp.building.arguments import finite_vector, own_matrix, real_array
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.residuals import supported
 from agppa_cli.lp.sparse import Matrix
@@ -184,7 +184,8 @@ def _optimize_result(model: Model, result: Result, sides: Vec, inequalities: int
 
 def _parts(model: Model, solution: Solution, sides: Vec, inequalities: int) -> list[tuple[Any, Any]]:
     """The residuals and marginals of CONSTRAINT_FIELDS."""
-    slack, duals = sides - solution.activities, solution.duals
+    slack = sides - solution.activities
+    duals = solution.duals
     bound_duals = supported(solution.reduced_costs, model.lower, model.upper)
     return [
         (slack[:inequalities], duals[:inequalities]),

@@ -12,7 +12,7 @@ import click
 from agppa_cli.commands import flags, signals, solve, startup
 from agppa_cli.display.choice import solve_display
 from agppa_cli.errors import blaming
-from agppa_cli.formats.atomic import ensure_writable
+from agppa_cli.formats.files.atomic import ensure_writable
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.proximal.parameters import RANGES
 from agppa_cli.text import printable
@@ -36,7 +36,8 @@ IGNORED_KEYS = ("wantsol",)  # every AMPL solver takes it; the .sol file is alwa
 def command(stub: str, settings: tuple[str, ...]) -> None:
     """Solve STUB.nl and write STUB.sol. Settings come from $agppa_options and then from the command line."""
     values = _values(stub, settings)
-    options, stub = flags.chosen_options(values), stub.removesuffix(".nl")
+    options = flags.chosen_options(values)
+    stub = stub.removesuffix(".nl")
     clock = startup.RunClock(startup.process_age())
     with startup.importing():
         from agppa_cli.formats.nl.sol import write_sol

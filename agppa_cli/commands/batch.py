@@ -20,7 +20,7 @@ from agppa_cli.display.batch import BatchDisplay
 from agppa_cli.display.choice import batch_display
 from agppa_cli.display.units import counted
 from agppa_cli.formats.format_names import FORMATS
-from agppa_cli.machine import granted_processors
+from agppa_cli.system.machine import granted_processors
 from agppa_cli.text import printable
 
 EPILOG = """\b
@@ -91,7 +91,8 @@ def _template(context: click.Context, values: dict[str, Any]) -> Job:
         raise click.UsageError("a batch reads files, not standard input")
     if values["scheduler"] and values["jobs"] and not flags.from_environment(context, "jobs"):
         raise click.UsageError("--jobs is for local workers; a Dask cluster solves one model per worker thread")
-    options, maximize = flags.chosen_options(values), flags.chosen_sense(values)
+    options = flags.chosen_options(values)
+    maximize = flags.chosen_sense(values)
     return Job("", None, values["format"], options, maximize, values["reader"], values["checkpoint_every"])
 
 
@@ -111,7 +112,8 @@ def _solve(
         runner: Runner = DaskRunner(scheduler)
     else:
         jobs, threads = _share_processors(jobs, tasks[0].job.options.threads, len(tasks), display)
-        runner, tasks = LocalRunner(jobs), [task.with_threads(threads) for task in tasks]
+        runner = LocalRunner(jobs)
+        tasks = [task.with_threads(threads) for task in tasks]
     display.note(f"solving {counted(len(tasks), 'model')}, {runner.description}")
     return solve_all(tasks, runner, folder, display)
 

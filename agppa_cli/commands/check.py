@@ -83,7 +83,7 @@ def command(context: click.Context, /, solution: str, tol: float, as_json: bool,
 
 
 def _report(model: "Model", stored: "StoredSolution", tol: float) -> dict[str, Any]:
-    from agppa_cli.lp.verification import verify_certificate, verify_integrality, verify_point
+    from agppa_cli.lp.accuracy.verification import verify_certificate, verify_integrality, verify_point
 
     point = None if stored.x is None else verify_point(model, stored.x, stored.duals, stored.objective)
     proof = None if stored.certificate is None else verify_certificate(model, stored.certificate, stored.status)
@@ -127,7 +127,8 @@ def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _point_rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    objective, stated = report["objective"] + 0.0, report["stated_objective"]
+    objective = report["objective"] + 0.0
+    stated = report["stated_objective"]
     if "objective" in report["failures"] and stated is not None:
         yield "objective", "{}, stated {}".format(*told_apart(objective, stated, 12))
     else:

@@ -14,7 +14,9 @@ from agppa_cli.solver.state import State
 
 class Checkpointer:
     def __init__(self, job: Job, model: Model, warn: Callable[[str], None]) -> None:
-        self.path, self.replace, self.warn = job.checkpoint or "", job.replace_checkpoint, warn
+        self.path = job.checkpoint or ""
+        self.replace = job.replace_checkpoint
+        self.warn = warn
         self.digest = model_digest(model)  # now, as there is no time for it after a signal
         self.failure: FileError | None = None
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from agppa_cli.machine import compiling_workers
+from agppa_cli.system.machine import compiling_workers
 from agppa_kernels.runtime import loading
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from agppa_cli.commands import flags, reports
 from agppa_cli.commands.job import STANDARD_OUTPUT, file_identity
 from agppa_cli.display import streams
 from agppa_cli.errors import FileError
-from agppa_cli.formats.atomic import ensure_writable
+from agppa_cli.formats.files.atomic import ensure_writable
 from agppa_cli.formats.format_names import MODEL_FORMATS, model_format_for
 from agppa_cli.text import input_label
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from agppa_cli import api
 from agppa_cli.commands.job import Job
 from agppa_cli.display.algebra import conflict_lines, ray_lines
-from agppa_cli.formats.atomic import is_stream
+from agppa_cli.formats.files.atomic import is_stream
 from agppa_cli.lp.certificates import describe
 from agppa_cli.lp.conflict import Conflict, conflict_of
 from agppa_cli.lp.model import Model

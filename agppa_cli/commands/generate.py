@@ -15,7 +15,7 @@ from agppa_cli.display.units import counted
 from agppa_cli.generators.sizes import COVERING_SIZES, MOST_LINES, RANDOM_SIZES, Size
 
 if TYPE_CHECKING:
-    from agppa_cli.lp.stream import ProgramStream
+    from agppa_cli.lp.building.stream import ProgramStream
 
 EPILOG = """\b
 Examples:
@@ -54,6 +54,13 @@ def _output_flags(function: flags.F) -> flags.F:
     return click.option(
         "--seed", type=click.IntRange(0), metavar="N", default=1, show_default=True, help="Picks the model."
     )(function)
+
+
+def _sample_flags(function: flags.F) -> flags.F:
+    text = "Use the samples of a LIBSVM file instead; - is stdin."
+    function = click.option("--data", type=flags.FILE, metavar="FILE", help=text)(function)
+    function = _count_flag("--features", 1, "Words in their vocabulary.")(function)
+    return _count_flag("--samples", 1, "Synthetic texts.")(function)
 
 
 def _size_flags(sizes: dict[str, Size]) -> Callable[[flags.F], flags.F]:
@@ -98,10 +105,8 @@ def random(seed: int, output: str, quiet: bool, **values: Any) -> None:
 
 
 @command.command(short_help="A multi-class L1-regularised support vector machine.")
-@_count_flag("--samples", 1, "Synthetic texts.")
-@_count_flag("--features", 1, "Words in their vocabulary.")
-@_count_flag("--classes", 2, "Classes among them.  [default: 2]")
-@click.option("--data", type=flags.FILE, metavar="FILE", help="Use the samples of a LIBSVM file instead; - is stdin.")
+@_sample_flags
+@_count_flag("--classes", 2, "Classes among the synthetic texts.  [default: 2]")
 @click.option(
     "--normalize",
     type=click.Choice(["auto", "dense", "sparse"]),
@@ -137,9 +142,7 @@ def l1svm(data: str | None, normalize: Any, penalty: float, seed: int, output: s
 
 
 @command.command(short_help="Least squares with an L1 penalty, which is a quadratic program.")
-@_count_flag("--samples", 1, "Synthetic texts.")
-@_count_flag("--features", 1, "Words in their vocabulary.")
-@click.option("--data", type=flags.FILE, metavar="FILE", help="Use the samples of a LIBSVM file instead; - is stdin.")
+@_sample_flags
 @click.option(
     "--penalty",
     type=_number("a positive number below 1e6", lambda value: 0 < value < 1e6),
@@ -152,7 +155,7 @@ def lasso(data: str | None, penalty: float, seed: int, output: str, quiet: bool,
     """Write a LASSO as QPS, on synthetic text or on a data file whose labels are the targets."""
     _check_source(data, size, output)
     from agppa_cli.display.summary import model_line
-    from agppa_cli.formats.atomic import ensure_writable
+    from agppa_cli.formats.files.atomic import ensure_writable
     from agppa_cli.formats.libsvm import read_regression
     from agppa_cli.formats.writing import write_model_file
     from agppa_cli.generators.lasso import lasso_model, synthetic_regression
@@ -194,7 +197,7 @@ def _chosen_size(sizes: dict[str, Size], values: dict[str, Any]) -> Size:
 
 
 def _write(make: "Callable[[], ProgramStream]", output: str, quiet: bool) -> None:
-    from agppa_cli.formats.atomic import ensure_writable
+    from agppa_cli.formats.files.atomic import ensure_writable
     from agppa_cli.formats.mps.stream_writer import write_mps
 
     path = STANDARD_OUTPUT if output == "-" else output

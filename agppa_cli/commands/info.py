@@ -38,10 +38,11 @@ def command(as_json: bool, **values: Any) -> None:
 
 def _report(model: "Model") -> dict[str, Any]:
     from agppa_cli.formats.solutions.documents import model_sense
-    from agppa_cli.lp.ranges import coefficient_ranges, scaling_flaw
+    from agppa_cli.lp.accuracy.magnitudes import coefficient_ranges, scaling_flaw
     from agppa_cli.solver.memory import solve_bytes
 
-    ranges, remedy = coefficient_ranges(model), "--inner interior" if model.hessian else "--vertex on"
+    ranges = coefficient_ranges(model)
+    remedy = "--inner interior" if model.hessian else "--vertex on"
     return {
         "name": model.name,
         "sense": model_sense(model),

@@ -51,9 +51,9 @@ def convexity_flaw(model: "Model") -> str | None:
     """One sentence if the model is not convex."""
     if model.hessian is None:
         return None
-    from agppa_cli.machine import machine_bytes
     from agppa_cli.solver.quadratic import admission
-    from agppa_cli.tasks import finish
+    from agppa_cli.system.machine import machine_bytes
+    from agppa_cli.system.tasks import finish
 
     return finish(admission.convexity_flaw(model, model.minimization(), machine_bytes()))
 
@@ -62,8 +62,8 @@ def rounding_flaw(model: "Model", x: "Vec") -> str | None:
     """One sentence if x may be a saddle point of a Q that rounding has made indefinite."""
     if model.hessian is None:
         return None
-    from agppa_cli.machine import machine_bytes
     from agppa_cli.solver.quadratic import admission
-    from agppa_cli.tasks import finish
+    from agppa_cli.system.machine import machine_bytes
+    from agppa_cli.system.tasks import finish
 
     return finish(admission.rounding_flaw(model.minimization(), x, machine_bytes()))

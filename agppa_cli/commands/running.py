@@ -2,10 +2,12 @@
 
 import dataclasses
 import os
+from collections.abc import Callable
 from contextlib import closing, nullcontext
 from typing import TYPE_CHECKING
 
 from agppa_cli import api
+from agppa_cli.api.warm_start import holds_no_start
 from agppa_cli.commands import signals
 from agppa_cli.commands.job import STANDARD_OUTPUT, Job
 from agppa_cli.commands.startup import RunClock
@@ -14,13 +16,12 @@ from agppa_cli.display.history import History
 from agppa_cli.display.plain import Display
 from agppa_cli.errors import FileError, blaming
 from agppa_cli.formats import solutions
-from agppa_cli.formats.atomic import atomic_file, ensure_writable, is_stream
+from agppa_cli.formats.files.atomic import atomic_file, ensure_writable, is_stream
 from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.result import Progress, Result
-from agppa_cli.warm_start import holds_no_start
 from agppa_kernels.runtime import loading
 
 if TYPE_CHECKING:
@@ -53,7 +54,9 @@ def _check_outputs(job: Job) -> None:
 
 class _Run:
     def __init__(self, job: Job, display: Display, clock: RunClock) -> None:
-        self.job, self.display, self.clock = job, display, clock
+        self.job = job
+        self.display = display
+        self.clock = clock
         self.warnings: list[str] = []
         self.log = self._new_log(job.log) if job.log else None
         self.history = History(self.log.progress if self.log else lambda _: None)
@@ -82,7 +85,8 @@ class _Run:
         signals.defer(self._has_work)
         self.display.solving()
         result = api.solve(model, job.options, warm_start=start, hooks=hooks)
-        self.solved, result = True, self._with_warnings(result)
+        self.solved = True
+        result = self._with_warnings(result)
         wanted = result.certificate and (
             job.conflict or self.display.shows_summary or job.format in solutions.WITHOUT_POINT
         )
@@ -206,17 +210,16 @@ class _Run:
         self.display.progress(latest)
 
     def _note(self, text: str) -> None:
-        self.display.note(text)
-        if self.log:
-            self.log.message("note", text)
+        self._tell(self.display.note, "note", text)
 
     def _detail(self, text: str) -> None:
-        self.display.detail(text)
-        if self.log:
-            self.log.message("note", text)
+        self._tell(self.display.detail, "note", text)
 
     def _warn(self, text: str) -> None:
         self.warnings.append(text)
-        self.display.warn(text)
+        self._tell(self.display.warn, "warning", text)
+
+    def _tell(self, show: Callable[[str], None], event: str, text: str) -> None:
+        show(text)
         if self.log:
-            self.log.message("warning", text)
+            self.log.message(event, text)

@@ -71,7 +71,8 @@ def _job(context: click.Context, values: dict[str, Any]) -> Job:
             raise click.UsageError(f"the file name given for the {name.replace('_', ' ')} is empty")
     if files["log"] == "-":
         files["log"] = STANDARD_OUTPUT
-    options, maximize = flags.chosen_options(values), flags.chosen_sense(values)
+    options = flags.chosen_options(values)
+    maximize = flags.chosen_sense(values)
     chosen = _chosen_format(values["output"], values["format"], flags.from_environment(context, "format"))
     job = Job(
         output=_destination(values["output"], chosen),

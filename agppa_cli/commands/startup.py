@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
-from agppa_cli.blas_threads import THREAD_VARIABLES
+from agppa_cli.system.blas_threads import THREAD_VARIABLES
 from agppa_kernels.runtime import loading
 
 # A process that has been idle for longer before agppa's first line was a script, which then called exec.
@@ -92,5 +92,6 @@ class RunClock:
 
     def split(self) -> tuple[float, float, float]:
         """The seconds of start-up, of reading and of all the rest, which add up to the time elapsed."""
-        read, solve = self._reading_ended - self._reading_began, loading.working_clock() - self._reading_ended
+        read = self._reading_ended - self._reading_began
+        solve = loading.working_clock() - self._reading_ended
         return self.elapsed() - read - solve, read, solve

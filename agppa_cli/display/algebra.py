@@ -3,7 +3,7 @@
 import numpy as np
 
 from agppa_cli.display.units import counted
-from agppa_cli.formats.algebra import GLUE, in_algebra, wrapped
+from agppa_cli.formats.printing.algebra import GLUE, in_algebra, wrapped
 from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_kernels.runtime.arrays import Vec
@@ -14,7 +14,8 @@ WIDTH = 69  # beside the labels, in 80 columns
 
 def conflict_lines(conflict: Conflict, path: str | None) -> list[str]:
     """Its size and where it went, and then its rows and bounds if they are few."""
-    part, rows = conflict.model, conflict.model.A.tocsr()
+    part = conflict.model
+    rows = conflict.model.A.tocsr()
     count = int(np.isfinite([part.lower, part.upper]).sum())
     size = f"{counted(rows.shape[0], 'row')} and {counted(count, 'bound')}"
     small = rows.shape[0] <= MOST_ROWS and count <= MOST_BOUNDS and np.diff(rows.indptr).max(initial=0) <= MOST_TERMS

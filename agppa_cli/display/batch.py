@@ -13,7 +13,8 @@ class BatchDisplay:
     """What a display is told. This one shows only warnings and failures."""
 
     def __init__(self, elapsed: Callable[[], float], total: int) -> None:
-        self.elapsed, self.total = elapsed, total
+        self.elapsed = elapsed
+        self.total = total
         self.done = 0
 
     def note(self, text: str) -> None:

@@ -23,7 +23,8 @@ class LiveDisplay(Display):
     shows_summary = True
 
     def __init__(self, tol: float, is_verbose: bool) -> None:
-        self.tol, self.is_verbose = tol, is_verbose
+        self.tol = tol
+        self.is_verbose = is_verbose
         self.is_pivoting = False
         self.activity = ""
         self.read: tuple[int, int | None] | None = None
@@ -52,11 +53,14 @@ class LiveDisplay(Display):
             self.read = done, total
 
     def solving(self) -> None:
-        self.activity, self.read, self.began = "preparing", None, loading.working_clock()
+        self.activity = "preparing"
+        self.read = None
+        self.began = loading.working_clock()
 
     def progress(self, latest: Progress) -> None:
         self.first = self.first or latest
-        self.latest, self.is_pivoting = latest, repeats(latest, self.latest)
+        self.is_pivoting = repeats(latest, self.latest)
+        self.latest = latest
 
     def close(self) -> None:
         self.terminal.close()
@@ -69,10 +73,12 @@ class LiveDisplay(Display):
     def _draw(self) -> RenderableType:
         if compiled := self.compiled:
             return bar(*compiled, f"{compiled[0]} of {compiled[1]} kernels")
-        point, read = self.latest, self.read
+        point = self.latest
+        read = self.read
         activity = self.activity
         if point and self.is_pivoting:
-            activity, point = pivoting(point), None
+            activity = pivoting(point)
+            point = None
         elif point and point.inner:
             work = f", step {point.steps + 1:,}, {point.passes:,.0f} passes" * self.is_verbose
             activity = f"solving by the method '{point.inner}'{work}"

@@ -67,7 +67,9 @@ class PlainDisplay(Display):
     shows_summary = True
 
     def __init__(self, elapsed: Callable[[], float], tol: float, is_verbose: bool) -> None:
-        self.elapsed, self.tol, self.is_verbose = elapsed, tol, is_verbose
+        self.elapsed = elapsed
+        self.tol = tol
+        self.is_verbose = is_verbose
         self.label = ""
         self.due = 0.0
         self.filled = 0
@@ -119,10 +121,12 @@ class PlainDisplay(Display):
         return True
 
     def _show_point(self) -> None:
-        point, self.unshown = self.unshown, None
+        point = self.unshown
+        self.unshown = None
         if point is None:
             return
-        before, self.shown = self.shown, point
+        before = self.shown
+        self.shown = point
         if before is None:
             for line in (MEANING_OF_E2.format(self.tol), MEANING_OF_TERMS):
                 self.note(line)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.atomic import atomic_file, ensure_writable
+from agppa_cli.formats.files.atomic import atomic_file, ensure_writable
 from agppa_cli.solver.result import Progress
 from agppa_cli.text import printable
 

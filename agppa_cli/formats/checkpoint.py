@@ -16,9 +16,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.atomic import AnyPath, atomic_file
+from agppa_cli.formats.files.atomic import AnyPath, atomic_file
 from agppa_cli.lp.model import Model
-from agppa_cli.machine import machine_bytes
+from agppa_cli.system.machine import machine_bytes
 
 FORMAT_VERSION = 1
 FIRST_LINE = re.compile(rb"agppa checkpoint (\d{1,9})\n")
@@ -85,7 +85,8 @@ def _verified_parts(name: str) -> tuple[bytes, memoryview]:
             _check_version(name, first_line)
             if os.fstat(stream.fileno()).st_size > MEMORY_SHARE * machine_bytes():
                 raise FileError(f"{name}: the checkpoint is damaged, or too large for the memory here")
-            header, rest = stream.readline(LONGEST_HEADER), memoryview(stream.read())
+            header = stream.readline(LONGEST_HEADER)
+            rest = memoryview(stream.read())
     except OSError as error:
         raise FileError(f"{name}: cannot read: {str(error.strerror).lower()}") from error
     digest = hashlib.sha256(first_line + header)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from agppa_cli.formats.refusal import Refusal, quoted
-from agppa_cli.formats.source import open_source
+from agppa_cli.formats.files.source import open_source
+from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_kernels.runtime.arrays import Int64, Vec
 
 NUMBER = rb"[+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?+\d++)?+"
@@ -60,14 +60,19 @@ def _lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _parse(lines: Iterable[bytes], whole_labels: bool) -> tuple[csr_array, Vec]:
-    labels, values, indices, start = array("d"), array("d"), array("i"), array("q", [0])
+    labels = array("d")
+    values = array("d")
+    indices = array("i")
+    start = array("q", [0])
     for number, line in enumerate(lines, 1):
         if not (line := line.partition(b"#")[0].strip()):
             continue
         if not SAMPLE.fullmatch(line):
             raise Refusal(number, _fault(line, whole_labels))
         words = line.replace(b":", b" ").split()
-        label, features, numbers = float(words[0]), list(map(int, words[1::2])), list(map(float, words[2::2]))
+        label = float(words[0])
+        features = list(map(int, words[1::2]))
+        numbers = list(map(float, words[2::2]))
         is_sound = len(set(features)) == len(features) and all(map(math.isfinite, numbers))
         if not (is_sound and _is_label(label, whole_labels)):
             raise Refusal(number, _fault(line, whole_labels))

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from typing import Any, BinaryIO
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.atomic import open_directly, write_errors
+from agppa_cli.formats.files.atomic import open_directly, write_errors
 from agppa_cli.formats.solutions import RunTimes
 from agppa_cli.formats.solutions.documents import strict
 from agppa_cli.lp.model import Model

@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Literal
 
+from agppa_cli.formats.files.source import Progress, Source, open_source
+from agppa_cli.formats.parsing.refusal import Refusal
 from agppa_cli.formats.recognition import recognise
-from agppa_cli.formats.refusal import Refusal
-from agppa_cli.formats.source import Progress, Source, open_source
 from agppa_cli.lp.model import Model
 from agppa_cli.text import input_label
 from agppa_kernels.runtime import loading
@@ -27,7 +27,7 @@ def read_model_file(
 ) -> Model:
     """Read the model at ``path``, or on standard input for "-". Raises FileError.
 
-    ``maximize`` overrides the file's sense. ``warn`` gets one line per kind of oddity, once the file is accepted.
+    ``maximize`` overrides the file's sense. ``warn`` gets one line per kind of doubt, once the file is accepted.
     ``progress`` gets the bytes read and their total, if known; it starts again when fixed form is tried.
     """
     if reader not in ("builtin", "pysmps"):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
-from agppa_cli.formats.refusal import Refusal, quoted
+from agppa_cli.formats.parsing.refusal import Refusal, quoted
 
 Format = Literal["mps", "lp", "nl"]
 
@@ -31,7 +31,9 @@ LP_SOLVE_REMEDY = "`lp_solve -S1 -parse_only FILE -wfmps model.mps` converts it"
 def recognise(chunks: Iterator[bytes]) -> tuple[Format, Iterator[bytes]]:
     """The format, and the same chunks from their start. Text of no known kind is left to the MPS reader to refuse."""
     seen: list[bytes] = []
-    head, start, size = b"", 0, 0
+    head = b""
+    start = 0
+    size = 0
     while len(head) - start < HEAD_BYTES and start < MAX_COMMENT_BYTES:
         wanted = max(2 * size, 2 * HEAD_BYTES)
         while size < wanted and (chunk := next(chunks, None)) is not None:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.atomic import AnyPath
-from agppa_cli.formats.compression import write_compressed
+from agppa_cli.formats.files.atomic import AnyPath
+from agppa_cli.formats.files.compression import write_compressed
 from agppa_cli.formats.format_names import model_format_for
 from agppa_cli.formats.lp_format.writer import lp_text
 from agppa_cli.formats.mps.writer import mps_text
-from agppa_cli.formats.portable import without_free_rows
+from agppa_cli.formats.printing.portable import without_free_rows
 from agppa_cli.lp.model import Model
 from agppa_cli.text import printable
 from agppa_kernels.text.numbers import INFINITE

@@ -20,11 +20,13 @@ def lasso_model(X: sp.csr_array, targets: Vec, share: float) -> Model:
     """
     samples, features = X.shape
     check_lasso_size(samples, features)
-    penalty, free = share * float(np.abs(X.T @ targets).max()), np.full(samples, np.inf)
+    penalty = share * float(np.abs(X.T @ targets).max())
+    free = np.full(samples, np.inf)
     A = Matrix.of(sp.hstack([X, -X, -sp.eye_array(samples)], format="csc")).without_zeros()
     residuals = np.arange(2 * features, 2 * features + samples, dtype=np.int32)
     Q = Matrix.of_entries(residuals, residuals, np.ones(samples), (A.shape[1],) * 2)
-    c, lower = np.repeat((penalty, 0.0), (2 * features, samples)), np.append(np.zeros(2 * features), -free)
+    c = np.repeat((penalty, 0.0), (2 * features, samples))
+    lower = np.append(np.zeros(2 * features), -free)
     parts = (("p", features), ("n", features), ("r", samples))
     columns = Names.of(f"{letter}{number}" for letter, count in parts for number in range(1, count + 1))
     rows = Names.of(f"sample{number}" for number in range(1, samples + 1))
@@ -39,6 +41,7 @@ def check_lasso_size(samples: int, features: int) -> None:
 def synthetic_regression(samples: int, features: int, seed: int) -> tuple[sp.csr_array, Vec]:
     """Synthetic texts, whose targets come from a sparse linear rule with noise."""
     check_lasso_size(samples, features)
-    X, rng = synthetic_text(samples, features, 2, seed).X, np.random.default_rng([seed, 1])
+    X = synthetic_text(samples, features, 2, seed).X
+    rng = np.random.default_rng([seed, 1])
     weights = rng.standard_normal(features) * (rng.random(features) < TELLING_FEATURES)
     return X, rng.normal(X @ weights, TARGET_NOISE)

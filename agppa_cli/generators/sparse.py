@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csc_array
 
-from agppa_cli.lp.stream import ColumnBlock, ProgramStream
+from agppa_cli.lp.building.stream import ColumnBlock, ProgramStream
 from agppa_kernels.runtime.arrays import Int64
 
 BLOCK_NONZEROS = 1 << 18  # in a block of columns, on average
@@ -20,7 +20,10 @@ class Pattern:
     """
 
     def __init__(self, rows: int, columns: int, rate: float, seed: int) -> None:
-        self._rows, self._columns, self._rate, self._seed = rows, columns, rate, seed
+        self._rows = rows
+        self._columns = columns
+        self._rate = rate
+        self._seed = seed
         used = np.zeros(rows, bool)
         used_columns = self.nonzeros = 0
         for start, row in self._draw():

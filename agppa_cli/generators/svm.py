@@ -9,7 +9,7 @@ from scipy.sparse import csc_array
 from agppa_cli.formats.libsvm import Samples
 from agppa_cli.generators.sizes import MOST_LINES
 from agppa_cli.generators.sparse import BLOCK_NONZEROS
-from agppa_cli.lp.stream import ColumnBlock, ProgramStream
+from agppa_cli.lp.building.stream import ColumnBlock, ProgramStream
 
 
 def l1svm_program(data: Samples, penalty: float = 1.0) -> ProgramStream:
@@ -18,7 +18,8 @@ def l1svm_program(data: Samples, penalty: float = 1.0) -> ProgramStream:
     There is a row for each sample i, of class y, and each other class j. The columns are the positive parts of the
     w_j, class by class, then their negative parts, then e.
     """
-    (samples, features), rivals = data.X.shape, data.classes - 1
+    samples, features = data.X.shape
+    rivals = data.classes - 1
     shape = svm_shape(samples, features, data.classes)
     X = data.X.tocsc()
     marks = np.searchsorted(X.indptr, np.arange(0, X.nnz, BLOCK_NONZEROS // 2))
@@ -29,7 +30,8 @@ def l1svm_program(data: Samples, penalty: float = 1.0) -> ProgramStream:
         for label in range(data.classes)
         for first, stop in pairwise(cuts)
     )
-    blocks, nonzeros = chain(weights, _errors(samples, rivals)), 4 * rivals * X.nnz + shape[0]
+    blocks = chain(weights, _errors(samples, rivals))
+    nonzeros = 4 * rivals * X.nnz + shape[0]
     return ProgramStream("l1svm", shape, nonzeros, "G", free=False, blocks=blocks, b=lambda: np.ones(shape[0]))
 
 
@@ -44,7 +46,8 @@ def svm_shape(samples: int, features: int, classes: int) -> tuple[int, int]:
 
 def _margins(X: csc_array, data: Samples, label: int) -> csc_array:
     """The columns of one class's weights for some features: +x in all rows of its samples, -x in one of any other."""
-    rivals, labels = data.classes - 1, data.labels[X.indices]
+    rivals = data.classes - 1
+    labels = data.labels[X.indices]
     own = labels == label
     copies = np.where(own, rivals, 1)
     start = np.append(0, np.cumsum(copies))

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.coupling import Coupling
-from agppa_cli.lp.matrices import without_repeated_values
 from agppa_cli.lp.names import Names
+from agppa_cli.lp.products.coupling import Coupling
+from agppa_cli.lp.products.passes import without_repeated_values
 from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_kernels.runtime.arrays import Mask, Vec
 
@@ -95,7 +95,8 @@ class _SciPyOnRequest:
     """A field that takes a Matrix or a SciPy array, and always gives a SciPy array. It may be None if ``optional``."""
 
     def __init__(self, name: str, optional: bool = False) -> None:
-        self._name, self._optional = name, optional
+        self._name = name
+        self._optional = optional
 
     def __get__(self, model: "Model | None", _: type) -> "csc_array | None":
         if model is None and self._optional:
@@ -190,7 +191,8 @@ class Model:
         return self.with_fields(A=without_repeated_values(self.matrix))
 
     def minimization(self) -> Program:
-        c, Q = for_kernel(-self.c if self.maximize else self.c), self.hessian
+        c = for_kernel(-self.c if self.maximize else self.c)
+        Q = self.hessian
         Q = Q.with_values(-Q.data) if Q and self.maximize else Q
         row_lower, row_upper, lower, upper = map(for_kernel, (self.row_lower, self.row_upper, self.lower, self.upper))
         return Program(self.matrix, c, row_lower, row_upper, lower, upper, self.sense * self.offset, Q)

@@ -129,19 +129,25 @@ class Kkt:
 
     def __init__(self, program: Program) -> None:
         b = right_hand_side(program)
-        self.program, self._in_order = program, True
-        self.b_norm, self.c_norm = norm(b), norm(program.c)
-        self._units, self._shift = Units(np.empty(0), np.empty(0), 1.0), 0.0
+        self.program = program
+        self._in_order = True
+        self.b_norm = norm(b)
+        self.c_norm = norm(program.c)
+        self._units = Units(np.empty(0), np.empty(0), 1.0)
+        self._shift = 0.0
 
     def for_reduced(self, reduced: Program, units: Units) -> "Kkt":
         """The same for a presolved and scaled copy of the program, with this one's norms, units and constant."""
         other = copy.copy(self)
-        other.program, other._in_order, other._units = reduced, False, units
+        other.program = reduced
+        other._in_order = False
+        other._units = units
         other._shift = units.objective * reduced.offset - self.program.offset
         return other
 
     def products(self, point: Point) -> Products:
-        (x, y), lp = point, self.program
+        x, y = point
+        lp = self.program
         if self._in_order:  # summed in the plain order, as whoever checks the last digits will
             products = Products(lp.A.times(x), lp.A.transposed_times(y)).with_curvature(lp.Q, x)
             return products if lp.Q is None else _without_rounding_errors(lp, point, products)
@@ -152,7 +158,8 @@ class Kkt:
         if products is None:
             point = project(self.program, point)
             products = self.products(point)
-        lp, units = self.program, self._units
+        lp = self.program
+        units = self._units
         rows = row_sums(products.activity, point.y, lp.row_lower, lp.row_upper, units.activity)
         columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.reduced_cost)
         primal_square, primal_largest, row_worth, row_value = rows

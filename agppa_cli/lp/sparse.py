@@ -6,9 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from agppa_kernels.rearranging import drop_diagonal, drop_zeros, join_rows, read_diagonal, transpose, write_dense
+from agppa_kernels.rearranging import (
+    copy_submatrix,
+    drop_diagonal,
+    drop_zeros,
+    join_rows,
+    read_diagonal,
+    transpose,
+    write_dense,
+)
 from agppa_kernels.runtime import loading
-from agppa_kernels.runtime.arrays import Int32, Mask, Vec
+from agppa_kernels.runtime.arrays import Idx, Int32, Mask, Vec
 from agppa_kernels.sparse import Rows, multiply_in_order, multiply_transposed, scale_entries
 
 if TYPE_CHECKING:
@@ -22,8 +30,11 @@ class Matrix:
     """
 
     def __init__(self, data: Vec, indices: Int32, indptr: Int32, height: int) -> None:
-        self.data, self.indices, self.indptr = data, indices, indptr
-        self.shape, self.nnz = (int(height), indptr.size - 1), indices.size
+        self.data = data
+        self.indices = indices
+        self.indptr = indptr
+        self.shape = (int(height), indptr.size - 1)
+        self.nnz = indices.size
 
     @classmethod
     def of(cls, matrix: "Matrix | csc_array") -> "Matrix":
@@ -48,7 +59,8 @@ class Matrix:
         places = columns.astype(np.int64) * shape[0] + rows
         order = np.argsort(places, kind="stable")
         firsts = np.flatnonzero(np.diff(places[order], prepend=-1))
-        values, order = np.add.reduceat(values[order], firsts), order[firsts]
+        values = np.add.reduceat(values[order], firsts)
+        order = order[firsts]
         starts = np.searchsorted(columns[order], np.arange(shape[1] + 1)).astype(np.int32)
         return cls(values, rows[order].astype(np.int32, copy=False), starts, shape[0]).without_zeros()
 
@@ -127,10 +139,11 @@ class Matrix:
         return self if kept.all() else self.part(kept, kept)
 
     def part(self, rows: Mask, columns: Mask) -> "Matrix":
-        places = np.flatnonzero(rows[self.indices] & np.repeat(columns, np.diff(self.indptr)))
-        starts = np.searchsorted(places, self.indptr[np.append(columns, True)]).astype(np.int32)
-        new_index = np.cumsum(rows, dtype=np.int32) - np.int32(1)
-        return Matrix(self.data[places], new_index[self.indices[places]], starts, int(rows.sum()))
+        """A copy of the marked rows and columns, with a value for each entry."""
+        of_rows, of_columns = (np.flatnonzero(kept).astype(np.uint32) for kept in (rows, columns))
+        start, index, values = part_of_rows(self.columns, of_columns, of_rows, self.shape[0])[0]
+        values = values if values.size == index.size else np.full(index.size, values[0])
+        return Matrix(values, index.view(np.int32), start.view(np.int32), of_rows.size)
 
     def dense(self) -> Vec:
         transposed = np.zeros(self.shape[::-1])
@@ -142,7 +155,8 @@ class Matrix:
 
     def transposed(self) -> "Matrix":
         """A copy of the transpose, with the entries of each column in order."""
-        (height, width), own = self.shape, self.columns
+        height, width = self.shape
+        own = self.columns
         out = Rows(np.zeros(height + 1, np.uint32), np.empty(self.nnz, np.uint32), np.empty(own.value.size))
         transpose(own, out)
         return Matrix.with_columns(out, width)
@@ -155,8 +169,22 @@ class Matrix:
     def to_scipy(self) -> "csc_array":
         """A SciPy array that shares this one's memory."""
         matrix: Any = scipy_sparse().csc_array(self.shape)  # its constructor would copy parts of larger arrays
-        matrix.data, matrix.indices, matrix.indptr = self.data, self.indices, self.indptr
+        matrix.data = self.data
+        matrix.indices = self.indices
+        matrix.indptr = self.indptr
         return matrix
+
+
+def part_of_rows(whole: Rows, rows: Idx, columns: Idx, width: int) -> tuple[Rows, int]:
+    """A copy of these rows and columns of a matrix with ``width`` columns, and the number of entries read."""
+    new_index = np.full(width, -1, np.int32)
+    new_index[columns] = np.arange(columns.size, dtype=np.int32)
+    room = int((whole.start[rows + 1] - whole.start[rows]).sum()) + 1  # what is not written takes no memory
+    values = np.empty(1 if whole.value.size == 1 else room)
+    copy = Rows(np.empty(rows.size + 1, np.uint32), np.empty(room, np.uint32), values)
+    copy_submatrix(whole, rows, new_index, copy)
+    count = int(copy.start[-1])
+    return Rows(copy.start, copy.columns[:count], copy.value[:count]), room
 
 
 @functools.cache

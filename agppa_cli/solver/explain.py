@@ -10,6 +10,7 @@ from agppa_cli.lp.certificates.alternative import Alternative
 from agppa_cli.lp.certificates.certificate import standards
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.control.context import Context
+from agppa_cli.solver.failures import MethodFailure
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.options import Options
@@ -32,8 +33,10 @@ def thinned(
     """
     if certificate.kind not in ("farkas", "ray"):
         return certificate, True
-    context, program = Context.of(model, options, hooks), model.minimization()
-    checked, proof = ray_from if certificate.kind == "ray" else farkas_from, certificate.vector
+    context = Context.of(model, options, hooks)
+    program = model.minimization()
+    checked = ray_from if certificate.kind == "ray" else farkas_from
+    proof = certificate.vector
     *relaxed, as_read = standards(program, certificate.kind)
     conditions = next((each for each in relaxed if not each.flaw(proof)), as_read)
     if SET_UP_WORK * conditions.matrix[:, np.flatnonzero(proof)].nnz > most_effort:
@@ -43,11 +46,13 @@ def thinned(
             alternative = Alternative(conditions, proof, relative=round > 0)
             basis = Basis(alternative.program, context.basis_bytes, context.usage)
             basis.take_point(alternative.start)
-            finished, x = _run(_to_best_vertex(basis), context, most_effort), basis.point().x
+            finished = _run(_to_best_vertex(basis), context, most_effort)
+            x = basis.point().x
             found = checked(program, vertex := alternative.proof(x))
             if found and finished and alternative.is_within(found.vector, x):
                 return found, True
-            certificate, proof = found or certificate, found.vector if found else vertex + REMAINDER * proof
+            certificate = found or certificate
+            proof = found.vector if found else vertex + REMAINDER * proof
             if context.limit_reached() or context.usage.effort > most_effort:
                 break
     return certificate, False
@@ -62,7 +67,7 @@ def _to_best_vertex(basis: Basis) -> Reporting[bool]:
 
 
 def _run(pivots: Reporting[bool], context: Context, most_effort: float) -> bool:
-    with closing(pivots), suppress(ArithmeticError):
+    with closing(pivots), suppress(MethodFailure):
         while not context.limit_reached() and context.usage.effort <= most_effort:
             try:
                 next(pivots)

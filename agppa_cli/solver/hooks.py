@@ -25,5 +25,10 @@ class Hooks:
     point: Callable[[Vec], None] | None = None  # gets x just before each ``progress``, at the cost of a postsolve
     notice: Callable[[str], None] | None = None  # gets the notes that concern the user's settings, in place of ``note``
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether anyone sees or saves the points on the way."""
+        return self.progress is not _ignore or self.point is not None or self.save is not None
+
     def notify(self, text: str) -> None:
         (self.notice or self.note)(text)

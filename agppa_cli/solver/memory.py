@@ -1,8 +1,8 @@
 """How much memory a solve needs. The sizes are fitted to the peaks that benchmarks.run reports."""
 
-from agppa_cli.lp.matrices import LARGE, leanest_rows
 from agppa_cli.lp.model import Model
-from agppa_cli.machine import INTERPRETER_BYTES
+from agppa_cli.lp.products.passes import LARGE, leanest_rows
+from agppa_cli.system.machine import INTERPRETER_BYTES
 
 # Per nonzero: the model (12) and APPROX's working set, or half as much if all values are alike and none is stored.
 NONZERO_BYTES, ALIKE_BYTES = 22, 11

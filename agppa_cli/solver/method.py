@@ -21,6 +21,7 @@ class Candidate(NamedTuple):
 
     point: Point
     products: Products | None = None
+    has_closed_gap: bool = False  # to within rounding errors, so that further iterations will gain no digits
 
 
 class Direction(NamedTuple):

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Literal, get_args
 
+from agppa_cli.solver.presets import PRESETS, Preset, PresetName
 from agppa_cli.solver.proximal.parameters import Parameters, preset_parameters
 
 FormChoice = Literal["auto", "primal", "dual"]
-Preset = Literal["tuned", "paper"]
 Inner = Literal["auto", "approx", "katyusha", "adares", "newton", "interior", "pdhg", "simplex"]
 Residual = Literal["e1", "e2", "e3"]
 VertexChoice = Literal["auto", "on", "off"]
-CHOICES = {"form": FormChoice, "preset": Preset, "inner": Inner, "residual": Residual, "vertex": VertexChoice}
+CHOICES = {"form": FormChoice, "preset": PresetName, "inner": Inner, "residual": Residual, "vertex": VertexChoice}
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Options:
     time_limit: float = math.inf  # seconds; reading the model and compiling kernels do not count
     max_iter: int | None = None  # iterations of the inner solvers, added up
     form: FormChoice = "auto"
-    preset: Preset = "tuned"
+    preset: PresetName = "tuned"
     inner: Inner = "auto"
     residual: Residual = "e2"  # the residual that must meet tol, besides E2
     presolve: bool = True  # the paper preset never presolves
@@ -58,26 +58,34 @@ class Options:
         self.algorithm_parameters()
 
     @property
+    def rules(self) -> Preset:
+        return PRESETS[self.preset]
+
+    @property
+    def pivots_alone(self) -> bool:
+        return self.inner == "simplex"
+
+    @property
     def is_free(self) -> bool:
         """Whether the methods take turns."""
-        return self.inner == "auto" and self.preset == "tuned"
+        return self.inner == "auto" and self.rules.mixes_methods
 
     @property
     def needs_vertex(self) -> bool:
-        return self.vertex == "on" or self.ranging or self.inner == "simplex"
+        return self.vertex == "on" or self.ranging or self.pivots_alone
 
     @property
     def allows_pivots(self) -> bool:
         """Whether a solve may begin with pivots from a basis."""
-        return (self.is_free and (self.vertex != "off" or self.ranging)) or self.inner == "simplex"
+        return (self.is_free and (self.vertex != "off" or self.ranging)) or self.pivots_alone
 
     @property
     def welcomes_vertex(self) -> bool:
         """Whether an exact finish follows where it is cheap."""
-        return self.vertex == "auto" and self.preset == "tuned"
+        return self.vertex == "auto" and self.rules.mixes_methods
 
     def algorithm_parameters(self) -> Parameters:
-        return preset_parameters(self.preset, self.parameters)
+        return preset_parameters(self.rules, self.parameters)
 
 
 def _require(name: str, value: object, holds: bool, wanted: str) -> None:

@@ -1,13 +1,15 @@
-"""A solve from top to bottom: presolve, scale, iterate, finish at a vertex, postsolve, verify on the model as read."""
+"""A solve from top to bottom: presolve, scale, iterate, finish exactly, postsolve, verify on the model as read."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from agppa_cli.lp.accuracy.rounding import without_residue
 from agppa_cli.lp.basis import Statuses
 from agppa_cli.lp.certificates import Certificate
-from agppa_cli.lp.model import Model, Point, Program
+from agppa_cli.lp.model import Model, Program
 from agppa_cli.lp.residuals import project
-from agppa_cli.lp.rounding import without_residue
-from agppa_cli.machine import granted_processors
 from agppa_cli.solver.attempts import solve_aside, solve_program
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.ending import Ending, holds_on, is_feasible, result_of, without_objective
@@ -15,56 +17,38 @@ from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result
 from agppa_cli.solver.simplex.ranging import ranges_of
-from agppa_cli.team import teamwork
+from agppa_cli.solver.start import COLD, Start
+from agppa_cli.system.machine import granted_processors
+from agppa_cli.system.team import teamwork
 from agppa_kernels.runtime import loading
 
 NO_HOOKS = Hooks()
+Solve = Callable[[Program, Options, Context, Start], Ending]
 
 
 def solve_model(
-    model: Model,
-    options: Options,
-    hooks: Hooks = NO_HOOKS,
-    start: Point | None = None,
-    basis: Statuses | None = None,
-    context: Context | None = None,
+    model: Model, options: Options, hooks: Hooks = NO_HOOKS, start: Start = COLD, own_bytes: int | None = None
 ) -> Result:
-    """Solve ``model``. ``start`` has its duals in the model's own sense. Pivots from ``basis`` are tried first.
-
-    ``context`` is that of any work that this solve has had already.
-    """
-    context, program = context or Context.of(model, options, hooks), model.minimization()
-    start = Point(start.x, model.sense * start.y) if start else program.origin()
+    """``own_bytes`` is the memory of a solve of this model without a factor, if the caller knows it."""
+    context = Context.of(model, options, hooks, own_bytes)
+    program = model.minimization()
+    solve = solve_program if program.Q is None else _quadratic_solve(model)
     # A point that overflows gets an infinite error and is dropped.
     with teamwork(_threads(options, hooks)), np.errstate(all="ignore"):
-        if program.Q is not None:
-            with loading.timed():
-                from agppa_cli.solver.quadratic.admission import admission
-            if not context.complete(admission(model, program, options, basis is not None, context.factor_bytes)):
-                stop = Ending(context.limit_reached() or "interrupted", project(program, start))
-                return result_of(model, program, stop, options, context)
         meant = without_residue(program, options.tol)
-        ending = _conclude(meant, options, context, start, basis)
+        ending = _conclude(solve, meant, options, context, start)
         if meant is not program and not holds_on(program, ending, options):
             hooks.note("tiny bounds that were taken for rounding residue matter; solving with them")
-            ending = _conclude(without_residue(program, 0.0), options, context, start, basis)
+            ending = _conclude(solve, without_residue(program, 0.0), options, context, start)
         if meant is not program:
-            ending = ending._replace(point=project(program, ending.point))
+            ending = ending._replace(point=project(program, ending.point), measures=None)
         return result_of(model, program, ending, options, context)
 
 
-def _conclude(program: Program, options: Options, context: Context, start: Point, basis: Statuses | None) -> Ending:
-    if program.Q is None:
-        ending = solve_program(program, options, context, start, basis)
-    else:
-        with loading.timed():
-            from agppa_cli.solver.quadratic.solve import solve_quadratic
-        ending = solve_quadratic(program, options, context, start)
-    if ending.certificate and ending.certificate.kind == "ray":
-        ending = _settle_ray(program, options, context, ending.certificate, basis)
-    if options.ranging and ending.basis:
-        ending = _with_ranges(program, ending, ending.basis, context)
-    return ending
+def _quadratic_solve(model: Model) -> Solve:
+    with loading.timed():  # a linear program does not wait for this code
+        from agppa_cli.solver.quadratic.solve import solve_quadratic
+    return partial(solve_quadratic, model)
 
 
 def _threads(options: Options, hooks: Hooks) -> int:
@@ -74,17 +58,26 @@ def _threads(options: Options, hooks: Hooks) -> int:
     return options.threads
 
 
-def _settle_ray(
-    program: Program, options: Options, context: Context, ray: Certificate, basis: Statuses | None
-) -> Ending:
+def _conclude(solve: Solve, program: Program, options: Options, context: Context, start: Start) -> Ending:
+    ending = solve(program, options, context, start)
+    if ending.certificate and ending.certificate.kind == "ray":
+        ending = _settle_ray(program, options, context, ending.certificate, COLD._replace(basis=start.basis))
+    if options.ranging and ending.basis:
+        ending = _with_ranges(program, ending, ending.basis, context)
+    return ending
+
+
+def _settle_ray(program: Program, options: Options, context: Context, ray: Certificate, start: Start) -> Ending:
     """With an improving ray, the program is unbounded if it is feasible at all: solve it again with no objective."""
     context.hooks.note("found an improving ray; looking for a feasible point")
-    ending = solve_aside(without_objective(program), options, context, basis)
+    ending = solve_aside(without_objective(program), options, context, start)
     if ending.certificate:
         return ending
     if is_feasible(program, ending.point.x):
         return Ending("unbounded", ending.point, ray)
-    return ending if ending.status == "interrupted" else Ending("infeasible_or_unbounded", ending.point, ray)
+    if ending.status == "interrupted":
+        return ending
+    return Ending("infeasible_or_unbounded", ending.point, ray)
 
 
 def _with_ranges(program: Program, ending: Ending, basis: Statuses, context: Context) -> Ending:

@@ -19,9 +19,11 @@ class Usage:
         self._last_iteration = math.inf if max_iter is None else max_iter
         self._thread = get_ident()
         self._method_seconds: dict[str, float] = {}
-        self.method, self.sigma = "", 0.0  # what is running, for the display
+        self.method = ""  # what is running, for the display
+        self.sigma = 0.0
+        self.has_sigma = True  # whether that method's sigma tells a user anything
         self.work = self.effort = 0.0  # effort also counts the interpreter, which matters on small models
-        self._rival_effort = 0.0
+        self._concurrent_effort = 0.0
         self.unused_seconds = 0.0  # of the methods that did not finish
         self.steps = self.iterations = self.pivots = 0
         self.step_under_way = False
@@ -53,40 +55,44 @@ class Usage:
         if self._is_own_thread():
             self.effort += effort
         else:
-            self._rival_effort += effort
+            self._concurrent_effort += effort
 
     @property
     def own_effort(self) -> float:
         """The effort of the thread that asks."""
-        return self.effort if self._is_own_thread() else self._rival_effort
+        return self.effort if self._is_own_thread() else self._concurrent_effort
 
     def abandon_step(self) -> None:
         self.step_under_way &= not self._is_own_thread()
 
     def begin_step(self, sigma: float) -> None:
         if self._is_own_thread():
-            self.sigma, self.step_under_way = sigma, True
+            self.sigma = sigma
+            self.step_under_way = True
 
     def _is_own_thread(self) -> bool:
-        """A rival's work counts, but not as effort, which stands for the time that has passed."""
+        """The work of a concurrent run counts, but not as effort, which stands for the time that has passed."""
         return get_ident() == self._thread
 
     def count_open_step(self) -> None:
         """A proximal step that has got far enough for its purpose counts as finished."""
-        self.steps, self.step_under_way = self.steps + self.step_under_way, False
+        self.steps = self.steps + self.step_under_way
+        self.step_under_way = False
 
-    def switch_to(self, method: str) -> None:
+    def switch_to(self, method: str, has_sigma: bool = True) -> None:
         """From now on, count time towards ``method``."""
         if method != self.method and self._is_own_thread():
             self._count_time()
             self.method = method
+            self.has_sigma = has_sigma
 
     def method_seconds(self) -> dict[str, float]:
         self._count_time()
         return dict(self._method_seconds)
 
     def _count_time(self) -> None:
-        before, self._method_start = self._method_start, working_clock()
+        before = self._method_start
+        self._method_start = working_clock()
         if self.method:
             self._method_seconds[self.method] = self._method_seconds.get(self.method, 0.0) + self._method_start - before
 

@@ -2,10 +2,12 @@
 
 from numpy import uint64
 
-from agppa_kernels.runtime.arrays import Table, Vec
-from agppa_kernels.runtime.intrinsics import signed
+from agppa_kernels.runtime.arrays import Idx, Int32, Table, Vec
+from agppa_kernels.runtime.intrinsics import prefetch, signed
 from agppa_kernels.runtime.jit import kernel
-from agppa_kernels.sparse import Rows, entry
+from agppa_kernels.sparse import Rows, entry, prefetch_row
+
+AHEAD = 8  # rows between a prefetch and its use
 
 
 @kernel
@@ -20,7 +22,8 @@ def transpose(K: Rows, out: Rows) -> None:
     for i in range(K.start.size - 1):
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
             place = start[K.columns[k] + 1]
-            out.columns[place], out.value[place if out.value.size > 1 else 0] = i, entry(K, k)
+            out.columns[place] = i
+            out.value[place if out.value.size > 1 else 0] = entry(K, k)
             start[K.columns[k] + 1] = place + 1
 
 
@@ -38,7 +41,8 @@ def is_in_order(K: Rows) -> bool:
 def sort_rows(K: Rows) -> None:
     """Put each row's entries in order, in place. This is Shell's sort, which is quick on rows that nearly are."""
     for i in range(K.start.size - 1):
-        first, stop = signed(K.start[i]), signed(K.start[i + 1])
+        first = signed(K.start[i])
+        stop = signed(K.start[i + 1])
         gap = stop - first
         while gap > 1:
             gap = gap // 3 | 1
@@ -58,7 +62,8 @@ def drop_zeros(K: Rows) -> int:
         for k in range(first, K.start[i + 1]):
             K.columns[kept], K.value[kept] = K.columns[k], K.value[k]
             kept += K.value[k] != 0
-        first, K.start[i + 1] = K.start[i + 1], kept
+        first = K.start[i + 1]
+        K.start[i + 1] = kept
     return kept
 
 
@@ -70,10 +75,12 @@ def join_rows(left: Rows, right: Rows, shift: int, out: Rows) -> None:
         out.start[i] = place
         if i + 1 < left.start.size:
             for k in range(uint64(left.start[i]), uint64(left.start[i + 1])):
-                out.columns[place], out.value[place] = left.columns[k], entry(left, k)
+                out.columns[place] = left.columns[k]
+                out.value[place] = entry(left, k)
                 place += 1
         for k in range(uint64(right.start[i]), uint64(right.start[i + 1])):
-            out.columns[place], out.value[place] = right.columns[k] + shift, entry(right, k)
+            out.columns[place] = right.columns[k] + shift
+            out.value[place] = entry(right, k)
             place += 1
     out.start[out.start.size - 1] = place
 
@@ -98,7 +105,8 @@ def drop_diagonal(K: Rows, out: Rows) -> None:
         out.start[i] = place
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
             if K.columns[k] != i:
-                out.columns[place], out.value[place] = K.columns[k], entry(K, k)
+                out.columns[place] = K.columns[k]
+                out.value[place] = entry(K, k)
                 place += 1
     out.start[out.start.size - 1] = place
 
@@ -109,3 +117,24 @@ def write_dense(K: Rows, out: Table) -> None:
     for i in range(out.shape[0]):
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
             out[i, K.columns[k]] = entry(K, k)
+
+
+@kernel
+def copy_submatrix(K: Rows, rows: Idx, new_column: Int32, out: Rows) -> None:
+    """Copy ``rows`` of K into ``out`` with column j renumbered to new_column[j], or left out if that is negative.
+
+    ``out`` has room for those rows whole, and one more entry. If K has one value, so has ``out``.
+    """
+    size = uint64(0)
+    has_values = uint64(-1 if K.value.size > 1 else 0)
+    out.start[0] = 0
+    for position in range(rows.size):
+        i = rows[position]
+        prefetch(K.start, rows[min(position + 2 * AHEAD, rows.size - 1)])
+        prefetch_row(K, rows[min(position + AHEAD, rows.size - 1)])
+        for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            j = new_column[K.columns[k]]
+            out.columns[size] = j
+            out.value[size & has_values] = K.value[k & has_values]
+            size += uint64(j >= 0)
+        out.start[position + 1] = size

@@ -1,4 +1,4 @@
-"""The sweeps that carry sizes from line to line through a matrix, by which lp/reference_point.py finds its point."""
+"""The sweeps that carry sizes from line to line through a matrix, by which a reference point is found."""
 
 import math
 
@@ -31,7 +31,8 @@ def raise_to_demands(A: Rows, shares: Vec, x: Vec) -> None:
 @inlined
 def _log_from_rows(A: Rows, j: int, terms: Table) -> float:
     """The mean of log(term_i / |a_ij|) over the rows that have a term, or NaN if none has."""
-    total, count = 0.0, 0
+    total = 0.0
+    count = 0
     for k in range(uint64(A.start[j]), uint64(A.start[j + 1])):
         i = A.columns[k]
         if terms[i, COUNT]:

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from agppa_cli import read_model
 from agppa_cli.commands.check import command
 from agppa_cli.formats.format_names import EXTENSIONS
+from agppa_cli.lp.accuracy.verification import verify_point
 from agppa_cli.lp.certificates import Certificate
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import project
-from agppa_cli.lp.verification import verify_point
 from support.command import run_agppa
 from support.random_lp import make_model, solvable_model
 from support.reference import e2, solve_with_highs

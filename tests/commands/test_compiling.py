@@ -1,8 +1,8 @@
 import psutil
 import pytest
 
-from agppa_cli import machine
 from agppa_cli.display.plain import Display, PlainDisplay
+from agppa_cli.system import machine
 from agppa_kernels.runtime.loading import Compilation
 from support.command import running_agppa
 from support.long_solve import read_until, wait_for

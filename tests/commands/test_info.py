@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from agppa_cli.commands.info import command
-from agppa_cli.lp.ranges import Range, scaling_flaw
+from agppa_cli.lp.accuracy.magnitudes import Range, scaling_flaw
 from support.command import run_agppa
 from support.results import EXAMPLES, SAMPLES
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats import source
+from agppa_cli.formats.files import source
 from agppa_cli.formats.libsvm import read_libsvm
 
 TEXT = b"+1 1:0.5 3:-2e0 # a comment\n\n-1\t3:1 2:.25\n1.0\n"

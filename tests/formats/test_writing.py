@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from agppa_cli import FileError, build_model, read_model, write_model
-from agppa_cli.formats import pieces
+from agppa_cli.formats.printing import pieces
 from support.model_files import assert_same, facts, read_with_highs
 from support.random_lp import solvable_model
 from support.reference import solve_with_highs

@@ -9,7 +9,7 @@ from agppa_cli import build_model, find_conflict, solve
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.presolve import Presolved, presolve
 from agppa_cli.solver.hooks import Hooks
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 
 KEPT = st.sampled_from([0.03, 0.1, 0.2, 0.5, 0.9])
 

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from agppa_cli.lp.model import Point
-from agppa_cli.machine import cgroup_limits
+from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.memory import solve_bytes
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.solve import solve_model
+from agppa_cli.system.machine import cgroup_limits
 from support.random_lp import solvable_model
 from support.reference import e2
 
@@ -39,7 +40,7 @@ def test_the_time_limit_acts_inside_a_proximal_step():
 
 @pytest.mark.parametrize("chosen", [{}, {"inner": "approx"}, {"inner": "pdhg"}, {"preset": "paper"}])
 def test_a_tolerance_below_rounding_errors_ends_as_stalled(chosen, monkeypatch):
-    monkeypatch.setattr("agppa_cli.solver.control.gambles.STALL_PASSES", 5e3)
+    monkeypatch.setattr(SCHEDULING, "stall_passes", 5e3)
     result = solve_model(solvable_model(1, 8, 12, 0.5), Options(tol=1e-30, presolve=False, **chosen))
     assert result.status == "stalled"
     assert result.solution.e2 < 1e-10

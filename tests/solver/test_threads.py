@@ -4,22 +4,23 @@ import itertools
 import threading
 import time
 from importlib import import_module
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from agppa_cli import crowding, solve, team
+from agppa_cli import solve
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.solver.control import turns
-from agppa_cli.solver.control.dependable import Interior
-from agppa_cli.solver.control.gambles import FirstOrderMethod
-from agppa_cli.solver.control.table import Table
-from agppa_cli.solver.linalg.analysis import analyse
+from agppa_cli.solver.control.scheduling import methods
+from agppa_cli.solver.control.scheduling.pricing import AsRescue, ByFactor
+from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import finish
+from agppa_cli.system import contention, team
+from agppa_cli.system.tasks import finish
 from support.command import run_agppa
+from support.graphs import analysed
 from support.long_solve import hard_model, wait_for
 from support.random_lp import solvable_model
 from support.reference import solve_with_highs
@@ -28,7 +29,7 @@ from support.reference import solve_with_highs
 @pytest.fixture(autouse=True)
 def many_processors(monkeypatch):
     monkeypatch.setattr(team, "LEAST_SHARE", 50)
-    monkeypatch.setattr(crowding, "CROWDED_SHARE", np.inf)
+    monkeypatch.setattr(contention, "CONTENDED_SHARE", np.inf)
     monkeypatch.setattr("agppa_cli.solver.linalg.system.SHARED_PANEL", 0)
     monkeypatch.setattr(import_module("agppa_cli.solver.solve"), "granted_processors", lambda: 8)
 
@@ -59,7 +60,7 @@ def test_a_shared_factorisation_solves_its_system(threads):
     diagonal = np.repeat((-1, 1), A.shape[::-1]) * 10 ** rng.uniform(-1, 1, sum(A.shape))
     rhs = rng.normal(size=diagonal.size)
     with team.teamwork(threads):
-        system = QuasiDefiniteSystem(Matrix.of(A), finish(analyse(Matrix.of(A), 1 << 30)), Usage(1))
+        system = QuasiDefiniteSystem(Matrix.of(A), analysed(Matrix.of(A), 1 << 30), Usage(1))
         finish(system.factorise(diagonal))
         solution, _ = finish(system.solve(rhs))
         assert np.array_equal(solution, finish(system.solve(rhs))[0])
@@ -67,18 +68,20 @@ def test_a_shared_factorisation_solves_its_system(threads):
 
 
 def test_the_interior_method_runs_beside_approx_and_may_win(monkeypatch):
-    monkeypatch.setattr(Interior, "price", lambda _: 1e15)
-    monkeypatch.setattr(turns, "RIVAL_PRICE", np.inf)
-    monkeypatch.setattr(FirstOrderMethod, "_steps", lambda _: (time.sleep(0.001) for _ in itertools.count()))
-    monkeypatch.setattr(Table, "open_rows", lambda table, _: table.rows[:2])
+    interior, approx, *others = methods.METHODS
+    idle = SimpleNamespace(run=lambda: (time.sleep(0.001) for _ in itertools.count()))
+    monkeypatch.setattr(methods, "METHODS", (interior, approx._replace(build=lambda _: idle), others[-2]))
+    monkeypatch.setattr(ByFactor, "price", lambda *_: 1e15)
+    monkeypatch.setattr(AsRescue, "price", lambda *_: np.inf)
+    monkeypatch.setattr(SCHEDULING, "concurrent_price", np.inf)
     result = solve(model := hard_model(), threads=2, tol=1e-9, vertex="off")
     assert (result.status, list(result.inner)) == ("optimal", ["approx"]) and result.unused_seconds > 0
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-8)
     wait_for(lambda: not helpers())
 
 
-def test_a_crowded_team_leaves_its_helpers_idle(monkeypatch):
-    monkeypatch.setattr(crowding.Crowding, "is_crowded", lambda _: True)
+def test_a_contended_team_leaves_its_helpers_idle(monkeypatch):
+    monkeypatch.setattr(contention.Contention, "is_contended", lambda _: True)
     seen = []
     result = solve(solvable_model(3, 120, 200, 0.2), threads=2, callback=lambda _: seen.append(len(helpers())))
     assert result.status == "optimal" and max(seen) == 0

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agppa_cli import Solver, build_model, solve
-from agppa_cli.lp.reference_point import reference_point
-from agppa_cli.lp.verification import verify_point
+from agppa_cli.lp.accuracy.reference_point import reference_point
+from agppa_cli.lp.accuracy.verification import verify_point
 from support.random_lp import solvable_model
 from support.random_qp import CURVATURES, planted
 from support.reference import solve_with_highs

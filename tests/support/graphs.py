@@ -3,6 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
+from agppa_cli.solver.linalg.analysis import draft_analysis, final_analysis
+from agppa_cli.system.tasks import finish
 from agppa_kernels.factor.layout import Graph
 
 
@@ -23,3 +25,9 @@ def fill(graph, order):
         for other in neighbours[node]:
             neighbours[other] = (neighbours[other] | neighbours[node]) - {node, other}
     return entries - graph.nodes.size // 2
+
+
+def analysed(A, memory_limit):
+    """The cheapest factorisation found that fits the limit, or None."""
+    draft = finish(draft_analysis(A, memory_limit))
+    return draft and finish(final_analysis(draft, memory_limit))

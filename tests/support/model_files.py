@@ -11,7 +11,7 @@ import pytest
 import scipy.sparse as sp
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats import source
+from agppa_cli.formats.files import source
 from agppa_cli.formats.mps import forms
 from agppa_cli.formats.reading import read_model_file
 from agppa_cli.lp.model import Model

@@ -4,7 +4,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.presolve import presolve
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from support.random_lp import make_model
 from support.reference import Answer, e2, solve_with_highs, to_highs
 

@@ -23,7 +23,8 @@ SUMMARY_SHARE = 0.02
 def solve_all(tasks: list[Task], runner: Runner, folder: Folder, display: BatchDisplay) -> list[Record]:
     """The record of each task, once all have ended or a signal has come."""
     ended: dict[str, Record] = {}
-    summary_due, summarized = 0.0, 0
+    summary_due = 0.0
+    summarized = 0
     signals.defer(lambda: True)
     with closing(runner):
         for record in _records_as_they_end(tasks, runner):

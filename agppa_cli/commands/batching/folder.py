@@ -18,7 +18,7 @@ from typing import Any
 from agppa_cli.commands.batching import records
 from agppa_cli.commands.batching.records import Record
 from agppa_cli.commands.job import Job
-from agppa_cli.formats.atomic import ensure_writable, write_errors
+from agppa_cli.formats.files.atomic import ensure_writable, write_errors
 from agppa_cli.formats.format_names import SUFFIXES
 from agppa_cli.solver.options import Options
 
@@ -98,10 +98,12 @@ class Folder:
 
     def _claim(self, model: str, key: str, stems: Counter[str]) -> Record:
         """A model keeps the name it has. A new one gets its file's stem unless another has or wants that too."""
-        stem, earlier = _stem(key), _stem(key, FIRST_MODEL_SUFFIX)
+        stem = _stem(key)
+        earlier = _stem(key, FIRST_MODEL_SUFFIX)
         if earlier != stem and (holder := records.read_record(self._record_path(earlier))) and holder.key == key:
             return Record(earlier, model, key)
-        plain, marked = Record(stem, model, key), Record(f"{stem}-{_digest(key)}", model, key)
+        plain = Record(stem, model, key)
+        marked = Record(f"{stem}-{_digest(key)}", model, key)
         if os.path.exists(self._record_path(marked.name)):
             return marked
         if stems[stem.casefold()] == 1 and stem.casefold() != SUMMARY:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from agppa_cli.commands import exit_codes
-from agppa_cli.formats.atomic import atomic_file
+from agppa_cli.formats.files.atomic import atomic_file
 
 FORMAT_VERSION = 1  # of records and of the summary; new fields leave it as it is
 FINISHED = ("optimal", "infeasible", "unbounded", "infeasible_or_unbounded")

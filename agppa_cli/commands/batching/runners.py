@@ -15,7 +15,7 @@ from agppa_cli.commands.batching.folder import Task
 from agppa_cli.commands.batching.records import Record
 from agppa_cli.display.units import counted
 from agppa_cli.errors import FileError
-from agppa_cli.machine import granted_processors
+from agppa_cli.system.machine import granted_processors
 from agppa_cli.text import printable
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from agppa_cli.commands.batching.folder import Folder
 from agppa_cli.commands.batching.records import BOOKKEEPING, FORMAT_VERSION, Record
-from agppa_cli.formats.atomic import atomic_file
+from agppa_cli.formats.files.atomic import atomic_file
 from agppa_cli.text import printable
 
 COLUMNS = [field.name for field in dataclasses.fields(Record) if field.name not in BOOKKEEPING]

@@ -17,8 +17,8 @@ from agppa_cli.commands import exit_codes, signals, startup
 from agppa_cli.commands.batching.folder import Task
 from agppa_cli.commands.batching.records import Record, fingerprint
 from agppa_cli.display import streams
-from agppa_cli.formats.atomic import write_errors
-from agppa_cli.machine import compiling_workers
+from agppa_cli.formats.files.atomic import write_errors
+from agppa_cli.system.machine import compiling_workers
 from agppa_kernels.runtime import loading
 
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from agppa_cli.formats import pages
-from agppa_cli.formats.lines import is_utf8
-from agppa_cli.formats.refusal import decode, quoted
+from agppa_cli.formats.parsing import pages
+from agppa_cli.formats.parsing.line_ends import is_utf8
+from agppa_cli.formats.parsing.refusal import decode, quoted
 from agppa_kernels.lp_format.events import Event
 from agppa_kernels.lp_format.records import END, NUMBER, TOKEN, Block
 from agppa_kernels.lp_format.tokens import split_tokens
@@ -37,7 +37,8 @@ class TokenBlock:
         self.text = b""
         self.utf8 = True  # the text so far is valid UTF-8
         self.first_number = 1
-        self.whole_words, self._in_opening_comments = False, True
+        self.whole_words = False
+        self._in_opening_comments = True
         self.count = self.line_count = self.comments = 0
         self.kinds = np.zeros(END, np.int64)  # how many tokens it has of each
         self._allocate(0)
@@ -59,7 +60,9 @@ class TokenBlock:
         if not text.isascii():
             self.utf8 = self.utf8 and is_utf8(text)
             text, cause = _before_lookalike(text)
-        self.text, size, self.first_number = text, len(text), self.next_number
+        self.text = text
+        size = len(text)
+        self.first_number = self.next_number
         self.whole_words |= self._in_opening_comments and bool(GUROBI_HEADER.match(text))
         if size > self._room:
             self._allocate(size + size // 8)

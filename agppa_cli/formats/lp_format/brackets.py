@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.formats.refusal import Refusal, quoted
+from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.text.numbers import INFINITE
 
@@ -30,9 +30,12 @@ class QuadraticTerms(NamedTuple):
 
 class Bracket:
     def __init__(self, sign: float, line: int, whole_words: bool) -> None:
-        self._sign, self.line, self._term = sign, line, WORD_TERM if whole_words else TERM
+        self._sign = sign
+        self.line = line
+        self._term = WORD_TERM if whole_words else TERM
         self.text = bytearray()  # from the [ on, with blanks for comments
-        self._depth, self._close = 0, 0
+        self._depth = 0
+        self._close = 0
 
     def take(self, text: bytes) -> int | None:
         """Add whole lines. Returns the position in them after the / 2, or None if that is yet to come."""

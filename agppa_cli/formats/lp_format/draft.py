@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from agppa_cli.formats import pages
 from agppa_cli.formats.lp_format.labels import row_names
-from agppa_cli.formats.oddities import RELAXED, Warnings
-from agppa_cli.formats.quadratic import hessian_of
-from agppa_cli.formats.tables import copy_names, grown_table, new_table, size_of
+from agppa_cli.formats.parsing import pages
+from agppa_cli.formats.parsing.quadratic import hessian_of
+from agppa_cli.formats.parsing.tables import copy_names, grown_table, new_table, size_of
+from agppa_cli.formats.parsing.warnings import RELAXED, Warnings
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.lp_format.brackets import number_names
@@ -42,8 +42,10 @@ class Draft:
 
     def make_room(self, names: int, labels: int, comparisons: int, text_bytes: int) -> None:
         """For a block with so many tokens of these kinds."""
-        columns, rows = self.columns, self.rows
-        column_count, stored = size_of(columns.names) + names, int(self.state["stored"]) + names
+        columns = self.columns
+        rows = self.rows
+        column_count = size_of(columns.names) + names
+        stored = int(self.state["stored"]) + names
         row_count = int(self.state["rows"]) + comparisons + 2  # and a row under way, and the end of the last
         self.columns = Columns(
             grown_table(columns.names, names, text_bytes, indexed=True),
@@ -58,7 +60,8 @@ class Draft:
     def add_products(self, names: list[bytes], values: Vec) -> None:
         """Add values[k] names[2k] names[2k + 1] to the objective."""
         places = {name: place for place, name in enumerate(dict.fromkeys(names))}
-        text, numbers = bytearray(b"".join(places) + b" " * SPARE_BYTES), np.empty(len(places), np.int32)
+        text = bytearray(b"".join(places) + b" " * SPARE_BYTES)
+        numbers = np.empty(len(places), np.int32)
         self.make_room(len(places), 0, 0, len(text))
         starts = np.cumsum([0, *map(len, places)], dtype=np.int64)
         number_names(self.columns.names, np.frombuffer(text, np.uint8), starts, numbers)
@@ -72,8 +75,11 @@ class Draft:
 
     def take_model(self, maximize: bool | None, utf8: bool) -> Model:
         """The draft's arrays are freed one by one or become the model's, to keep the peak low."""
-        m, n, stored = int(self.state["rows"]), size_of(self.columns.names), int(self.state["stored"])
-        columns, rows = self.columns, self.rows
+        m = int(self.state["rows"])
+        n = size_of(self.columns.names)
+        stored = int(self.state["stored"])
+        columns = self.columns
+        rows = self.rows
         del self.columns, self.rows
         cost, lower, upper = columns.cost[:n], columns.lower[:n], columns.upper[:n]
         self._settle_bounds(columns.names, lower, upper, columns.flags[:n])
@@ -86,9 +92,11 @@ class Draft:
         del rows
         A = by_rows.without_zeros().transposed()
         maximize = self.maximize if maximize is None else maximize
-        offset, title = float(self.state["offset"]), self.title.decode("utf-8" if utf8 else "latin-1")
+        offset = float(self.state["offset"])
+        title = self.title.decode("utf-8" if utf8 else "latin-1")
         bounds = row_lower, row_upper, lower, upper
-        Q, integers = self._hessian(n), is_integer if is_integer.any() else None
+        Q = self._hessian(n)
+        integers = is_integer if is_integer.any() else None
         return Model(A, cost, *bounds, own_names, column_names, offset, maximize, title, Q=Q, integers=integers)
 
     def _settle_bounds(self, names: NameTable, lower: Vec, upper: Vec, flags: Bytes) -> None:

@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 
-from agppa_cli.formats.oddities import Warnings
-from agppa_cli.formats.tables import copy_names, size_of
+from agppa_cli.formats.parsing.tables import copy_names, size_of
+from agppa_cli.formats.parsing.warnings import Warnings
 from agppa_cli.lp.names import Names
 from agppa_kernels.runtime.arrays import Mask
 from agppa_kernels.text.names import NameTable
@@ -44,7 +44,8 @@ def _completed(labels: Names, labelled: Mask) -> Names:
         return labels
     underscores = set(map(len, MADE_UP_NAME.findall(b"\n" + labels.packed)))
     made_up = b"R" + b"_" * next(count for count in itertools.count() if count not in underscores) + b"%d\n"
-    given, pieces = io.BytesIO(labels.packed), []
+    given = io.BytesIO(labels.packed)
+    pieces = []
     for start in range(0, labelled.size, NAMES_AT_ONCE):
         numbered = enumerate(labelled[start : start + NAMES_AT_ONCE].tolist(), start + 1)
         pieces.append(b"".join([given.readline() if has_label else made_up % row for row, has_label in numbered]))

@@ -3,13 +3,13 @@
 from typing import Any
 
 from agppa_cli.formats.lp_format.blocks import TokenBlock
-from agppa_cli.formats.refusal import quoted
+from agppa_cli.formats.parsing.refusal import quoted
 from agppa_kernels.lp_format.events import Event
 from agppa_kernels.lp_format.records import CUTS, OBJECTIVE, START
 
 NOT_AN_LP = "so the model is not a linear program"
 # {token} is the token alone, and {word} has all that touches it.
-ODDITIES = {
+WARNINGS = {
     Event.SIGN_IN_BRACKETS: "{token} is read as one name; some other solvers split it at the sign",
     Event.TIGHT_SIGN: "{word} is split at its sign; some other solvers read it as one name",
     Event.CONSTANT_ON_LEFT: "a constant on the left of {row} is moved to the right; some other solvers drop it",
@@ -40,7 +40,7 @@ FOUND_LATE = (Event.MISSING_SIGN, Event.MISSING_COMPARISON, Event.MISSING_VALUE,
 
 
 def describe(event: Event, block: TokenBlock, index: int, row: str = "") -> str:
-    text = ODDITIES.get(event) or FAULTS[event]
+    text = WARNINGS.get(event) or FAULTS[event]
     return text.format(token=quoted(block.token(index)), word=quoted(block.word(index)), row=row)
 
 

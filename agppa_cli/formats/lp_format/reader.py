@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agppa_cli.formats.limits import Limits
-from agppa_cli.formats.lines import whole_lines
 from agppa_cli.formats.lp_format.blocks import TokenBlock
 from agppa_cli.formats.lp_format.draft import Draft
 from agppa_cli.formats.lp_format.messages import FAULTS, NOT_AN_LP, describe, hints
-from agppa_cli.formats.refusal import Refusal, quoted
-from agppa_cli.formats.tables import name_of
+from agppa_cli.formats.parsing.limits import Limits
+from agppa_cli.formats.parsing.line_ends import whole_lines
+from agppa_cli.formats.parsing.refusal import Refusal, quoted
+from agppa_cli.formats.parsing.tables import name_of
 from agppa_cli.lp.model import Model
 from agppa_kernels.lp_format.events import Event
 from agppa_kernels.lp_format.keywords import KEYWORDS, LAZY
@@ -40,10 +40,13 @@ def read_lp(chunks: Iterator[bytes], maximize: bool | None) -> tuple[Model, list
 
 class _Reader:
     def __init__(self) -> None:
-        self.block, self.draft, self.limits = TokenBlock(), Draft(), Limits()
+        self.block = TokenBlock()
+        self.draft = Draft()
+        self.limits = Limits()
         self.started = False  # the sense has been seen
         self.headers = 0
-        self.header, self.header_line = b"", 0  # the latest, as written
+        self.header = b""  # the latest, as written
+        self.header_line = 0
         self.bracket: Bracket | None = None  # of quadratic terms, while it is open
 
     def read(self, chunks: Iterator[bytes]) -> tuple[Draft, bool]:
@@ -57,7 +60,8 @@ class _Reader:
         return self.draft, self.block.utf8
 
     def _read_block(self, text: bytes) -> None:
-        block, unfinished = self.block, not text.endswith((b"\n", b"\r"))
+        block = self.block
+        unfinished = not text.endswith((b"\n", b"\r"))
         count, names, held = self.draft.sizes
         self.limits.check(block.next_number, "the model", count, names, held + TOKEN_BYTES * len(text))
         lookalike = block.load(text + b"\n" if unfinished else text)
@@ -84,7 +88,8 @@ class _Reader:
             self.draft.warnings.add("constant", text, 0)
 
     def _read_tokens(self) -> None:
-        block, draft = self.block, self.draft
+        block = self.block
+        draft = self.draft
         self._make_room()
         draft.state["block_line"] = block.first_number
         index = self._read_sense() if block.count and not self.started else 0
@@ -108,7 +113,8 @@ class _Reader:
 
     def _take_opening(self) -> int | None:
         """If the kernel has stopped at a [ in the objective, take that fault out of its log and return the token."""
-        log, place = self.block.arrays.log, 2 * Event.QUADRATIC
+        log = self.block.arrays.log
+        place = 2 * Event.QUADRATIC
         if log[place] and self.draft.state["section"] == OBJECTIVE and self.block.token(log[place + 1]) == b"[":
             log[place] = 0
             return int(log[place + 1])
@@ -117,13 +123,16 @@ class _Reader:
     def _open_bracket(self, index: int) -> int:
         from agppa_cli.formats.lp_format.brackets import Bracket  # here, so that a linear model does not wait for it
 
-        block, state = self.block, self.draft.state
+        block = self.block
+        state = self.draft.state
         if state["phase"] not in (START, OPENED, SIGNED):
             raise Refusal(
                 block.number(index), "the [ of the quadratic terms must follow a sign, with no number between"
             )
         self.bracket = Bracket(float(state["factor"]), block.number(index), block.whole_words)
-        state["factor"], state["phase"], state["terms"] = 1.0, TERMED, state["terms"] + 1
+        state["factor"] = 1.0
+        state["phase"] = TERMED
+        state["terms"] += 1
         return self._read_bracket(self.bracket, block.field(index, "start"))
 
     def _read_bracket(self, bracket: "Bracket", position: int) -> int:
@@ -144,23 +153,28 @@ class _Reader:
 
     def _read_sense(self) -> int:
         block = self.block
-        self.started, self.draft.maximize = True, block.token(0).lower().startswith(b"max")
+        self.started = True
+        self.draft.maximize = block.token(0).lower().startswith(b"max")
         if SEVERAL_OBJECTIVES.match(block.text, block.field(0, "stop")):
             raise Refusal(block.number(0), "'multi-objectives' starts several objectives, and agppa takes one")
         return 1
 
     def _start_section(self, index: int) -> int:
         """Returns the token after the header."""
-        block, state = self.block, self.draft.state
-        (keyword, state["section"]), after = HEADERS[state["keyword"]], int(state["header_end"])
-        self.header, self.header_line = block.token(index, after - 1), block.number(index)
+        block = self.block
+        state = self.draft.state
+        keyword, state["section"] = HEADERS[state["keyword"]]
+        after = int(state["header_end"])
+        self.header = block.token(index, after - 1)
+        self.header_line = block.number(index)
         self._count_header(self.header_line)
         may_be_level = keyword == LAZY and not block.field(after, "leads") and block.field(after + 1, "leads")
         return after + bool(may_be_level and block.token(after) in LAZY_LEVELS)
 
     def _report(self) -> None:
-        """Add the oddities in the kernel's log to the warnings, and raise its fault."""
-        block, log = self.block, self.block.arrays.log
+        """Add the doubts in the kernel's log to the warnings, and raise its fault."""
+        block = self.block
+        log = self.block.arrays.log
         found = sorted((int(log[2 * event + 1]), Event(event)) for event in log[::2].nonzero()[0].tolist())
         for index, event in found:
             if event == Event.NOT_LINEAR:
@@ -180,7 +194,8 @@ class _Reader:
 
     def _row_with_constant(self) -> str:
         """The first, by its label if it has one."""
-        rows, row = self.draft.rows, int(self.draft.state["constant_row"]) - 1
+        rows = self.draft.rows
+        row = int(self.draft.state["constant_row"]) - 1
         if not rows.labelled[row]:
             return f"row number {row + 1}"
         return f"row {quoted(name_of(rows.labels, int(np.count_nonzero(rows.labelled[:row]))))}"

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
-from agppa_cli.formats import portable
-from agppa_cli.formats.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
-from agppa_cli.formats.quadratic import lower_triangle
-from agppa_cli.formats.relaxation import relaxation_comment
+from agppa_cli.formats.parsing.quadratic import lower_triangle
+from agppa_cli.formats.printing import portable
+from agppa_cli.formats.printing.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
+from agppa_cli.formats.printing.relaxation import relaxation_comment
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.text import printable
@@ -48,7 +48,8 @@ def lp_text(model: Model, constant_column: bool, warn: portable.Warn) -> Iterato
 
 def _sections(model: Model) -> Iterator[bytes]:
     """The objective lists every column, even at no cost, since columns are numbered as they first appear."""
-    columns, n = name_texts(model.column_names), model.c.size
+    columns = name_texts(model.column_names)
+    n = model.c.size
     if model.name:
         yield f"\\Problem name: {printable(model.name)}\n".encode()
     yield relaxation_comment(model, b"\\")
@@ -70,7 +71,8 @@ def _bracket(Q: Matrix, columns: Texts) -> Iterator[bytes]:
     yield b"\n + ["
     for batch in batches(values.size):
         is_square = first[batch] == second[batch]
-        sizes, signs = np.abs(values[batch]) * np.where(is_square, 1, 2), SIGNS[(values[batch] < 0).astype(int)]
+        sizes = np.abs(values[batch]) * np.where(is_square, 1, 2)
+        signs = SIGNS[(values[batch] < 0).astype(int)]
         others = np.where(is_square, texts([b" ^ 2"]), texts([b" * "]) + columns[second[batch]])
         yield joined(b"\n  ", signs, number_texts(sizes), b" ", columns[first[batch]], others)
     yield b"\n ] / 2"
@@ -87,10 +89,14 @@ def _expressions(A: csr_array, labels: Texts, columns: Texts, ends: Texts) -> It
     starts, column, value = padded(A.indptr, A.indices, A.data, np.diff(A.indptr) == 0, 0, 0.0)
     per_line = max(LINE_WIDTH // (max(map(len, columns)) + NUMBER_WIDTH), 1)
     for batch in batches(value.size):
-        row, sizes = owners(starts, batch), np.abs(value[batch])
-        first, last = batch == starts[row], batch + 1 == starts[row + 1]
-        before, after = BREAKS[((batch - starts[row]) % per_line == 0).astype(int)], BREAKS[np.zeros(batch.size, int)]
-        before[first], after[last] = texts([b" %b:" % label for label in labels[row[first]]]), ends[row[last]]
+        row = owners(starts, batch)
+        sizes = np.abs(value[batch])
+        first = batch == starts[row]
+        last = batch + 1 == starts[row + 1]
+        before = BREAKS[((batch - starts[row]) % per_line == 0).astype(int)]
+        after = BREAKS[np.zeros(batch.size, int)]
+        before[first] = texts([b" %b:" % label for label in labels[row[first]]])
+        after[last] = ends[row[last]]
         factors = np.where(sizes == 1, texts([b""]), number_texts(sizes) + texts([b" "]))
         yield joined(before, SIGNS[(value[batch] < 0).astype(int)], factors, columns[column[batch]], after)
 
@@ -102,5 +108,6 @@ def _bounds(lower: Vec, upper: Vec, columns: Texts) -> Iterator[bytes]:
     for batch in batches(listed.size):
         chosen = listed[batch]
         least, most = number_texts(lower[chosen]), number_texts(upper[chosen])
-        least[lower[chosen] == -np.inf], most[upper[chosen] == np.inf] = b"-inf", b"+inf"
+        least[lower[chosen] == -np.inf] = b"-inf"
+        most[upper[chosen] == np.inf] = b"+inf"
         yield joined(b" ", least, b" <= ", columns[chosen], b" <= ", most, b"\n")

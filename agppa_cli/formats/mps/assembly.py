@@ -3,9 +3,9 @@
 import numpy as np
 
 from agppa_cli.formats.mps.draft import Draft
-from agppa_cli.formats.oddities import RELAXED
-from agppa_cli.formats.refusal import quoted
-from agppa_cli.formats.tables import drop_index, name_of, take_names
+from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.parsing.tables import drop_index, name_of, take_names
+from agppa_cli.formats.parsing.warnings import RELAXED
 from agppa_cli.lp.model import Model
 from agppa_kernels.mps.matrix import DROPPED, OBJECTIVE
 from agppa_kernels.mps.rows import EQUAL, FREE, GREATER, LESS, USER_CUT
@@ -30,7 +30,8 @@ def assemble(draft: Draft, maximize: bool | None) -> tuple[Model, list[str]]:
     Q = draft.quadratic.matrix() if draft.quadratic else None
     drop_index(draft.rows)
     drop_index(draft.columns.names)
-    objective, kinds = draft.objective(), draft.kinds
+    objective = draft.objective()
+    kinds = draft.kinds
     draft.warnings.add_names("the user cut {} is dropped", draft.rows, kinds == USER_CUT)
     offset = _constant(draft, objective)
     lower, upper, integers = _column_bounds(draft)
@@ -77,8 +78,11 @@ def _constant(draft: Draft, objective: int) -> float:
 def _column_bounds(draft: Draft) -> tuple[Vec, Vec, Mask | None]:
     """And the integer columns, if there are any."""
     lower, upper, integer = draft.given_bounds()
-    integer, no_lower, no_upper = integer[: lower.size], np.isnan(lower), np.isnan(upper)
-    lower[no_lower], upper[no_upper] = 0.0, np.inf
+    integer = integer[: lower.size]
+    no_lower = np.isnan(lower)
+    no_upper = np.isnan(upper)
+    lower[no_lower] = 0.0
+    upper[no_upper] = np.inf
     upper[integer & no_lower & no_upper] = 1.0
     freed = no_lower & (upper < 0)
     lower[freed] = -np.inf
@@ -94,7 +98,8 @@ def _row_bounds(draft: Draft, kept: Mask) -> tuple[Vec, Vec]:
     lower = draft.row_values.pop("RHS").value[kept] if "RHS" in draft.row_values else np.zeros(kinds.size)
     lower[np.isnan(lower)] = 0.0
     upper = lower.copy()
-    lower[kinds == LESS], upper[kinds == GREATER] = -np.inf, np.inf
+    lower[kinds == LESS] = -np.inf
+    upper[kinds == GREATER] = np.inf
     if "RANGES" in draft.row_values:
         ranges = draft.row_values.pop("RANGES").value[kept]
         down = ~np.isnan(ranges) & ((kinds == LESS) | ((kinds == EQUAL) & (ranges < 0)))
@@ -104,5 +109,6 @@ def _row_bounds(draft: Draft, kept: Mask) -> tuple[Vec, Vec]:
             np.subtract(upper, ranges, out=lower, where=down)
             np.add(lower, ranges, out=upper, where=up)
         # An infinite range frees its side, also from an infinite right-hand side.
-        lower[np.isnan(lower)], upper[np.isnan(upper)] = -np.inf, np.inf
+        lower[np.isnan(lower)] = -np.inf
+        upper[np.isnan(upper)] = np.inf
     return lower, upper

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from agppa_cli.formats.lines import is_utf8, whole_lines
-from agppa_cli.formats.refusal import Refusal, quoted, unknown_section
+from agppa_cli.formats.parsing.line_ends import is_utf8, whole_lines
+from agppa_cli.formats.parsing.refusal import Refusal, quoted, unknown_section
+from agppa_kernels.mps.fields import Lines, split_lines
 from agppa_kernels.mps.fixed import MAX_WORDS, blank_margin, cut_fields
-from agppa_kernels.mps.lines import Lines, split_lines
 from agppa_kernels.mps.numbers import parse_numbers
 from agppa_kernels.runtime.arrays import Bytes, Int64
 from agppa_kernels.runtime.intrinsics import PADDING
@@ -73,7 +73,8 @@ class Block:
 
     def _allocate(self, size: int) -> None:
         self.lines = empty_lines(np.empty(size + PADDING, np.uint8), size, size // 2)
-        self.starts, self._headers = np.empty(size + 1, np.uint32), np.empty(size // 2, np.uint32)
+        self.starts = np.empty(size + 1, np.uint32)
+        self._headers = np.empty(size // 2, np.uint32)
 
     def each(self, chunks: Iterator[bytes]) -> Iterator[None]:
         """Move through the text."""
@@ -84,7 +85,8 @@ class Block:
 
     def _load(self, text: bytes) -> None:
         self.first_number += self.line_count
-        self.size, self.ascii = len(text), text.isascii()
+        self.size = len(text)
+        self.ascii = text.isascii()
         self.utf8 = self.utf8 and (self.ascii or is_utf8(text))
         if self.size + PADDING > self.lines.text.size:
             self._allocate(self.size + self.size // 8)
@@ -114,7 +116,8 @@ class Block:
         if stop > begin:
             yield _with_values(Run(fields, begin, stop, self.size, self.first_number))
         if stop < end:
-            text, offset = self.text(stop, stop + 1).replace(b"\t", b" "), position - int(self.starts[stop])
+            text = self.text(stop, stop + 1).replace(b"\t", b" ")
+            offset = position - int(self.starts[stop])
             word = text[text.rfind(b" ", 0, offset) + 1 :].rstrip(b"\r\n").partition(b" ")[0]
             cause = f"{quoted(word)} lies outside the fields of fixed form, columns {FIXED_FIELDS}"
             lone = self.lines.counts[stop] == 1 and offset == 0

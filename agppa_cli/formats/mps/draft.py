@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agppa_cli.formats.limits import Limits
 from agppa_cli.formats.mps.blocks import Run
 from agppa_cli.formats.mps.matrix import Columns
 from agppa_cli.formats.mps.messages import report
-from agppa_cli.formats.oddities import Warnings
-from agppa_cli.formats.refusal import Refusal
-from agppa_cli.formats.tables import new_table, reserve, reserve_names, size_of
+from agppa_cli.formats.parsing.limits import Limits
+from agppa_cli.formats.parsing.refusal import Refusal
+from agppa_cli.formats.parsing.tables import new_table, reserve, reserve_names, size_of
+from agppa_cli.formats.parsing.warnings import Warnings
 from agppa_kernels.mps.events import Event
+from agppa_kernels.mps.fields import QUADRATIC_SECTIONS
 from agppa_kernels.mps.fixed import BOUND_LINE, PAIR_LINE, ROW_LINE
-from agppa_kernels.mps.lines import QUADRATIC_SECTIONS
 from agppa_kernels.mps.rows import FREE, USER_CUT, read_rows
 from agppa_kernels.mps.sides import Bounds, RowValues, Sets, read_bounds, read_row_values
 from agppa_kernels.runtime.arrays import Bytes, Int64
@@ -92,10 +92,12 @@ class Draft:
         self._check_size(section, int(run.number(run.end - 1)))
 
     def _check_size(self, section: str, line: int) -> None:
-        rows, columns = self.rows, self.columns
+        rows = self.rows
+        columns = self.columns
         held = columns.entry_bytes + rows.text.size + columns.names.text.size
         held += self.quadratic.held_bytes if self.quadratic else 0
-        count, names = max(size_of(rows), columns.stored), size_of(rows) + size_of(columns.names)
+        count = max(size_of(rows), columns.stored)
+        names = size_of(rows) + size_of(columns.names)
         self._limits.check(line, section, count, names, held)
 
     @staticmethod
@@ -121,8 +123,10 @@ class Draft:
         if section not in self.row_values:
             count = size_of(self.rows)
             self.row_values[section] = RowValues(np.full(count, np.nan), np.zeros(count, np.int32))
-        sets, values = self._sets_for(section, run), self.row_values[section]
-        objective, are_ranges = self.objective(), section == "RANGES"
+        sets = self._sets_for(section, run)
+        values = self.row_values[section]
+        objective = self.objective()
+        are_ranges = section == "RANGES"
         read_row_values(run.lines, run.begin, run.end, log, self.rows, self._kinds, objective, are_ranges, sets, values)
 
     def _read_bounds(self, run: Run, log: Int64) -> None:

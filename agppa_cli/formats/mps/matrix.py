@@ -3,8 +3,8 @@
 import numpy as np
 
 from agppa_cli.formats.mps.blocks import Run
-from agppa_cli.formats.refusal import Refusal, quoted
-from agppa_cli.formats.tables import name_of, new_table, reserve, reserve_names, resize, size_of
+from agppa_cli.formats.parsing.refusal import Refusal, quoted
+from agppa_cli.formats.parsing.tables import name_of, new_table, reserve, reserve_names, resize, size_of
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.mps.columns import STORED, Entries, read_columns
 from agppa_kernels.mps.events import Event
@@ -22,7 +22,8 @@ class Columns:
     """
 
     def __init__(self, rows: NameTable) -> None:
-        self.rows, self.names = rows, new_table()
+        self.rows = rows
+        self.names = new_table()
         row, sizes, last_column, origin = (np.zeros(0, np.int32) for _ in range(4))
         state = np.array([0, -1, 0], np.int64)
         self.entries = Entries(state, row, np.zeros(0), sizes, np.zeros(0, np.bool_), last_column, origin)
@@ -39,8 +40,10 @@ class Columns:
         return 12 * self.stored + (12 * (self.stored + self._late) if self._late else 0)
 
     def read(self, run: Run, log: Int64) -> None:
-        entries, earlier = self.entries, self.stored
-        lines, pairs = run.end - run.begin, run.word_count // 2
+        entries = self.entries
+        earlier = self.stored
+        lines = run.end - run.begin
+        pairs = run.word_count // 2
         reserve_names(self.names, lines, run.text_bytes)
         for per_column in (entries.sizes, entries.integer):
             reserve(per_column, size_of(self.names) + lines)
@@ -56,7 +59,8 @@ class Columns:
 
     def _keep_origins(self, run: Run, count: int) -> None:
         columns, lines = self.entries.origin[: 2 * count].reshape(-1, 2).T
-        start, self._late = self._late, self._late + count
+        start = self._late
+        self._late = self._late + count
         for kept, new in ((self._late_columns, columns), (self._late_lines, run.number(lines.astype(np.int64)))):
             reserve(kept, self._late)
             kept[start : self._late] = new
@@ -70,8 +74,11 @@ class Columns:
         """Bring each column's entries together, and refuse the first that repeats an entry of earlier lines."""
         if not self._late:
             return
-        entries, count, early = self.entries, size_of(self.names), self.stored - self._late
-        late, self._late = self._late_columns[: self._late], 0
+        entries = self.entries
+        count = size_of(self.names)
+        early = self.stored - self._late
+        late = self._late_columns[: self._late]
+        self._late = 0
         early_sizes = entries.sizes[:count].copy()
         np.subtract.at(early_sizes, late, np.int32(1))
         column = np.concatenate([np.repeat(np.arange(count, dtype=np.int32), early_sizes), late])
@@ -80,7 +87,8 @@ class Columns:
         entries.last_column.fill(0)
         repeat = order_by_column(column, entries.row, self._starts(), entries.last_column, order)
         if repeat < self.stored:
-            row, owner = quoted(name_of(self.rows, entries.row[repeat])), quoted(name_of(self.names, column[repeat]))
+            row = quoted(name_of(self.rows, entries.row[repeat]))
+            owner = quoted(name_of(self.names, column[repeat]))
             raise Refusal(
                 int(self._late_lines[repeat - early]), f"row {row} is given twice in the same column, {owner}"
             )
@@ -90,7 +98,8 @@ class Columns:
 
     def take_matrix(self, place: Int32, constraints: int) -> tuple[Matrix, Vec]:
         """The matrix and the costs, once merged. ``place`` gives each row's place among the constraints."""
-        entries, starts = self.entries, self._starts()
+        entries = self.entries
+        starts = self._starts()
         resize(entries.sizes, 0)
         cost = np.zeros(starts.size - 1)
         keep_constraints(starts, entries.row, entries.value, place, cost)

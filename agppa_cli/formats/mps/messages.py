@@ -1,13 +1,13 @@
 """The words for what the kernels report."""
 
 from agppa_cli.formats.mps.blocks import Run
-from agppa_cli.formats.oddities import Warnings
-from agppa_cli.formats.refusal import Refusal, quoted, unknown_section
+from agppa_cli.formats.parsing.refusal import Refusal, quoted, unknown_section
+from agppa_cli.formats.parsing.warnings import Warnings
 from agppa_kernels.mps.events import Event
-from agppa_kernels.mps.lines import QUADRATIC_SECTIONS
+from agppa_kernels.mps.fields import QUADRATIC_SECTIONS
 from agppa_kernels.runtime.arrays import Int64
 
-ODDITIES = {
+WARNINGS = {
     Event.SPLIT_COLUMN: "the lines of column {word} are not together, and are merged",
     Event.IGNORED_SET: "the {section} set {word} is ignored, because only the first set counts",
     Event.RANGE_ON_FREE_ROW: "the range on the N row {word} is ignored",
@@ -40,13 +40,13 @@ SHAPES = {
 
 
 def report(log: Int64, run: Run, section: str, warnings: Warnings) -> None:
-    """Add the oddities in a kernel's log to the warnings, and raise its fault."""
+    """Add the doubts in a kernel's log to the warnings, and raise its fault."""
     for event in map(Event, log[::2].nonzero()[0].tolist()):
         count, word = log[2 * event : 2 * event + 2].tolist()
         line = run.line_of(word)
         if event in FAULTS:
             raise Refusal(int(run.number(line)), _cause(event, run, line, word, section))
-        text = ODDITIES[event].format(word=quoted(run.word(word)), section=section)
+        text = WARNINGS[event].format(word=quoted(run.word(word)), section=section)
         kind = (event, section) if event == Event.IGNORED_SET else event
         warnings.add(kind, f"line {run.number(line)}: {text}", count)
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agppa_cli.formats.lines import is_utf8
 from agppa_cli.formats.mps.blocks import Run, empty_lines
 from agppa_cli.formats.mps.draft import Draft
-from agppa_cli.formats.refusal import Refusal, quoted
+from agppa_cli.formats.parsing.line_ends import is_utf8
+from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_kernels.mps import packed
 from agppa_kernels.mps.packed import FAULT, LINE, NAME_START, NAME_STOP, POSITION, TOKEN
 from agppa_kernels.runtime.arrays import Idx, Vec
@@ -76,7 +76,8 @@ class _PackedFile:
         self.first_line = name_line + 3
         self.counts = [int(count) for count in (self._line(name_line + 1) + b" " + self._line(name_line + 2)).split()]
         self.draft = Draft()
-        self.draft.title, self.draft.utf8 = self._line(name_line)[4:].strip(), is_utf8(self.bytes)
+        self.draft.title = self._line(name_line)[4:].strip()
+        self.draft.utf8 = is_utf8(self.bytes)
 
         numbers = np.arange(self.first_line, self.stops.size)
         numbers = numbers[(numbers - self.first_line) % (BLOCK + 1) != BLOCK]
@@ -123,7 +124,9 @@ class _PackedFile:
         return lines.edges[: 4 * count]
 
     def _read_entries(self, section: str, count: int, table: Vec, rows: Idx, columns: Idx) -> None:
-        lines, at, start = empty_lines(self.text, count, 4 * count), np.empty(count, np.int64), self.state[POSITION]
+        lines = empty_lines(self.text, count, 4 * count)
+        at = np.empty(count, np.int64)
+        start = self.state[POSITION]
         done = packed.unpack_entries(self.cursor, STREAMS[section], table, rows, columns, lines, at)
         if done:
             self.draft.read(section, Run(lines, 0, done, int(self.state[POSITION] - start), self.numbers[at[:done]]))

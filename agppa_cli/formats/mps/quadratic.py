@@ -3,10 +3,10 @@
 import numpy as np
 
 from agppa_cli.formats.mps.blocks import Run
-from agppa_cli.formats.quadratic import hessian_of
-from agppa_cli.formats.refusal import Refusal, Unreadable, quoted
-from agppa_cli.formats.tables import name_of, size_of
-from agppa_cli.lp.arguments import SKEW_ROUNDING
+from agppa_cli.formats.parsing.quadratic import hessian_of
+from agppa_cli.formats.parsing.refusal import Refusal, Unreadable, quoted
+from agppa_cli.formats.parsing.tables import name_of, size_of
+from agppa_cli.lp.building.arguments import SKEW_ROUNDING
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.mps.quadratic import Terms, read_terms
 from agppa_kernels.runtime.arrays import Int64
@@ -19,7 +19,8 @@ class QuadraticPart:
     """QUADOBJ and QSECTION hold one triangle of Q, and QMATRIX holds both."""
 
     def __init__(self, section: str, columns: NameTable) -> None:
-        self._section, self._columns = section, columns
+        self._section = section
+        self._columns = columns
         self._runs: list[Terms] = []
         self.held_bytes = 0
 
@@ -35,9 +36,11 @@ class QuadraticPart:
         self.held_bytes += TERM_BYTES * count
 
     def matrix(self) -> Matrix | None:
-        terms, size = Terms(*map(np.concatenate, zip(*self._runs, strict=True))), size_of(self._columns)
+        terms = Terms(*map(np.concatenate, zip(*self._runs, strict=True)))
+        size = size_of(self._columns)
         first, second, values, _ = terms
-        is_whole, self._runs = self._section == "QMATRIX", []
+        is_whole = self._section == "QMATRIX"
+        self._runs = []
         pairs = np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
         order = np.argsort(keys := 2 * pairs + (is_whole & (first > second)), kind="stable")
         if (repeats := np.flatnonzero(np.diff(keys[order]) == 0)).size:
@@ -54,9 +57,13 @@ class QuadraticPart:
         return Unreadable(int(terms.line[later]), cause)
 
     def _require_symmetry(self, terms: Terms, order: Int64, pairs: Int64) -> None:
-        values, mirrors, twins = terms.value[order], np.zeros(order.size), np.flatnonzero(np.diff(pairs) == 0)
-        mirrors[twins], mirrors[twins + 1] = values[twins + 1], values[twins]
-        is_diagonal, roots = terms.first == terms.second, np.zeros(size_of(self._columns))
+        values = terms.value[order]
+        mirrors = np.zeros(order.size)
+        twins = np.flatnonzero(np.diff(pairs) == 0)
+        mirrors[twins] = values[twins + 1]
+        mirrors[twins + 1] = values[twins]
+        is_diagonal = terms.first == terms.second
+        roots = np.zeros(size_of(self._columns))
         roots[terms.first[is_diagonal]] = np.sqrt(np.abs(terms.value[is_diagonal]))
         sizes = np.maximum((roots[terms.first] * roots[terms.second])[order], np.abs(values))
         if (lopsided := order[(np.abs(values - mirrors) > SKEW_ROUNDING * sizes) & ~is_diagonal[order]]).size:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from agppa_cli.formats.mps.blocks import Block
 from agppa_cli.formats.mps.draft import LAYOUTS, Draft
+from agppa_cli.formats.parsing.refusal import Refusal, Unreadable, quoted, unknown_section
 from agppa_cli.formats.recognition import LP_SOLVE_REMEDY
-from agppa_cli.formats.refusal import Refusal, Unreadable, quoted, unknown_section
-from agppa_kernels.mps.lines import KEYWORDS, KEYWORDS_WITH_ARGUMENTS, QUADRATIC_SECTIONS, REFUSED_SECTIONS
+from agppa_kernels.mps.fields import KEYWORDS, KEYWORDS_WITH_ARGUMENTS, QUADRATIC_SECTIONS, REFUSED_SECTIONS
 
 MAX_LINES_BEFORE_ROWS = 10_000  # comments and blank lines aside
 SENSES = {b"MAX": True, b"MAXIMIZE": True, b"MIN": False, b"MINIMIZE": False}
@@ -56,8 +56,10 @@ def _value(text: bytes) -> bytes:
 
 class _Reader:
     def __init__(self, fixed: bool) -> None:
-        self.block, self.draft = Block(fixed), Draft()
-        self.section, self.section_line = NO_SECTION, 0
+        self.block = Block(fixed)
+        self.draft = Draft()
+        self.section = NO_SECTION
+        self.section_line = 0
         self.started = self.ended = self.named = False  # ROWS, ENDATA and NAME have been seen
         self.lines_before_rows = 0
         self.stray: list[Line] = []  # text before ROWS that is a title if NAME follows
@@ -81,13 +83,15 @@ class _Reader:
             raise
 
     def finish(self) -> None:
-        draft, last = self.draft, self.block.first_number + self.block.line_count - 1
+        draft = self.draft
+        last = self.block.first_number + self.block.line_count - 1
         if not self.started:
             raise self._not_mps()
         if not self.ended:
             raise Refusal(last, "the file ends without ENDATA and may be cut short", last + 1)
         if draft.objective_name is not None:
-            name, objective = quoted(draft.objective_name), draft.objective()
+            name = quoted(draft.objective_name)
+            objective = draft.objective()
             if objective < 0:
                 raise Refusal(self.objective_line, f"OBJNAME names {name}, but there is no such N row", last + 1)
             if "RHS" in draft.row_values and math.isinf(draft.row_values["RHS"].value[objective]):
@@ -126,7 +130,8 @@ class _Reader:
 
     def _read_preamble(self) -> int:
         """Read up to and including the ROWS header. Returns the next line of the block."""
-        block, end = self.block, self.block.line_count
+        block = self.block
+        end = self.block.line_count
         for index in map(int, block.filled_lines(0, end)):
             self.lines_before_rows += 1
             if self.lines_before_rows > MAX_LINES_BEFORE_ROWS:
@@ -148,7 +153,8 @@ class _Reader:
         keyword = self._keyword(line)
         if keyword == "NAME":
             self._skip_stray_text(above="NAME")
-            self.named, self.draft.title = True, line.rest
+            self.named = True
+            self.draft.title = line.rest
         self.started = keyword == "ROWS"
         if keyword in ("NAME", "ROWS", *SETTINGS, *REFUSED_SECTIONS):
             self._start_section(keyword, line)
@@ -183,7 +189,8 @@ class _Reader:
         if keyword == "QSECTION" and (row := _value(b" " + line.rest).strip()) and not self.draft.is_objective(row):
             keyword = QUADRATIC_ROW
         ignored = keyword == "NAME" or (self.ended and keyword not in REFUSED_SECTIONS)
-        self.section, self.section_line = NO_SECTION if ignored else keyword, line.number
+        self.section = NO_SECTION if ignored else keyword
+        self.section_line = line.number
         if self.section in SETTINGS and line.rest:
             self._read_setting(line.number, _value(line.rest))
 
@@ -212,10 +219,13 @@ class _Reader:
             raise Refusal(line.number, cause)
 
     def _read_setting(self, number: int, value: bytes) -> None:
-        draft, section, self.section = self.draft, self.section, NO_SECTION
+        draft = self.draft
+        section = self.section
+        self.section = NO_SECTION
         if section == "OBJNAME":
             contradicts = draft.objective_name not in (None, value)
-            draft.objective_name, self.objective_line = value, number
+            draft.objective_name = value
+            self.objective_line = number
         elif value.upper() in SENSES:
             contradicts = draft.maximize not in (None, SENSES[value.upper()])
             draft.maximize = SENSES[value.upper()]

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from agppa_cli.formats.atomic import AnyPath
-from agppa_cli.formats.compression import write_compressed
+from agppa_cli.formats.files.atomic import AnyPath
+from agppa_cli.formats.files.compression import write_compressed
 from agppa_cli.formats.solutions.chunks import CHUNK_NUMBERS, number_chunks
-from agppa_cli.lp.stream import ColumnBlock, ProgramStream
+from agppa_cli.lp.building.stream import ColumnBlock, ProgramStream
 from agppa_kernels.mps.writer import fill_lines
 from agppa_kernels.runtime.arrays import Int64, Vec
 
@@ -24,7 +24,8 @@ def _sections(program: ProgramStream, progress: Callable[[int], None]) -> Iterat
     yield f"NAME {program.name}\nROWS\n N r0\n".encode()
     yield from _lines(f" {program.row_type} r<\n", np.arange(1, rows + 1))
     yield b"COLUMNS\n"
-    first, nonzeros = 1, 0
+    first = 1
+    nonzeros = 0
     for block in program.blocks:
         yield from _column_lines(block, first)
         first, nonzeros = first + block.c.size, nonzeros + block.A.nnz
@@ -47,10 +48,8 @@ def _column_lines(block: ColumnBlock, first: int) -> Iterator[bytes]:
 
 def _lines(template: str, first: Int64, second: Int64 | None = None, values: Vec | None = None) -> Iterator[bytes]:
     """A line per entry: the template with < for ``first``, > for ``second`` and = for the value."""
-    letters, out = (
-        np.frombuffer(bytearray(template, "ascii"), np.uint8),
-        np.empty(CHUNK_NUMBERS * LONGEST_LINE, np.uint8),
-    )
+    letters = np.frombuffer(bytearray(template, "ascii"), np.uint8)
+    out = np.empty(CHUNK_NUMBERS * LONGEST_LINE, np.uint8)
     second = first if second is None else second
     texts = number_chunks(np.empty(0) if values is None else values)
     for start in range(0, first.size, CHUNK_NUMBERS):

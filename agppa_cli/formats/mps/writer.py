@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agppa_cli.formats import portable
-from agppa_cli.formats.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
-from agppa_cli.formats.quadratic import lower_triangle
-from agppa_cli.formats.relaxation import relaxation_comment
+from agppa_cli.formats.parsing.quadratic import lower_triangle
+from agppa_cli.formats.printing import portable
+from agppa_cli.formats.printing.pieces import Texts, batches, joined, name_texts, number_texts, owners, padded, texts
+from agppa_cli.formats.printing.relaxation import relaxation_comment
 from agppa_cli.lp.model import Model
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.text.numbers import INFINITE
@@ -36,7 +36,8 @@ def mps_text(model: Model, constant_column: bool, warn: portable.Warn) -> Iterat
 
 def _sections(model: Model) -> Iterator[bytes]:
     objective = portable.unused("obj", model.row_names).encode()
-    rows, columns = np.append(name_texts(model.row_names), texts([objective])), name_texts(model.column_names)
+    rows = np.append(name_texts(model.row_names), texts([objective]))
+    columns = name_texts(model.column_names)
     lower, upper = model.row_lower, model.row_upper
     from_upper = np.abs(upper) < np.abs(lower)  # the smaller limit is stated, so that the range's rounding spares it
     title = re.sub(
@@ -86,7 +87,9 @@ def _entries(model: Model, rows: Texts, columns: Texts) -> Iterator[bytes]:
 
 def _bounds(lower: Vec, upper: Vec, columns: Texts, name: bytes) -> Iterator[bytes]:
     """A lower bound of 0 is stated under a negative upper one, which would otherwise free it."""
-    fixed, no_lower, no_upper = lower == upper, lower == -np.inf, upper == np.inf
+    fixed = lower == upper
+    no_lower = lower == -np.inf
+    no_upper = upper == np.inf
     kinds = {
         b"FX": (fixed, lower),
         b"FR": (no_lower & no_upper, None),

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from agppa_cli.formats.limits import Limits
 from agppa_cli.formats.nl.graphs import Graphs, Malformed, Node, Reading
 from agppa_cli.formats.nl.polynomials import Polynomial, TooCurved
-from agppa_cli.formats.quadratic import hessian_of
-from agppa_cli.formats.refusal import Refusal
+from agppa_cli.formats.parsing.limits import Limits
+from agppa_cli.formats.parsing.quadratic import hessian_of
+from agppa_cli.formats.parsing.refusal import Refusal
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.nl import segments
-from agppa_kernels.nl.lines import FIELDS, Lines
 from agppa_kernels.nl.segments import Draft
+from agppa_kernels.nl.tokens import FIELDS, Lines
 from agppa_kernels.text.numbers import INFINITE
 
 TERM_BYTES = 150  # at the peak, when the products are multiplied out and sorted
@@ -24,7 +24,8 @@ CHUNK = 4096  # lines that become Python objects at once
 
 class Expressions:
     def __init__(self, draft: Draft) -> None:
-        self._draft, self._graphs = draft, Graphs(draft.lower.size)
+        self._draft = draft
+        self._graphs = Graphs(draft.lower.size)
         self._reading: Reading | None = None
         self._segment = self._owner = self._first_line = 0
         self.entries: list[tuple[int, int, float]] = []  # further rows, columns and values of A
@@ -36,8 +37,10 @@ class Expressions:
 
     def begin(self, is_definition: bool, line_number: int) -> None:
         """A defined variable, or the graph of the row or objective at which the kernel has stopped."""
-        state, self._first_line = self._draft.state, line_number
-        self._segment, self._owner = 0 if is_definition else state[segments.SEGMENT], int(state[segments.OWNER])
+        state = self._draft.state
+        self._first_line = line_number
+        self._segment = 0 if is_definition else state[segments.SEGMENT]
+        self._owner = int(state[segments.OWNER])
         self._reading = self._graphs.definition() if is_definition else self._graphs.expression()
         next(self._reading)
 
@@ -63,7 +66,9 @@ class Expressions:
         return end, False
 
     def _add(self, polynomial: Polynomial) -> None:
-        draft, owner, self._reading = self._draft, self._owner, None
+        draft = self._draft
+        owner = self._owner
+        self._reading = None
         self._require_finite(np.array([polynomial.constant, *polynomial.linear.values()]))
         if self._segment == segments.CONSTRAINT:
             if polynomial.products:

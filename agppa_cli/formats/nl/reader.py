@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agppa_cli.formats.limits import Limits
-from agppa_cli.formats.lines import whole_lines
 from agppa_cli.formats.nl.expressions import Expressions
 from agppa_cli.formats.nl.header import HEADER_LINES, Header, parse_header
-from agppa_cli.formats.refusal import Refusal, quoted
+from agppa_cli.formats.parsing.limits import Limits
+from agppa_cli.formats.parsing.line_ends import whole_lines
+from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.nl import segments
-from agppa_kernels.nl.lines import FIELDS, Lines, split_lines
 from agppa_kernels.nl.segments import Draft, Stop, read_segments
+from agppa_kernels.nl.tokens import FIELDS, Lines, split_lines
 from agppa_kernels.runtime.arrays import Mask
 from agppa_kernels.runtime.intrinsics import PADDING
 from agppa_kernels.text.numbers import INFINITE
@@ -69,7 +69,8 @@ def _empty_draft(header: Header) -> Draft:
     Limits().check(2, "the model", max(names, entries), names, ENTRY_BYTES * entries)
     vectors = map(np.zeros, (rows, rows, columns, columns, columns, rows + header.objectives))
     row_lower, row_upper, lower, upper, cost, constant = vectors
-    state, (row, column) = np.zeros(segments.MAXIMIZE + 1, np.int64), np.zeros((2, entries), np.int32)
+    state = np.zeros(segments.MAXIMIZE + 1, np.int64)
+    row, column = np.zeros((2, entries), np.int32)
     return Draft(state, row_lower, row_upper, lower, upper, cost, constant, row, column, np.zeros(entries))
 
 
@@ -88,7 +89,8 @@ class _Reader:
     def read_block(self, text: bytes, draft: Draft, expressions: Expressions) -> None:
         if len(text) > self.lines.letters.size:
             self._allocate(len(text) + len(text) // 8)
-        lines, padded = self.lines, np.frombuffer(bytearray(text + b" " * PADDING), np.uint8)
+        lines = self.lines
+        padded = np.frombuffer(bytearray(text + b" " * PADDING), np.uint8)
         count, unsettled = split_lines(padded, len(text), lines, self.unsettled)
         for line in self.unsettled[:unsettled].tolist():
             for field, word in enumerate(self._data(text, line)[bool(lines.letters[line]) :].split()[:FIELDS]):
@@ -126,7 +128,8 @@ class _Reader:
 
 
 def _model(header: Header, draft: Draft, expressions: Expressions, maximize: bool | None) -> Model:
-    m, n = draft.row_lower.size, draft.lower.size
+    m = draft.row_lower.size
+    n = draft.lower.size
     row, column, value = draft.row, draft.column, draft.value
     if expressions.entries:
         rows, columns, values = zip(*expressions.entries, strict=True)

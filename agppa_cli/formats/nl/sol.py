@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from agppa_cli.formats.atomic import atomic_file
+from agppa_cli.formats.files.atomic import atomic_file
 from agppa_cli.formats.nl.header import Header
 from agppa_cli.formats.solutions.chunks import named_lines, number_chunks
 from agppa_cli.lp.model import Model
@@ -60,7 +60,8 @@ def _suffix(name: bytes, values: Vec) -> Iterator[bytes]:
 def _counts(header: Header, solution: Solution | None) -> Iterator[bytes]:
     """The options of the .nl file, and how many rows, duals, columns and values there are."""
     count = int(header.options[0]) if header.options and header.options[0].isdigit() else 0
-    options, rest = header.options[1 : count + 1], header.options[count + 1 :]
+    options = header.options[1 : count + 1]
+    rest = header.options[count + 1 :]
     tolerance = rest[:1] if options[1:2] == [WITH_TOLERANCE] else []
     yield b"%d" % (len(options) + 2 * len(tolerance))
     yield from options

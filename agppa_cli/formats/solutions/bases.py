@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agppa_cli.formats.refusal import quoted
-from agppa_cli.formats.relaxation import relaxation_comment
+from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.printing.relaxation import relaxation_comment
 from agppa_cli.formats.solutions.matching import Entries, Matcher
 from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.basis import Statuses

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from agppa_cli.formats.refusal import Unreadable
+from agppa_cli.formats.parsing.refusal import Unreadable
 from agppa_cli.lp.model import Model
-from agppa_cli.machine import machine_bytes
+from agppa_cli.system.machine import machine_bytes
 
 SEPARATORS = b"\n\r\t ,;<[{"  # each may start a line, a word or an element, which becomes an object
 TEXT_COPIES, OBJECT_BYTES = 3, 32  # the memory that parsing takes per byte and per separator
@@ -20,7 +20,8 @@ class Budget:
         self._left = max(fitting, FOREIGN_SHARE * machine_bytes() * partial)
         self._excess = "it is far too large to be a solution of this model"
         if self._left > machine_bytes():
-            self._left, self._excess = machine_bytes(), f"it does not fit in the {machine_bytes() >> 20:,} MiB here"
+            self._left = machine_bytes()
+            self._excess = f"it does not fit in the {machine_bytes() >> 20:,} MiB here"
 
     def spend(self, size: float) -> None:
         self._left -= size

@@ -17,7 +17,8 @@ Spelling = Callable[[bytes], bytes]  # packed names to packed names
 
 def name_chunks(names: Names) -> Iterator[bytes]:
     """``names.packed``, cut between names."""
-    packed, start = names.packed, 0
+    packed = names.packed
+    start = 0
     while start < len(packed):
         stop = packed.find(END, start + CHUNK_NAME_BYTES) + 1 or len(packed)
         yield packed[start:stop]
@@ -32,7 +33,8 @@ def number_chunks(vector: Vec) -> Iterator[bytes]:
 
 def named_lines(names: Names, vectors: Sequence[Vec], after_name: bytes, spell: Spelling = bytes) -> Iterator[bytes]:
     """A line per name: the name, then ``after_name`` with each %b replaced by that name's entry of a vector."""
-    start, width = 0, len(vectors)
+    start = 0
+    width = len(vectors)
     for chunk in name_chunks(names):
         stop = start + chunk.count(END)
         fields = [b""] * (width * (stop - start))

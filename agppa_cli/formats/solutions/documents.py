@@ -10,7 +10,7 @@ import numpy as np
 
 from agppa_cli.formats.solutions.chunks import name_chunks, number_chunks
 from agppa_cli.formats.solutions.spelling import as_json_strings
-from agppa_cli.formats.solutions.writing import RunTimes
+from agppa_cli.formats.solutions.times import RunTimes
 from agppa_cli.lp.basis import Ranges
 from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from agppa_cli.formats.refusal import quoted
+from agppa_cli.formats.parsing.refusal import quoted
 from agppa_cli.formats.solutions.matching import Entries, Matcher, parse_number
 from agppa_cli.formats.solutions.stored import StoredSolution
 
@@ -68,7 +68,8 @@ def _records(lines: list[str], header: Header, matcher: Matcher) -> Iterator[tup
     width = max(position for position, field in enumerate(header.fields, 1) if field)
     try:
         for row in reader:
-            cells, line = [cell.strip() for cell in row], header.line + reader.line_num
+            cells = [cell.strip() for cell in row]
+            line = header.line + reader.line_num
             if not any(cells):
                 continue
             if len(cells) < width or any(cells[len(header.fields) :]):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from agppa_cli.formats.refusal import quoted
+from agppa_cli.formats.parsing.refusal import quoted
 from agppa_cli.formats.solutions.bases import HIGHS_HEADING, statuses_of
 from agppa_cli.formats.solutions.matching import Entries, Matcher
 from agppa_cli.formats.solutions.parse_lists import Line, named_value
@@ -33,7 +33,8 @@ def parse_highs(lines: list[str], matcher: Matcher) -> StoredSolution:
     if not _is(word, "objective"):
         raise matcher.refusal(f"expected the objective, not {quoted(line)}", number)
     columns, sparse = _read_block(rest, "Columns", matcher)
-    x, duals = matcher.columns(columns, omitted=0 if sparse else None), None
+    x = matcher.columns(columns, omitted=0 if sparse else None)
+    duals = None
     if any(_is(line, DUAL_HEADING) for _, line in rest) and not _is(_next(rest, matcher)[1], "none"):
         _read_block(rest, "Columns", matcher)
         duals = matcher.rows(_read_block(rest, "Rows", matcher)[0])
@@ -59,7 +60,8 @@ def _read_basis(rest: Iterator[Line], matcher: Matcher) -> Statuses | None:
 
 def _read_status(rest: Iterator[Line], matcher: Matcher) -> str | None:
     """Read up to the primal heading."""
-    status, previous = None, ""
+    status = None
+    previous = ""
     while not _is(line := _next(rest, matcher)[1], PRIMAL_HEADING):
         if _is(previous, STATUS_HEADING):
             status = line
@@ -73,7 +75,8 @@ def _read_block(rest: Iterator[Line], kind: str, matcher: Matcher) -> tuple[Entr
     heading = COUNT.fullmatch(line)
     if not (heading and _is(heading[1], kind.lower())):
         raise matcher.refusal(f"expected '# {kind}' and a count, not {quoted(line)}", number)
-    count, entries = int(heading[2]), Entries()
+    count = int(heading[2])
+    entries = Entries()
     for _ in range(abs(count)):
         number, line = _next(rest, matcher)
         entries.add(*named_value(line.rsplit(None, 1)[0] if count < 0 else line, number, matcher), number)

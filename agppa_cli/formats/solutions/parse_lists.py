@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agppa_cli.formats.refusal import quoted
+from agppa_cli.formats.parsing.refusal import quoted
 from agppa_cli.formats.solutions.matching import Entries, Matcher, parse_number
 from agppa_cli.formats.solutions.stored import StoredSolution
 
@@ -29,7 +29,8 @@ def parse_list(lines: list[str], matcher: Matcher) -> StoredSolution:
     if data and parse_number(data[0][1]) is not None:
         return _bare_values(data, matcher)
     x = matcher.columns(_pairs(data, matcher))
-    objective, status = stated.get("objective value"), stated.get("status")
+    objective = stated.get("objective value")
+    status = stated.get("status")
     return StoredSolution(
         "text" if data and "\t" in data[0][1] and not stated else "sol",
         x,

@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from agppa_cli.formats.refusal import quoted
+from agppa_cli.formats.parsing.refusal import quoted
 from agppa_cli.formats.solutions.matching import Entries, Matcher, parse_number
 from agppa_cli.formats.solutions.stored import StoredSolution
 
@@ -27,7 +27,8 @@ GUROBI_STATUSES: dict[float, str] = {
 def parse_glpk(lines: list[str], matcher: Matcher) -> StoredSolution:
     """Rows and columns have no names here, only their numbers."""
     data = [(number, words) for number, line in enumerate(lines, 1) if (words := line.split()) and words[0] != "c"]
-    (first, head), (m, n) = data[0], matcher.model.matrix.shape
+    first, head = data[0]
+    m, n = matcher.model.matrix.shape
     if len(head) < 6 or head[0] != "s" or head[1] not in GLPK_WORDS:
         raise matcher.refusal(f"expected glpsol's line of sizes, not {quoted(' '.join(head))}", first)
     if head[3] != str(n) or not (head[2].isdecimal() and len(head[2]) < 12 and int(head[2]) >= m):
@@ -37,13 +38,15 @@ def parse_glpk(lines: list[str], matcher: Matcher) -> StoredSolution:
     m = int(head[2])
     if len(data) < m + n + 2 or data[m + n + 1][1][0] != "e":
         raise matcher.refusal("the file is cut short")
-    has_duals, numbers = head[1] != "mip", np.zeros((m + n, 2))
+    has_duals = head[1] != "mip"
+    numbers = np.zeros((m + n, 2))
     for place, (number, words) in enumerate(data[1 : m + n + 1]):
         due = ["i", str(place + 1)] if place < m else ["j", str(place - m + 1)]
         if words[:2] != due or len(words) != GLPK_WORDS[head[1]]:
             raise matcher.refusal(f"expected the line of {' '.join(due)}, not {quoted(' '.join(words))}", number)
         numbers[place] = [matcher.number(word, number) for word in words[-1 - has_duals :]]
-    x, status = numbers[m:, 0].copy(), GLPK_STATUSES.get(" ".join(head[4:-1]))
+    x = numbers[m:, 0].copy()
+    status = GLPK_STATUSES.get(" ".join(head[4:-1]))
     objective = _glpk_objective(matcher.number(head[-1], first), x, matcher)
     duals = numbers[_constraints(numbers[:m], x, matcher), 1] if has_duals else None
     return StoredSolution("glpk", x, duals, objective=objective, status=status)
@@ -54,7 +57,8 @@ def _constraints(rows: np.ndarray, x: np.ndarray, matcher: Matcher) -> list[int]
 
     Such a row has a dual of 0. It is known by the activities: without it, those that follow fit the model's better.
     """
-    activities, kept = matcher.model.matrix.times(x), list[int]()
+    activities = matcher.model.matrix.times(x)
+    kept = list[int]()
     for place, dual in enumerate(rows[:, 1].tolist()):
         spare = len(rows) - place - (activities.size - len(kept))
         if spare and dual == 0 and len(kept) < activities.size:
@@ -73,7 +77,8 @@ def _constraints(rows: np.ndarray, x: np.ndarray, matcher: Matcher) -> list[int]
 
 def _glpk_objective(stated: float, x: np.ndarray, matcher: Matcher) -> float:
     """GLPK gives the constant of an MPS file the other sign."""
-    linear, constant = float(matcher.model.c @ x), matcher.model.offset
+    linear = float(matcher.model.c @ x)
+    constant = matcher.model.offset
     if abs(stated - (linear - constant)) < abs(stated - (linear + constant)):
         matcher.warn(f"{matcher.label}: glpsol read the objective's constant with the other sign; allowed for")
         return stated + 2 * constant
@@ -82,7 +87,9 @@ def _glpk_objective(stated: float, x: np.ndarray, matcher: Matcher) -> float:
 
 def parse_cplex(text: str, matcher: Matcher) -> StoredSolution:
     """Of a file with several solutions, the first."""
-    parser, columns, rows = expat.ParserCreate(), Entries(), Entries()
+    parser = expat.ParserCreate()
+    columns = Entries()
+    rows = Entries()
     headers: list[tuple[int, dict[str, str]]] = []
 
     def element(tag: str, attributes: dict[str, str]) -> None:
@@ -96,7 +103,8 @@ def parse_cplex(text: str, matcher: Matcher) -> StoredSolution:
     def declaration(*_: object) -> None:
         raise matcher.refusal("a CPLEX solution has no DOCTYPE", parser.CurrentLineNumber)
 
-    parser.StartElementHandler, parser.StartDoctypeDeclHandler = element, declaration
+    parser.StartElementHandler = element
+    parser.StartDoctypeDeclHandler = declaration
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:

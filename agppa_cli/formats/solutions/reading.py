@@ -6,7 +6,8 @@ import os
 import re
 from collections.abc import Callable
 
-from agppa_cli.formats.refusal import decode
+from agppa_cli.formats.files.source import CHUNK_BYTES, open_source, peek
+from agppa_cli.formats.parsing.refusal import decode
 from agppa_cli.formats.solutions.bases import BAS_START, HIGHS_HEADING, parse_bas
 from agppa_cli.formats.solutions.budget import Budget
 from agppa_cli.formats.solutions.matching import Matcher
@@ -17,7 +18,6 @@ from agppa_cli.formats.solutions.parse_lists import parse_list
 from agppa_cli.formats.solutions.parse_others import GLPK_START, parse_cplex, parse_glpk
 from agppa_cli.formats.solutions.report import TITLE
 from agppa_cli.formats.solutions.stored import StoredSolution
-from agppa_cli.formats.source import CHUNK_BYTES, open_source, peek
 from agppa_cli.lp.model import Model
 from agppa_cli.text import input_label
 

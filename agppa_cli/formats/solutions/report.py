@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.formats.algebra import in_algebra
+from agppa_cli.formats.printing.algebra import in_algebra
 from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names

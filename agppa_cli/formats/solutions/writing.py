@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 from agppa_cli.errors import FileError
 from agppa_cli.formats.solutions import tables
 from agppa_cli.formats.solutions.spelling import PRINTABLE_ASCII
+from agppa_cli.formats.solutions.times import RunTimes
 from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
@@ -17,14 +18,6 @@ TABLES = {"text": tables.text, "values": tables.values, "csv": tables.csv, "sol"
 WITHOUT_POINT = ("json", "report", "brief")  # they can hold a result that has none
 WITH_RANGES = (*WITHOUT_POINT, "npz")  # more fields in the others would break the programs that read them
 COMMENT_LINE = re.compile(rb"^#.*", re.MULTILINE)
-
-
-class RunTimes(NamedTuple):
-    """The three parts of a run's time."""
-
-    startup_seconds: float
-    read_seconds: float
-    solve_seconds: float
 
 
 def holds_result(format: str, result: Result) -> bool:

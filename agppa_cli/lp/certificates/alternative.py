@@ -10,9 +10,9 @@ import scipy.sparse as sp
 
 from agppa_cli.lp.certificates.conditions import CANCELLATION, Conditions
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.scaling import ruiz_factors
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.tasks import finish
+from agppa_cli.lp.transforms.scaling import ruiz_factors
+from agppa_cli.system.tasks import finish
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 IMAGE_WEIGHT = 0.01  # a bound in a conflict, or a row that a ray leaves, is less to read than a row or column of v
@@ -29,14 +29,20 @@ class Alternative:
     """
 
     def __init__(self, conditions: Conditions, proof: Vec, relative: bool = False) -> None:
-        self._conditions, self._size, self._support = conditions, proof.size, np.flatnonzero(proof)
-        self._signs, own_sizes = np.sign(proof[self._support]), np.abs(proof[self._support])
+        self._conditions = conditions
+        self._size = proof.size
+        self._support = np.flatnonzero(proof)
+        self._signs = np.sign(proof[self._support])
+        own_sizes = np.abs(proof[self._support])
         matrix = sp.csr_array(conditions.matrix[:, self._support] @ sp.diags_array(self._signs))
         touched = np.flatnonzero(np.diff(matrix.indptr))
-        matrix, image = sp.csc_array(matrix[touched]), conditions.image(proof)[touched]
+        matrix = sp.csc_array(matrix[touched])
+        image = conditions.image(proof)[touched]
         terms = abs(matrix) @ own_sizes
         image_units, own_units = (1 / terms, own_sizes) if relative else finish(ruiz_factors(Matrix.of(matrix)))
-        blocks, sizes, weights = [matrix], [own_sizes], [1 / own_units]
+        blocks = [matrix]
+        sizes = [own_sizes]
+        weights = [1 / own_units]
         values = [self._signs * conditions.own.at(proof)[self._support]]
         for sign, slopes in ((1.0, conditions.of_image.up[touched]), (-1.0, conditions.of_image.down[touched])):
             allowed = np.flatnonzero(np.isfinite(slopes))
@@ -53,9 +59,11 @@ class Alternative:
         equations = sp.diags_array(image_units if relative else np.ones(touched.size)) @ sp.hstack(blocks)
         A = sp.vstack([equations, sp.csr_array([weight, value])]) @ sp.diags_array(self._units)
         lower = np.r_[np.zeros(touched.size), weight @ size, KEPT_VALUE * (value @ size)]
-        upper, free = np.r_[lower[:-1], np.inf], np.full(size.size, np.inf)
+        upper = np.r_[lower[:-1], np.inf]
+        free = np.full(size.size, np.inf)
         self.program = Program(Matrix.of(A), -value * self._units, lower, upper, 0 * size, free)
-        self.start, self._weight = Point(size / self._units, np.zeros(A.shape[0])), weight * self._units
+        self.start = Point(size / self._units, np.zeros(A.shape[0]))
+        self._weight = weight * self._units
 
     def proof(self, x: Vec) -> Vec:
         """The vector v at a point of the program."""
@@ -65,7 +73,8 @@ class Alternative:
 
     def is_within(self, proof: Vec, x: Vec) -> bool:
         """Whether ``proof`` has no more parts than the point x. If that is a vertex, the proof is then minimal."""
-        image, terms = self._conditions.image(proof), abs(self._conditions.matrix) @ np.abs(proof)
+        image = self._conditions.image(proof)
+        terms = abs(self._conditions.matrix) @ np.abs(proof)
         parts = np.count_nonzero(proof) + np.count_nonzero(np.abs(image) > CANCELLATION * terms)
         return bool(parts <= np.count_nonzero(self._counts(x)))
 

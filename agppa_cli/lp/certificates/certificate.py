@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from agppa_cli.lp.accuracy.rounding import without_remote_bounds, without_residue
 from agppa_cli.lp.certificates.conditions import Conditions, Flaw, farkas_conditions, ray_conditions
 from agppa_cli.lp.certificates.repair import Spend, repaired
-from agppa_cli.lp.matrices import empty_rows
 from agppa_cli.lp.model import Model, Program
-from agppa_cli.lp.rounding import without_remote_bounds, without_residue
+from agppa_cli.lp.products.passes import empty_rows
 from agppa_cli.text import told_apart
 from agppa_kernels.runtime.arrays import Mask, Vec
 
@@ -88,7 +88,8 @@ def plain_contradiction(program: Program) -> Certificate | None:
     for kind in ("column_bounds", "row_bounds"):
         if (marked := _contradictory(program, kind)).any():
             return Certificate(kind, marked.astype(float))
-    above, below = program.row_lower > 0, program.row_upper < 0
+    above = program.row_lower > 0
+    below = program.row_upper < 0
     if (above | below).any() and (broken := (above | below) & empty_rows(program.A)).any():
         return Certificate("farkas", (broken & above).astype(float) - (broken & below))
     return None

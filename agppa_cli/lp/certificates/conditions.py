@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from agppa_cli.lp.accuracy.rounding import Noise, noise_of
 from agppa_cli.lp.model import Program
-from agppa_cli.lp.rounding import Noise, noise_of
 from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_kernels.runtime.arrays import Mask, Vec
 
@@ -77,10 +77,12 @@ class Conditions:
         matrix = self.matrix[:, support].tocsr().astype(np.longdouble)
         entries = np.ldexp(vector[support].astype(np.longdouble), -np.frexp(np.abs(vector).max())[1])
         slopes = self.own.at(vector)[support]
-        image, terms = -(matrix @ entries), abs(matrix) @ np.abs(entries)
+        image = -(matrix @ entries)
+        terms = abs(matrix) @ np.abs(entries)
         rounding = np.finfo(np.longdouble).eps * np.diff(matrix.indptr) * terms
 
-        least, most = image - rounding, image + rounding
+        least = image - rounding
+        most = image + rounding
         low_slope, high_slope = self.of_image.finite_at(least), self.of_image.finite_at(most)
         value = entries @ slopes + np.minimum(least * low_slope, most * high_slope).sum()
         steepest = np.maximum(np.abs(low_slope), np.abs(high_slope))

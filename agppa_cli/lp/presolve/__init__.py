@@ -2,6 +2,6 @@
 
 from agppa_cli.lp.presolve.presolved import Presolved
 from agppa_cli.lp.presolve.schedule import presolve
-from agppa_cli.lp.presolve.sieve import Sieved
+from agppa_cli.lp.presolve.singletons import WithoutSingletons
 
-__all__ = ["Presolved", "Sieved", "presolve"]
+__all__ = ["Presolved", "WithoutSingletons", "presolve"]

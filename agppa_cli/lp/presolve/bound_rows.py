@@ -1,11 +1,11 @@
-"""Singleton rows that the sieve has turned into bounds, and the way back for their duals and statuses."""
+"""Singleton rows that were turned into bounds, and the way back for their duals and statuses."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from agppa_cli.lp.model import Program
-from agppa_kernels.presolve.sieve import Bounds
+from agppa_kernels.presolve.singletons import Bounds
 from agppa_kernels.runtime.arrays import Int64, Mask, Vec
 
 
@@ -35,4 +35,5 @@ class BoundRows(NamedTuple):
         on_both = other[columns] == self.bounds
         nearer = np.abs(x[columns] - self.bounds) < np.abs(x[columns] - other[columns])
         resting = ~basic_columns[columns] & (nearer | (on_both & (self.sign * reduced_costs[columns] >= 0)))
-        basic_columns[columns[resting]], basic_rows[self.rows[resting]] = True, False
+        basic_columns[columns[resting]] = True
+        basic_rows[self.rows[resting]] = False

@@ -51,13 +51,15 @@ class Presolved:
         """The point of the reduced program, optimal if ``point`` is."""
         m, n = self.original.A.shape
         x, y = project(self.original, point)
-        x, y = np.concatenate((np.zeros(m), x)), np.concatenate((y, np.zeros(n)))
+        x = np.concatenate((np.zeros(m), x))
+        y = np.concatenate((y, np.zeros(n)))
         redo_steps(self.steps, self.saved, x, y)
         return project(self.program, Point(x[self.columns], y[self.rows]))
 
     def _undo_point(self, point: Point, basic: Mask | None = None) -> Point:
         m, n = self.original.A.shape
-        point, gradient = project(self.program, point), np.zeros(m + n)
+        point = project(self.program, point)
+        gradient = np.zeros(m + n)
         if self.fixed is not None and self.original.Q is not None:
             x = self.fixed.copy()  # no column of Q is replaced by others, so Qx is known before any step is undone
             x[self.columns - m] = point.x

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from agppa_cli.lp.model import Program
+from agppa_cli.lp.presolve.forecast import is_promising
 from agppa_cli.lp.presolve.presolved import Presolved
-from agppa_cli.lp.presolve.screen import is_promising
-from agppa_cli.lp.presolve.sieve import Sieved, sieve
+from agppa_cli.lp.presolve.singletons import WithoutSingletons, remove_singletons
 from agppa_cli.lp.presolve.workspace import MOST_ITEMS, allocate, extract, items, remains
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.presolve.dominated import bound_duals, pin_dominated_columns
 from agppa_kernels.presolve.editing import load
 from agppa_kernels.presolve.parallel import join_parallel_lines
@@ -25,13 +25,13 @@ MOST_ROUNDS = 12
 WORTH_A_COPY = 0.01  # the share of the rows, or of the whole program, that must have gone
 
 
-def presolve(program: Program) -> Task[Presolved | Sieved | None]:
+def presolve(program: Program) -> Task[Presolved | WithoutSingletons | None]:
     """Reduce a program whose bounds do not cross, or return None if it is best solved as it is.
 
     It stops at lines that show infeasibility or unboundedness, and gives them as a witness for the caller to check.
     """
-    if sieved := (yield from sieve(program)):
-        return replace(sieved, further=(yield from _reduce(sieved.rest)))
+    if thinned := (yield from remove_singletons(program)):
+        return replace(thinned, further=(yield from _reduce(thinned.rest)))
     return (yield from _reduce(program))
 
 

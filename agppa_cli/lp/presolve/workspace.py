@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from agppa_cli.lp.matrices import column_lengths
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.presolve.presolved import Presolved
+from agppa_cli.lp.products.passes import column_lengths
 from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_kernels.presolve.editing import STEPS_AT_ONCE, open_lines
 from agppa_kernels.presolve.records import ENTRY, LINE, STEP, TALLY, Workspace
@@ -30,7 +30,8 @@ def allocate(lp: Program) -> Workspace:
     """A workspace with the program's bounds and costs, and room for its matrix."""
     m, n = lp.A.shape
     tally = np.zeros(1, TALLY)
-    tally["rows"], tally["entries"] = m, 2 * lp.A.nnz
+    tally["rows"] = m
+    tally["entries"] = 2 * lp.A.nnz
     w = Workspace(
         lines=np.zeros(m + n, LINE),
         alive=np.ones(m + n, bool),
@@ -55,8 +56,12 @@ def remains(w: Workspace) -> tuple[int, int]:
 
 def extract(lp: Program, w: Workspace) -> Presolved:
     """The lines that are still alive, as a program with sorted columns. The workspace is of no use afterwards."""
-    m, tally, lines, alive = lp.A.shape[0], w.tally[0], w.lines, w.alive
-    rows, columns = np.flatnonzero(alive[:m]), m + np.flatnonzero(alive[m:])
+    m = lp.A.shape[0]
+    tally = w.tally[0]
+    lines = w.lines
+    alive = w.alive
+    rows = np.flatnonzero(alive[:m])
+    columns = m + np.flatnonzero(alive[m:])
     sizes = lines["size"][columns]
     start = np.zeros(columns.size + 1, np.int32)
     np.cumsum(sizes, out=start[1:])
@@ -64,7 +69,9 @@ def extract(lp: Program, w: Workspace) -> Presolved:
     new_row = np.cumsum(alive[:m], dtype=np.int32) - np.int32(1)
     A = Matrix(w.entries["value"][positions], new_row[w.entries["other"][positions]], start, rows.size)
     sort_rows(A.columns)
-    lower, upper, offset = lines["lower"], lines["upper"], lp.offset + float(tally["offset"])
+    lower = lines["lower"]
+    upper = lines["upper"]
+    offset = lp.offset + float(tally["offset"])
     reduced = Program(A, lines["cost"][columns], lower[rows], upper[rows], lower[columns], upper[columns], offset)
     fixed = None
     if lp.Q is not None:

@@ -16,7 +16,9 @@ class Checkpoints:
     """The names "meter" and "strategy", for the usage and the schedule, are part of the stored format."""
 
     def __init__(self, options: Options, context: Context) -> None:
-        self._options, self._context, self._hooks = options, context, context.hooks
+        self._options = options
+        self._context = context
+        self._hooks = context.hooks
         self._resumed = context.hooks.resume or {}
         self._next_save = context.usage.seconds + context.hooks.save_every
 
@@ -50,7 +52,8 @@ class Checkpoints:
 
     def _layout(self, scaled: Program) -> str:
         """All that a method's state depends on, besides the model."""
-        options, A = self._options, scaled.pattern
+        options = self._options
+        A = scaled.pattern
         choices = (self._context.form, options.preset, options.inner, options.agppai)
         sizes = [*A.shape, A.nnz]
         if scaled.Q is not None:  # it may be solved without its loose bounds, and then with them

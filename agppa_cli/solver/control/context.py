@@ -5,14 +5,14 @@ from typing import NamedTuple, TypeVar
 
 from agppa_cli.lp.model import Form, Model
 from agppa_cli.lp.residuals import Residuals
-from agppa_cli.machine import machine_bytes
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.memory import solve_bytes
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Status
 from agppa_cli.solver.state import part
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task
+from agppa_cli.system.machine import machine_bytes
+from agppa_cli.system.tasks import Task
 
 T = TypeVar("T")
 LEAST_BASIS_BYTES = 32 << 20  # within the error of the estimate of a solve's memory, so always allowed
@@ -29,7 +29,7 @@ class Context(NamedTuple):
     @classmethod
     def of(cls, model: Model, options: Options, hooks: Hooks, own_bytes: int | None = None) -> "Context":
         """``own_bytes`` is the memory of a solve without a factor, if that is known."""
-        usage = Usage(model.matrix.nnz, options.max_iter, options.inner == "simplex")
+        usage = Usage(model.matrix.nnz, options.max_iter, options.pivots_alone)
         if saved := part(hooks.resume or {}, "meter"):
             usage.restore_state(saved)
         form = model.natural_form if options.form == "auto" else options.form
@@ -62,6 +62,5 @@ class Context(NamedTuple):
         """Pass on a measured point. ``objective`` is that of the minimisation."""
         usage = self.usage
         counts = (usage.seconds, usage.steps, usage.iterations, usage.passes)
-        # The interior method's steps are so long that sigma has no effect, and the exact finish takes none.
-        sigma = 0.0 if usage.method in ("interior", "active set") else usage.sigma
+        sigma = usage.sigma if usage.has_sigma else 0.0
         self.hooks.progress(Progress(*counts, usage.method, sigma, self.sense * objective, residuals, usage.pivots))

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agppa_cli.lp.accuracy.relative_errors import LINE_TOLS, RelativeErrors
+from agppa_cli.lp.accuracy.rounding import without_residue
 from agppa_cli.lp.basis import Ranges, Statuses
 from agppa_cli.lp.certificates import Certificate, check_certificate, describe
-from agppa_cli.lp.lines import LINE_TOLS, Lines
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
-from agppa_cli.lp.rounding import without_residue
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import ROUGH_PRICES, Result, Solution, Status
@@ -52,9 +52,10 @@ def holds_on(program: Program, ending: Ending, options: Options) -> bool:
 
 def is_feasible(program: Program, x: Vec) -> bool:
     """Whether x, which is within its bounds, meets the rows well enough for a ray to prove the program unbounded."""
-    rows_alone, point = without_objective(program), Point(x, program.origin().y)
+    rows_alone = without_objective(program)
+    point = Point(x, program.origin().y)
     products, measured = _measures(rows_alone, point)
-    row, _ = Lines(rows_alone).worst(point, products)
+    row, _ = RelativeErrors(rows_alone).worst(point, products)
     return max(measured.residuals.primal, row.error / LINE_TOLS) <= FEASIBILITY_TOL
 
 
@@ -63,11 +64,14 @@ def without_objective(program: Program) -> Program:
 
 
 def result_of(model: Model, program: Program, ending: Ending, options: Options, context: Context) -> Result:
-    usage, certificate = context.usage, ending.certificate
+    usage = context.usage
+    certificate = ending.certificate
     if certificate:
-        solution, message = None, describe(model, certificate)
+        solution = None
+        message = describe(model, certificate)
     else:
-        message, (products, measured) = MESSAGES[ending.status], ending.measures or _measures(program, ending.point)
+        message = MESSAGES[ending.status]
+        products, measured = ending.measures or _measures(program, ending.point)
         solution = _solution(model, program, ending, products, measured)
         if solution.rough:
             message += f" {ROUGH_PRICES.format('the tolerance 1e-8')}"
@@ -87,7 +91,8 @@ def _measures(program: Program, point: Point) -> tuple[Products, Measurement]:
 
 def _solution(model: Model, program: Program, ending: Ending, products: Products, measured: Measurement) -> Solution:
     # Adding 0.0 turns -0.0 into 0.0.
-    (x, y), reduced = ending.point, program.c - products.priced
+    x, y = ending.point
+    reduced = program.c - products.priced
     activities = products.activity
     if basis := ending.basis:  # what the basis makes exact is given without the rounding errors of the products
         reduced[basis.columns == "basic"] = 0.0
@@ -115,8 +120,9 @@ def _failed_test(model: Model, point: Point, products: Products, measured: Measu
     for name in ("e2", options.residual):
         if not (error := measured.error(name)) <= options.tol:
             return f"{name.upper()} is {told_apart(error, options.tol, 2)[0]}, above {exact(options.tol)}."
-    if options.preset == "tuned":
-        lines, allowed = Lines(without_residue(model.minimization())), LINE_TOLS * options.tol
+    if options.rules.tests_own_terms:
+        lines = RelativeErrors(without_residue(model.minimization()))
+        allowed = LINE_TOLS * options.tol
         row, column = lines.worst(point, products)
         for worst, noun, names in ((row, "row", model.row_names), (column, "the reduced cost of", model.column_names)):
             if worst.error > allowed:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agppa_cli.solver.first_order.subproblem import Iterate, Subproblem
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.first_order.fista import fista_steps
 from agppa_kernels.runtime.arrays import Words
 
@@ -26,7 +26,8 @@ class AdaRes:
         pair = iterate.pair
         mapping = float(np.sum((self._problem.gradient_step(pair) - pair.u) ** 2))
         if mapping > self._bound:
-            self._growth, self._bound = max(self._growth / 2, self._least_growth), math.inf
+            self._growth = max(self._growth / 2, self._least_growth)
+            self._bound = math.inf
         if self._bound == math.inf:
             self._bound = 16 / self._growth * mapping
         period = math.ceil(2 * math.e / math.sqrt(self._growth) - 1)
@@ -34,7 +35,11 @@ class AdaRes:
         return (yield from self._fista(pair.u, period))
 
     def _fista(self, u: np.ndarray, count: int) -> Task[Iterate]:
-        problem, x, y, gradient, t = self._problem, u.copy(), u.copy(), np.empty_like(u), 1.0
+        problem = self._problem
+        x = u.copy()
+        y = u.copy()
+        gradient = np.empty_like(u)
+        t = 1.0
         problem.latest = x.copy
         while count:
             steps = problem.slice_size(count, problem.pass_work)

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from agppa_cli.lp.coupling import Coupling
+from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.solver.first_order.blocks import pack_blocks, total_curvature
 from agppa_cli.solver.first_order.subproblem import Iterate, Subproblem
-from agppa_cli.tasks import Task
+from agppa_cli.solver.first_order.tuning import PACE
+from agppa_cli.system.tasks import Task
 from agppa_kernels.first_order import approx as kernels
 from agppa_kernels.first_order.saddle import Separable, Side
 from agppa_kernels.runtime.arrays import Vec, Words
 from agppa_kernels.sparse import Rows
 
-SHORTEST_RUN, LONGEST_RUN = 3, 1e9  # epochs
-PACKING_DELAY = 3  # passes that packing takes beyond the two that it makes, as it writes all over new memory
 ACCELERATED, PLAIN = 0.5, 0.0  # the growth of 1 / theta in an epoch
 
 
@@ -22,17 +21,19 @@ class Approx:
     """Each call is one run, ended by a plain sweep that puts coordinates exactly on their bounds."""
 
     def __init__(self, problem: Subproblem, random: Words) -> None:
-        self._problem, self._random, self._theta = problem, random, 1.0
+        self._problem = problem
+        self._random = random
+        self._theta = 1.0
         self._last_start: Iterate | None = None
         self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
         self._g = _without_kinks(problem.g, self._kinked)
         if not problem.packed:
             problem.packed.append(pack_blocks(_with_repeats(problem.K, self._kinked), random))
             problem.usage.add(2 * problem.pass_work)
-            problem.usage.wait(PACKING_DELAY * problem.pass_work)
+            problem.usage.wait(PACE.packing_delay * problem.pass_work)
         self._blocks = problem.packed[0]
         self._longest = _run_length(problem, total_curvature(self._blocks))
-        self._run_length = max(SHORTEST_RUN, math.ceil(problem.run_share * self._longest))
+        self._run_length = max(PACE.shortest_run, math.ceil(problem.run_share * self._longest))
 
     def __call__(self, iterate: Iterate) -> Task[Iterate]:
         if iterate is self._last_start:  # the last run raised F; with less momentum, the next is safer
@@ -40,7 +41,8 @@ class Approx:
         elif self._last_start:
             self._run_length = min(2 * self._run_length, self._longest)
         self._last_start = iterate
-        problem, (u, _, Ku, Ktv) = self._problem, iterate.pair
+        problem = self._problem
+        u, _, Ku, Ktv = iterate.pair
         Ku = np.concatenate([Ku, Ku[self._kinked]]) if self._kinked.size else Ku
         kernels.begin_run(self._blocks, problem.f, self._g, u, Ku, Ktv)
         problem.latest = lambda: self._reached(u)
@@ -50,7 +52,8 @@ class Approx:
         return problem.evaluate(self._reached(u))
 
     def _run_epochs(self, count: int, growth: float) -> Task[None]:
-        problem, self._theta = self._problem, 1.0
+        problem = self._problem
+        self._theta = 1.0
         sigmas = kernels.Sigmas(float(problem.f.sigma), float(problem.g.sigma))
         while count:
             epochs = problem.slice_size(count, problem.pass_work)
@@ -68,7 +71,9 @@ class Approx:
 def _run_length(problem: Subproblem, curvature: float) -> int:
     """The square root of F's mean condition number along a coordinate, in epochs. ``curvature`` is that of all."""
     epochs = math.sqrt(problem.f.sigma * problem.g.sigma * curvature / problem.shape[1])
-    return max(SHORTEST_RUN, math.ceil(epochs)) if epochs < LONGEST_RUN else SHORTEST_RUN  # else float32 has failed
+    return (
+        max(PACE.shortest_run, math.ceil(epochs)) if epochs < PACE.longest_run else PACE.shortest_run
+    )  # else float32 has failed
 
 
 def _without_kinks(g: Side, kinked: np.ndarray) -> Side:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from agppa_cli.lp.coupling import Coupling
+from agppa_cli.lp.products.coupling import Coupling
 from agppa_kernels.first_order import blocks as kernels
 from agppa_kernels.first_order.blocks import BLOCK, CURVATURE, LINE, Blocks, Entries
-from agppa_kernels.first_order.lanes import RECORD, WIDTH
 from agppa_kernels.runtime.arrays import Idx, Int64, Vec32, Words
+from agppa_kernels.simd.lanes import RECORD, WIDTH
 
 WIDE = 48  # a column this long gets a block to itself, which spares padding and shared rows
 # An epoch shuffles groups of neighbouring blocks, which keeps most reads sequential, but never just a few groups.
@@ -42,7 +42,8 @@ def _empty_blocks(rows: int, slot: Idx, start: Int64, wide: int) -> Blocks:
     sizes = [start[-1] + LINE, count * BLOCK, (rows + 1) * RECORD]
     lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
     groups = np.arange(max(min(count, FEWEST_GROUPS), count // GROUP), dtype=np.uint32)
-    offsets, values = lines.view(np.uint32), lines[WIDTH:]
+    offsets = lines.view(np.uint32)
+    values = lines[WIDTH:]
     return Blocks(start, offsets, values, slot, coordinates, records, wide, np.empty(count, np.uint32), groups)
 
 

@@ -9,7 +9,7 @@ from agppa_cli.solver.first_order.katyusha import Katyusha
 from agppa_cli.solver.first_order.newton import Newton
 from agppa_cli.solver.first_order.subproblem import Iterate, Subproblem
 from agppa_cli.solver.method import Reporting
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.runtime.arrays import Words
 
 # A method is set up for a subproblem, and then maps a point to a better one: the paper's A_F, or one iteration of Q_F.
@@ -38,7 +38,8 @@ def descend(
         problem.latest = iterate.pair.u.copy
         trial = yield from run(iterate)
         if problem.accepts(trial) or problem.change(iterate.pair, trial.pair) < 0:
-            iterate, fruitless = trial, 0
+            iterate = trial
+            fruitless = 0
         else:
             fruitless += 1
         iterate = yield from follow(iterate)
@@ -51,9 +52,9 @@ def descend(
 def newton_budget(problem: Subproblem) -> float:
     """Algorithm 3's J: a share of ln(zeta_2(L sigma)) T(sigma), which bounds the work of Algorithm 2."""
     delta, sigma = problem.step.delta, problem.step.sigma
-    zeta = 2 * ((1 + delta) / delta * sigma / problem.gradient_step_size) ** 2
+    log_zeta = math.log(2) + 2 * (math.log1p(1 / delta) + math.log(sigma / problem.gradient_step_size))
     run_work = problem.pass_work * (1 + sigma * min(_complexity_norms(problem).values()))
-    return NEWTON_SHARE * max(math.log(zeta), 0.0) * run_work
+    return NEWTON_SHARE * max(log_zeta, 0.0) * run_work
 
 
 def qualified_method(problem: Subproblem) -> str:

@@ -18,7 +18,10 @@ from agppa_kernels.runtime.arrays import Words
 
 class FirstOrder:
     def __init__(self, program: Program, form: Form, options: Options, usage: Usage) -> None:
-        self._program, self._form, self._options, self._usage = program, form, options, usage
+        self._program = program
+        self._form = form
+        self._options = options
+        self._usage = usage
 
     @cached_property
     def _saddle(self) -> SaddleForm:
@@ -33,10 +36,11 @@ class FirstOrder:
             return self._steps(name, self._saddle, random)
         from agppa_cli.solver.quadratic.curved_steps import CurvedSteps
 
-        form, usage = self._form, self._usage
+        form = self._form
+        usage = self._usage
         return CurvedSteps(self._program, lambda lp: self._steps(name, SaddleForm(lp, form, usage), random), usage)
 
     def _steps(self, name: str, saddle: SaddleForm, random: Words) -> InnerSolver:
-        if self._options.preset == "paper":
+        if not self._options.rules.adapts_steps:
             return PlainSteps(name, saddle, self._options.algorithm_parameters().alpha, random)
         return WorkingSteps(name, saddle, random)

@@ -2,7 +2,7 @@
 
 from agppa_cli.lp.model import Form, Point, Program
 from agppa_cli.lp.residuals import Products
-from agppa_cli.lp.saddle import saddle_of
+from agppa_cli.lp.transforms.saddle import saddle_of
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
 from agppa_cli.solver.method import Candidate
@@ -14,7 +14,8 @@ from agppa_kernels.runtime.arrays import Vec
 
 class SaddleForm:
     def __init__(self, program: Program, form: Form, usage: Usage) -> None:
-        self._saddle, self._primal = saddle_of(program, form), form == "primal"
+        self._saddle = saddle_of(program, form)
+        self._primal = form == "primal"
         self.usage = usage
         self.norms = Norms(self._saddle.K, usage)
 

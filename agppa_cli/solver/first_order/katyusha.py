@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agppa_cli.solver.first_order.subproblem import Iterate, Subproblem
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.first_order.katyusha import Sequences, Snapshot, katyusha_epoch
 from agppa_kernels.first_order.random import draw_uniform
 from agppa_kernels.runtime.arrays import Words
@@ -19,9 +19,12 @@ class Katyusha:
     """
 
     def __init__(self, problem: Subproblem, random: Words) -> None:
-        self._problem, self._random = problem, random
-        (rows, columns), squares = problem.shape, problem.norms.row_squares
-        self._cumulative, total = np.cumsum(squares), problem.norms.frobenius**2
+        self._problem = problem
+        self._random = random
+        rows, columns = problem.shape
+        squares = problem.norms.row_squares
+        self._cumulative = np.cumsum(squares)
+        total = problem.norms.frobenius**2
         self._batch = min(rows, math.ceil(rows * columns / problem.K.nonzeros))
         self._steps = math.ceil(rows / self._batch)
         self._weights = np.divide(total / self._batch, squares, out=np.zeros(rows), where=squares > 0)

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from agppa_cli.lp.coupling import Coupling
+from agppa_cli.lp.products.coupling import Coupling
+from agppa_cli.solver.failures import in_range
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task, finish
+from agppa_cli.system.tasks import Task, finish
 from agppa_kernels.runtime.arrays import Vec
 
 POWER_STEPS = 40
@@ -18,7 +19,8 @@ class Norms:
     """Each norm is computed when first needed. Those of a matrix without entries count as 1."""
 
     def __init__(self, K: Coupling, usage: Usage) -> None:
-        self._K, self._usage = K, usage
+        self._K = K
+        self._usage = usage
         self._spectral = 0.0
 
     @cached_property
@@ -31,7 +33,7 @@ class Norms:
 
     @cached_property
     def frobenius(self) -> float:
-        return math.sqrt(self.row_squares.sum()) or 1.0
+        return in_range("the norm of the matrix", math.sqrt(self.row_squares.sum()) or 1.0)
 
     @cached_property
     def largest_column(self) -> float:
@@ -49,7 +51,8 @@ class Norms:
         return self._spectral
 
     def _power_method(self) -> Task[float]:
-        u, estimate = np.random.default_rng(0).normal(size=self._K.shape[1]), 0.0
+        u = np.random.default_rng(0).normal(size=self._K.shape[1])
+        estimate = 0.0
         for _ in range(POWER_STEPS):
             Ku, visited = self._K.times(u / (np.linalg.norm(u) or 1.0))
             u, revisited = self._K.transposed_times(Ku)

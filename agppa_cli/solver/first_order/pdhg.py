@@ -17,8 +17,8 @@ from agppa_cli.solver.method import Direction, Reporting
 from agppa_cli.solver.proximal.outer import balanced_weight, first_weight
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State, pack, part
-from agppa_cli.tasks import Task
-from agppa_cli.team import members, team
+from agppa_cli.system.tasks import Task
+from agppa_cli.system.team import members, team
 from agppa_kernels.first_order.pdhg import Shares, Track, halpern_steps
 from agppa_kernels.runtime.arrays import Vec
 
@@ -48,7 +48,9 @@ class Round:
 
 class Pdhg:
     def __init__(self, form: SaddleForm, start: Point) -> None:
-        self._form, self._usage, self._start = form, form.usage, start
+        self._form = form
+        self._usage = form.usage
+        self._start = start
         self._round: Round | None = None
 
     def run(self) -> Reporting[None]:
@@ -90,17 +92,21 @@ class Pdhg:
         """Take steps. Returns the last proximal point (u, v) and the M-norm of the step that led to it."""
         u, v = at.u[working.columns], at.v[working.rows]
         of_u, of_v = Track(u, np.empty_like(u), np.empty_like(u)), Track(v, np.empty_like(v), np.empty_like(v))
-        shares, taken = _shares(small, small.transposed_times(v), count), 0
+        shares = _shares(small, small.transposed_times(v), count)
+        taken = 0
         while taken < count:
             if shares.forces.shape[0] > team().size:
                 shares = _shares(small, shares.forces.sum(axis=0), count)
-            steps, crew = small.slice_size(count - taken, small.pass_work), members(shares.forces.shape[0])
+            steps = small.slice_size(count - taken, small.pass_work)
+            crew = members(shares.forces.shape[0])
             arguments = (*small.arguments, of_u, of_v, at.steps + taken, steps, shares)
             team().run(halpern_steps, [(*arguments, member) for member in crew])
             self._usage.add(steps * small.pass_work, steps)
             taken += steps
             yield
-        at.u, at.v, at.steps = working.whole_u(u), working.whole_v(v), at.steps + count
+        at.u = working.whole_u(u)
+        at.v = working.whole_v(v)
+        at.steps = at.steps + count
         du, dv = of_u.reflected - of_u.proximal, of_v.reflected - of_v.proximal
         square = du @ du / small.f.sigma + dv @ dv / small.g.sigma - 2 * (dv @ small.times(du))
         return working.whole_u(of_u.proximal), working.whole_v(of_v.proximal), math.sqrt(abs(square))
@@ -115,7 +121,8 @@ class Pdhg:
 
     def _next_round(self, at: Round, end: Pair) -> Reporting[Round | None]:
         """None if the round has not moved."""
-        first, last = self._form.point(at.anchor.u, at.anchor.v), self._form.point(end.u, end.v)
+        first = self._form.point(at.anchor.u, at.anchor.v)
+        last = self._form.point(end.u, end.v)
         move = Point(last.x - first.x, last.y - first.y)
         if not 0 < np.abs(move.x).sum() + np.abs(move.y).sum() < math.inf:
             return None
@@ -140,6 +147,8 @@ def _shares(problem: Subproblem, force: Vec, steps: int) -> Shares:
     threads = min(team().size_for(steps * problem.pass_work), max(problem.pass_work // (MEETING_WORK + 2 * columns), 1))
     if threads == 1:
         return Shares(np.array([0, columns]), np.array([0, rows]), force[None, :])
-    forces, shares = np.zeros((threads, columns)), np.arange(threads + 1) / threads
-    forces[0], work = force, problem.K.rows.start + ROW_WORK * np.arange(rows + 1)
+    forces = np.zeros((threads, columns))
+    shares = np.arange(threads + 1) / threads
+    forces[0] = force
+    work = problem.K.rows.start + ROW_WORK * np.arange(rows + 1)
     return Shares(np.rint(shares * columns).astype(np.int64), work.searchsorted(shares * work[-1]), forces)

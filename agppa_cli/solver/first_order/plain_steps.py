@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from agppa_cli.lp.model import Point
+from agppa_cli.solver.concurrent import ConcurrentRun
 from agppa_cli.solver.first_order.descent import METHODS, descend, newton_budget, qualified_method
 from agppa_cli.solver.first_order.forms import SaddleForm
 from agppa_cli.solver.first_order.newton import Newton
 from agppa_cli.solver.first_order.subproblem import Iterate, Subproblem
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.proximal.step import Step
-from agppa_cli.solver.rival import Rival
 from agppa_cli.solver.state import State, pack
-from agppa_cli.tasks import Task
-from agppa_cli.team import team
+from agppa_cli.system.tasks import Task
+from agppa_cli.system.team import team
 from agppa_kernels.runtime.arrays import Vec, Words
 
 
@@ -23,7 +23,10 @@ class PlainSteps:
 
     def __init__(self, name: str, form: SaddleForm, alpha: float, random: Words) -> None:
         self._name = "newton" if name == "auto" else name
-        self._hybrid, self._form, self._alpha, self._random = name == "auto", form, alpha, random
+        self._hybrid = name == "auto"
+        self._form = form
+        self._alpha = alpha
+        self._random = random
         self._problem: Subproblem | None = None
         self._resumed_u: Vec | None = None
 
@@ -33,7 +36,8 @@ class PlainSteps:
     def proximal_step(self, step: Step) -> Reporting[Point]:
         yield from self._form.norms.find_spectral()
         self._problem = problem = self._form.subproblem(step)
-        start, self._resumed_u = problem.f.center if self._resumed_u is None else self._resumed_u, None
+        start = problem.f.center if self._resumed_u is None else self._resumed_u
+        self._resumed_u = None
         problem.latest = start.copy
         iterate = yield from self._gradient_step(problem, problem.evaluate(start))
         if not self._hybrid:
@@ -51,8 +55,10 @@ class PlainSteps:
 
     def _side_by_side(self, problem: Subproblem, iterate: Iterate) -> Reporting[Iterate]:
         """Newton runs beside Algorithm 2, with no budget, and the first to meet the stopping rule wins."""
-        own, twin, reply = self._descend(problem, iterate, qualified_method(problem)), replace(problem), None
-        newton = Rival(descend(twin, iterate, Newton(twin, self._random), _unreported))
+        own = self._descend(problem, iterate, qualified_method(problem))
+        twin = replace(problem)
+        reply = None
+        newton = ConcurrentRun(descend(twin, iterate, Newton(twin, self._random), _unreported))
         try:
             while not (newton.has_ended and newton.result and problem.accepts(newton.result)):
                 newton.poll()
@@ -93,7 +99,8 @@ class PlainSteps:
         return pack(random=self._random, u=latest() if latest else self._resumed_u)
 
     def restore_state(self, state: State) -> None:
-        self._random, self._resumed_u = state["random"], state.get("u")
+        self._random = state["random"]
+        self._resumed_u = state.get("u")
 
 
 def _unreported(iterate: Iterate) -> Reporting[Iterate]:

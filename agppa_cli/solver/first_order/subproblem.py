@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.coupling import Coupling
+from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.usage import Usage

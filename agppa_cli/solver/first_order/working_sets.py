@@ -7,21 +7,18 @@ import numpy as np
 
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
+from agppa_cli.solver.first_order.tuning import PACE
 from agppa_kernels.first_order.saddle import Separable, Side
 from agppa_kernels.first_order.working_sets import find_loose
 from agppa_kernels.runtime.arrays import Idx, Mask, Vec
-
-NEARLY_ALL = 0.8  # a set with this share of both sides takes in the rest, which spares the copy
-# So does one with about this share of the entries of a matrix this large, whose copy would set the peak of memory.
-MOST_COPIED, HUGE_MATRIX = 0.55, 20_000_000
-LEAST_ROOM = 100  # so many coordinates can always come in at once
 
 
 class WorkingSet:
     """The coordinates of u and v that are free to move. The others keep their values in ``base``."""
 
     def __init__(self, problem: Subproblem, base: Pair) -> None:
-        self._problem, self._base = problem, base
+        self._problem = problem
+        self._base = base
         self._in_v, self._in_u = (np.zeros(size, np.bool_) for size in problem.shape)
         self.rows = self.columns = np.empty(0, np.uint32)
 
@@ -54,7 +51,7 @@ class WorkingSet:
         size = self.rows.size + self.columns.size
         (of_u, _), (of_v, held) = self._loose(now, before)
         self._in_u[of_u] = True
-        room = LEAST_ROOM + max(np.count_nonzero(self._in_u), np.count_nonzero(self._in_v))
+        room = PACE.least_room + max(np.count_nonzero(self._in_u), np.count_nonzero(self._in_v))
         self._in_v[of_v if of_v.size <= room else of_v[held <= np.partition(held, room)[room]]] = True
         if self._is_nearly_all():
             self._in_u[:] = self._in_v[:] = True
@@ -62,17 +59,21 @@ class WorkingSet:
         return self.rows.size + self.columns.size > size
 
     def _is_nearly_all(self) -> bool:
-        K, sides = self._problem.K, (self._in_v, self._in_u)
-        if all(np.count_nonzero(member) >= NEARLY_ALL * member.size for member in sides):
+        K = self._problem.K
+        sides = (self._in_v, self._in_u)
+        if all(np.count_nonzero(member) >= PACE.nearly_all * member.size for member in sides):
             return True
-        if K.nonzeros < HUGE_MATRIX:
+        if K.nonzeros < PACE.huge_matrix:
             return False
         shares = (lengths[member].sum() / K.nonzeros for lengths, member in zip(K.lengths, sides, strict=True))
-        return bool(math.prod(shares) >= MOST_COPIED)
+        return bool(math.prod(shares) >= PACE.most_copied)
 
     def restrict(self) -> Subproblem:
         """The subproblem on the set. What the other coordinates add to the products goes into the slopes."""
-        problem, base, rows, columns = self._problem, self._base, self.rows, self.columns
+        problem = self._problem
+        base = self._base
+        rows = self.rows
+        columns = self.columns
         if self.is_whole:
             return replace(problem, latest=None)
         problem.packed.clear()  # the steps have moved on from needing all of K
@@ -95,7 +96,8 @@ class WorkingSet:
 
 
 def _loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member: Mask) -> tuple[Idx, Vec]:
-    found, held = np.empty(t.size, np.uint32), np.empty(t.size)
+    found = np.empty(t.size, np.uint32)
+    held = np.empty(t.size)
     count = find_loose(side, t, sign, force, earlier, member, found, held)
     return found[:count], held[:count]
 

@@ -14,6 +14,7 @@ from agppa_cli.solver.first_order.descent import METHODS, Follow, descend
 from agppa_cli.solver.first_order.forms import SaddleForm
 from agppa_cli.solver.first_order.pace import Pace
 from agppa_cli.solver.first_order.subproblem import Iterate, Packed, Pair, Subproblem
+from agppa_cli.solver.first_order.tuning import PACE
 from agppa_cli.solver.first_order.working_sets import WorkingSet
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.proximal.step import Step
@@ -21,25 +22,23 @@ from agppa_cli.solver.state import State, pack, part
 from agppa_kernels.first_order.saddle import Separable
 from agppa_kernels.runtime.arrays import Idx, Vec, Words
 
-FIRST_SIGMA = 30.0  # with ||A|| <= 1, a smaller one gives steps that cost less than setting them up
 STEP_BY_NORM = ("adares", "katyusha")  # their step sizes come from ||K||
-REPORT_PASSES = 50  # the least work between two points of one step that are measured, at one pass each
-SET_LINE_EFFORT = 60  # of copying the vectors of a working set and setting up a method on it, for each row and column
-CARRIED_ON = 0.4  # the share of the last move of u that the next step begins with
 
 
 class WorkingSteps:
     """``name`` is one of METHODS."""
 
     def __init__(self, name: str, form: SaddleForm, random: Words) -> None:
-        self._name, self._form, self._random = name, form, random
+        self._name = name
+        self._form = form
+        self._random = random
         self._ends: tuple[Pair, Pair] | None = None  # of the last step and of the one before it
         self._latest: Callable[[], Vec | None] = lambda: None  # the u reached in the step under way
         self._pace = Pace()
         self._packed: Packed = []
 
     def first_sigma(self) -> float:
-        return FIRST_SIGMA
+        return PACE.first_sigma
 
     @property
     def step_was_cheap(self) -> bool:
@@ -49,17 +48,21 @@ class WorkingSteps:
         problem = replace(self._form.subproblem(step), packed=self._packed)
         resuming = self._latest() is not None
         base, before = yield from self._starting_pairs(problem)
-        working, u = WorkingSet(problem, base), base.u
+        working = WorkingSet(problem, base)
+        u = base.u
         working.grow(base, before)
         if not resuming and self._pace.begin_step(step.sigma):
             u = _carried_on(problem.f.h, u, before.u, working.columns)
         while True:
             end = yield from self._minimize(problem, working, u, resuming)
             whole = end if working.is_whole else problem.evaluate(working.whole_u(end.pair.u))
-            u, self._latest, resuming = whole.pair.u, whole.pair.u.copy, False
+            u = whole.pair.u
+            self._latest = whole.pair.u.copy
+            resuming = False
             yield (candidate := self._form.candidate(whole.pair))
             if problem.accepts(whole) or not working.grow(whole.pair, base):
-                self._ends, self._latest = (whole.pair, base), lambda: None
+                self._ends = (whole.pair, base)
+                self._latest = lambda: None
                 return candidate.point
 
     def _starting_pairs(self, problem: Subproblem) -> Reporting[tuple[Pair, Pair]]:
@@ -73,14 +76,16 @@ class WorkingSteps:
 
     def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec, resuming: bool) -> Reporting[Iterate]:
         """On the working set, from its part of ``u``."""
-        small, usage = working.restrict(), problem.usage
-        usage.wait(SET_LINE_EFFORT * sum(small.shape))
+        small = working.restrict()
+        usage = problem.usage
+        usage.wait(PACE.set_line_effort * sum(small.shape))
         if not small.K.nonzeros:
             usage.add(0, iterations=1)
             yield None
             return small.uncoupled_minimum()
         self._latest = lambda: working.whole_u(small.latest()) if small.latest else u
-        start, small.run_share = small.evaluate(u[working.columns]), self._pace.run_share
+        start = small.evaluate(u[working.columns])
+        small.run_share = self._pace.run_share
         yield None
         if resuming or self._name in STEP_BY_NORM:
             yield from small.norms.find_spectral()
@@ -88,7 +93,8 @@ class WorkingSteps:
             start = small.evaluate(small.gradient_step(start.pair))
             if small.accepts(start):
                 return start
-        run, effort = METHODS[self._name](small, self._random), usage.effort
+        run = METHODS[self._name](small, self._random)
+        effort = usage.effort
         end = yield from descend(small, start, run, self._occasional_report(problem, working, small))
         self._pace.note_round(problem, small, end, usage.effort - effort)
         self._latest = working.whole_u(end.pair.u).copy  # and let go of the small problem
@@ -101,7 +107,7 @@ class WorkingSteps:
 
         def follow(iterate: Iterate) -> Reporting[Iterate]:
             nonlocal reported_at
-            if usage.work > reported_at + REPORT_PASSES * problem.pass_work and not small.accepts(iterate):
+            if usage.work > reported_at + PACE.report_passes * problem.pass_work and not small.accepts(iterate):
                 yield self._form.candidate(problem.evaluate(working.whole_u(iterate.pair.u)).pair)
                 reported_at = usage.work
             return iterate
@@ -113,7 +119,8 @@ class WorkingSteps:
         return pack(random=self._random, last=last, before=before, u=self._latest(), pace=pack(**vars(self._pace)))
 
     def restore_state(self, state: State) -> None:
-        self._random, self._latest = state["random"], lambda: state.get("u")
+        self._random = state["random"]
+        self._latest = lambda: state.get("u")
         if last := part(state, "last"):
             self._ends = Pair(**last), Pair(**part(state, "before"))
         self._pace = Pace(**{name: value.item() for name, value in part(state, "pace").items()})
@@ -122,7 +129,10 @@ class WorkingSteps:
 def _carried_on(h: Separable, u: Vec, before: Vec, columns: Idx) -> Vec:
     """A start for the step. Its slowest modes, which a run hardly touches, tend to go on as they went."""
     places = columns.astype(np.intp)
-    now, lower, upper, u = u[places], h.lower[places], h.upper[places], u.copy()
+    now = u[places]
+    lower = h.lower[places]
+    upper = h.upper[places]
+    u = u.copy()
     free = (lower < now) & (now < upper)
-    u[places] = np.clip(now + CARRIED_ON * free * (now - before[places]), lower, upper)
+    u[places] = np.clip(now + PACE.carried_on * free * (now - before[places]), lower, upper)
     return u

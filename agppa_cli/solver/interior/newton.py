@@ -18,25 +18,22 @@ import numpy as np
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import norm
 from agppa_cli.lp.sparse import for_kernel
+from agppa_cli.solver.interior.tuning import INTERIOR
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.proximal.step import Step
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.barrier import Bounds, Iterate, Pull, Residuals, condense, expand, linearise, pull_towards
 from agppa_kernels.runtime.arrays import Vec
 
 RIGID = 1e80  # the curvature of a fixed variable, and the inverse of that of a free row's activity
-ACCURACY = 1e-2  # the residual allowed to a direction, relative to the residuals that it is to remove
-GAP_SHARE = 0.1  # or, once those are gone, such that it is worth this share of the gap
-ROUGH = 100.0  # a predictor's residual may be this much larger
-EXACT = 1e-19  # a residual that is small enough in any case, relative to its terms
-NO_GAP = 1e-15  # a gap of this share of ||v|| ||y|| is closed
 
 
 class Variables:
     """The bounds on v = (x, s)."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self.columns = program, program.c.size
+        self.program = program
+        self.columns = program.c.size
         self.lower = lower = np.concatenate((program.lower, program.row_lower))
         self.upper = upper = np.concatenate((program.upper, program.row_upper))
         self.fixed = np.flatnonzero(lower == upper).astype(np.uint32)
@@ -49,7 +46,8 @@ class Variables:
         )
         self.boxed = (np.isfinite(lower) & np.isfinite(upper))[self.bounds.variable]
         self.curvature = np.zeros(lower.size)
-        self.curvature[self.fixed], self.curvature[self.free] = RIGID, 1 / RIGID
+        self.curvature[self.fixed] = RIGID
+        self.curvature[self.free] = 1 / RIGID
 
     def point(self, at: Iterate) -> Point:
         return Point(at.v[: self.columns], at.y)
@@ -75,19 +73,26 @@ class Linearisation:
     """The residuals at one iterate, and after ``factorise`` the directions from it."""
 
     def __init__(self, variables: Variables, system: QuasiDefiniteSystem, step: Step, at: Iterate) -> None:
-        self.variables, self._system, self.step, self.at = variables, system, step, at
+        self.variables = variables
+        self._system = system
+        self.step = step
+        self.at = at
         program = variables.program
         x, y = self.point = variables.point(at)
-        primal, dual, slack = program.A.times(x), np.empty(at.v.size), np.empty(at.t.size)
+        primal = program.A.times(x)
+        dual = np.empty(at.v.size)
+        slack = np.empty(at.t.size)
         self._residuals = Residuals(primal, dual, slack, np.empty(y.size))
         pull = Pull(for_kernel(step.center.x), for_kernel(step.center.y), step.sigma_x, step.sigma_y)
         pull_towards(pull, at, program.gradient(x), program.A.transposed_times(y), self._residuals)
-        self._curvature, self.products = variables.curvature.copy(), np.empty(at.t.size)
+        self._curvature = variables.curvature.copy()
+        self.products = np.empty(at.t.size)
         self.gap = linearise(variables.bounds, variables.fixed, at, self._residuals, self._curvature, self.products)
         self.mu = self.gap / max(at.t.size, 1)
-        self.primal_norm, self.dual_norm = math.hypot(norm(primal), norm(slack)), norm(dual)
+        self.primal_norm = math.hypot(norm(primal), norm(slack))
+        self.dual_norm = norm(dual)
         self.v_norm, self.y_norm = norm(at.v), norm(at.y)
-        self.has_closed_gap = self.gap <= NO_GAP * self.v_norm * self.y_norm
+        self.has_closed_gap = self.gap <= INTERIOR.no_gap * self.v_norm * self.y_norm
         self._damping = 0.0, 0.0
         least_price = min(math.sqrt(self.gap), 1.0)  # without costs, y shrinks as fast as the gap
         self._tolerances = (
@@ -97,7 +102,12 @@ class Linearisation:
 
     def _tolerance(self, residual: float, size: float, price: float) -> float:
         """The residual allowed to a direction, in equations whose terms have this size and are worth this price."""
-        return max(ACCURACY * residual, ACCURACY * GAP_SHARE * self.gap / price, EXACT * size, 1 / RIGID)
+        return max(
+            INTERIOR.accuracy * residual,
+            INTERIOR.accuracy * INTERIOR.gap_share * self.gap / price,
+            INTERIOR.exact * size,
+            1 / RIGID,
+        )
 
     def distance(self) -> float:
         """About the most that the point can be from the step's solution, in the M-norm, by strong monotonicity."""
@@ -114,15 +124,17 @@ class Linearisation:
 
     def held_back(self, change: Iterate) -> tuple[float, float]:
         """The norms of the primal and the dual residual that damping leaves after a whole step."""
-        (x_damping, y_damping), (dx, dy) = self._damping, self.variables.point(change)
+        x_damping, y_damping = self._damping
+        dx, dy = self.variables.point(change)
         return y_damping * norm(dy), x_damping * norm(dx)
 
     def direction(self, wanted: Vec, rough: bool = False) -> Task[Direction]:
         """The direction that removes the residuals and has z dt + t dz = wanted."""
-        variables, at = self.variables, self.at
+        variables = self.variables
+        at = self.at
         rhs, pull = np.empty(at.v.size), np.empty(at.y.size)
         condense(variables.bounds, at, self._residuals, wanted, rhs, pull)
-        solution, inaccuracy = yield from self._system.solve(rhs, self._tolerances, ROUGH if rough else 1.0)
+        solution, inaccuracy = yield from self._system.solve(rhs, self._tolerances, INTERIOR.rough if rough else 1.0)
         change = Iterate(solution, pull, np.empty(at.t.size), np.empty(at.z.size))
         falls = expand(variables.bounds, variables.fixed, at, self._residuals, wanted, change)
         primal, dual = (1 / fall if fall > 0 else math.inf for fall in falls)

@@ -1,25 +1,16 @@
 """One iteration's move: Mehrotra's predictor and corrector, Gondzio's correctors, and the step lengths."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from agppa_cli.lp.residuals import norm
 from agppa_cli.solver.interior.newton import Direction, Linearisation
-from agppa_cli.tasks import Task
+from agppa_cli.solver.interior.tuning import INTERIOR
+from agppa_cli.system.tasks import Task
 from agppa_kernels.barrier import WEIGHTS, Iterate, blend, blocking_entry, gap_after, recentre, weighted_falls
 from agppa_kernels.runtime.arrays import Vec
-
-LEAST_CENTRING = 1e-4  # of mu; a deeper cut outruns the accuracy of the directions
-BLOCKED = 0.1  # a predictor with a shorter step is far too long, and its second-order term is cut down to match
-LONG_STEP = 0.8  # needs no more correctors
-AMBITION = 2.0, 0.3  # a corrector aims at this multiple of the step, plus this much ...
-SPREAD = 3.0  # ... with all t z within this factor of their target
-GAIN = 1.05  # in the product of the two steps, which earns another corrector
-BLOCKING_SHARE = 0.05  # of mu, left to the pair that blocks a step ...
-FRACTIONS = 0.9, 0.9999  # ... which goes between these fractions of the way to the boundary
-AMPLE_FALL = 0.89  # a direction along which nothing falls by a greater share is taken whole
-NO_PULL = 1e-13  # a proximal term that is lost in the rounding errors of the residuals
 
 
 class Move(NamedTuple):
@@ -28,7 +19,9 @@ class Move(NamedTuple):
     dual: float  # for y and z
 
     def applied_to(self, at: Iterate) -> Iterate:
-        change, primal, dual = self.direction.change, self.primal, self.dual
+        change = self.direction.change
+        primal = self.primal
+        dual = self.dual
         return Iterate(
             at.v + primal * change.v, at.y + dual * change.y, at.t + primal * change.t, at.z + dual * change.z
         )
@@ -39,9 +32,10 @@ def next_move(here: Linearisation, correctors: int) -> Task[Move]:
         return Move((yield from here.direction(here.products)), 1.0, 1.0)
     direction, target = yield from _predict_and_correct(here)
     direction = yield from _recentred(here, direction, target, correctors)
-    at, change = here.at, direction.change
+    at = here.at
+    change = direction.change
     primal, dual = _reach(direction)
-    left = BLOCKING_SHARE * gap_after(at, change, primal, dual) / at.t.size
+    left = INTERIOR.blocking_share * gap_after(at, change, primal, dual) / at.t.size
     t, z = (at.t, change.t), (at.z, change.z)
     primal, dual = _length(direction.primal, t, z, dual, left), _length(direction.dual, z, t, primal, left)
     if _coupled(here, change):
@@ -55,12 +49,16 @@ def _reach(direction: Direction) -> tuple[float, float]:
 
 def _predict_and_correct(here: Linearisation) -> Task[tuple[Direction, float]]:
     """The corrected direction, and its target for t z."""
-    at, predictor = here.at, (yield from here.direction(-here.products, rough=True))
-    (primal, dual), change = _reach(predictor), predictor.change
+    at = here.at
+    predictor = yield from here.direction(-here.products, rough=True)
+    primal, dual = _reach(predictor)
+    change = predictor.change
     shrinkage = gap_after(at, change, primal, dual) / here.gap
-    target = min(max(min(shrinkage, 1.0) ** 3, LEAST_CENTRING, _unsettled(here, change) / here.gap), 1.0) * here.mu
+    target = (
+        min(max(min(shrinkage, 1.0) ** 3, INTERIOR.least_centring, _unsettled(here, change) / here.gap), 1.0) * here.mu
+    )
     reach = min(primal, dual)
-    second_order = change.t * change.z * (reach if reach < BLOCKED else 1.0)
+    second_order = change.t * change.z * (reach if reach < INTERIOR.blocked else 1.0)
     return (yield from here.direction(target - here.products - second_order)), target
 
 
@@ -70,7 +68,9 @@ def _unsettled(here: Linearisation, change: Iterate) -> float:
     The gap must not fall below that. A residual of 1e-8 may need duals of 1e6, and once the slacks and multipliers have
     settled on the wrong face, no step is long enough to get there.
     """
-    (x, y), (dx, dy), (primal, dual) = here.point, here.variables.point(change), here.held_back(change)
+    x, y = here.point
+    dx, dy = here.variables.point(change)
+    primal, dual = here.held_back(change)
     return min(primal, here.primal_norm) * norm(y + dy) + min(dual, here.dual_norm) * norm(x + dx)
 
 
@@ -78,17 +78,21 @@ def _recentred(here: Linearisation, direction: Direction, target: float, correct
     wanted = np.empty_like(here.products)
     for _ in range(correctors):
         primal, dual = _reach(direction)
-        if min(primal, dual) > LONG_STEP:
+        if min(primal, dual) > INTERIOR.long_step:
             break
-        primal_aim, dual_aim = (min(1.0, AMBITION[0] * length + AMBITION[1]) for length in (primal, dual))
-        recentre(here.at, direction.change, primal_aim, dual_aim, target / SPREAD, target * SPREAD, wanted)
+        primal_aim, dual_aim = (
+            min(1.0, INTERIOR.ambition[0] * length + INTERIOR.ambition[1]) for length in (primal, dual)
+        )
+        recentre(
+            here.at, direction.change, primal_aim, dual_aim, target / INTERIOR.spread, target * INTERIOR.spread, wanted
+        )
         trial = yield from here.direction(wanted)
         if not _coupled(here, trial.change):
             trial = _weighted(here.at, direction, trial)
         new_primal, new_dual = _reach(trial)
         if new_primal * new_dual > primal * dual:
             direction = trial
-        if not new_primal * new_dual > GAIN * primal * dual:
+        if not new_primal * new_dual > INTERIOR.gain * primal * dual:
             break
     return direction
 
@@ -98,7 +102,8 @@ def _weighted(at: Iterate, old: Direction, new: Direction) -> Direction:
 
     After Colombo and Gondzio. Both directions remove the same residuals, and so does the result. It overwrites ``new``.
     """
-    (v, y, t, z), (old_v, old_y, old_t, old_z) = new.change, old.change
+    v, y, t, z = new.change
+    old_v, old_y, old_t, old_z = old.change
     primal = _weigh(at.t, old.primal, (old_t, old_v), (t, v))
     dual = _weigh(at.z, old.dual, (old_z, old_y), (z, y))
     return Direction(new.change, primal, dual, max(old.inaccuracy, new.inaccuracy))
@@ -106,7 +111,10 @@ def _weighted(at: Iterate, old: Direction, new: Direction) -> Direction:
 
 def _weigh(own: Vec, longest: float, old: tuple[Vec, Vec], new: tuple[Vec, Vec]) -> float:
     """One side of that, with the change of ``own`` first. Returns its longest step, or one that is long enough."""
-    falls = (*weighted_falls(own, old[0], new[0], AMPLE_FALL), max(1 / longest, AMPLE_FALL))
+    falls = (
+        *weighted_falls(own, old[0], new[0], INTERIOR.ample_fall),
+        max(1 / longest if longest else math.inf, INTERIOR.ample_fall),
+    )
     fall, weight = min(zip(falls, (*WEIGHTS, 0.0), strict=True), key=lambda pair: (pair[0], abs(pair[1] - 1)))
     if weight != 1:
         for before, after in zip(old, new, strict=True):
@@ -119,12 +127,12 @@ def _length(longest: float, own: tuple[Vec, Vec], partner: tuple[Vec, Vec], reac
 
     Each side comes with its change.
     """
-    if longest * FRACTIONS[0] >= 1:
+    if longest * INTERIOR.fractions[0] >= 1:
         return 1.0
     k = blocking_entry(*own)
     product = float(own[0][k] * (partner[0][k] + reach * partner[1][k]))
     fraction = 1 - left / product if product > left else 0.0
-    return min(1.0, longest * min(max(FRACTIONS[0], fraction), FRACTIONS[1]))
+    return min(1.0, longest * min(max(INTERIOR.fractions[0], fraction), INTERIOR.fractions[1]))
 
 
 def _coupled(here: Linearisation, change: Iterate) -> bool:
@@ -134,4 +142,4 @@ def _coupled(here: Linearisation, change: Iterate) -> bool:
     """
     dx, dy = here.variables.point(change)
     x_pull, y_pull = norm(dx) / here.step.sigma_x, norm(dy) / here.step.sigma_y
-    return x_pull > max(here.dual_norm, NO_PULL) or y_pull > max(here.primal_norm, NO_PULL)
+    return x_pull > max(here.dual_norm, INTERIOR.no_pull) or y_pull > max(here.primal_norm, INTERIOR.no_pull)

@@ -7,6 +7,7 @@ from agppa_cli.lp.residuals import project, receded
 from agppa_cli.solver.interior.central_path import Path
 from agppa_cli.solver.interior.newton import largest
 from agppa_cli.solver.interior.plan import Plan, vector_work
+from agppa_cli.solver.interior.tuning import INTERIOR
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.method import Candidate, Direction, Reporting
 from agppa_cli.solver.proximal.step import Step
@@ -14,7 +15,6 @@ from agppa_cli.solver.state import State
 from agppa_cli.solver.usage import Usage
 
 FIRST_SIGMA = 1e30  # so large that the first step's solution is optimal to working precision, if any point is
-LIMIT_ITERATIONS = 60  # at most, for each limit of the steps
 
 
 class InteriorSolver:
@@ -23,10 +23,11 @@ class InteriorSolver:
     step_was_cheap = False
 
     def __init__(self, program: Program, plan: Plan, usage: Usage) -> None:
-        self._program, self._usage, self._correctors = program, usage, plan.correctors
+        self._program = program
+        self._usage = usage
+        self._correctors = plan.correctors
         self._system = QuasiDefiniteSystem(program.A, plan.analysis, usage, program.Q)
         self._path = Path(program, self._system, plan.correctors)
-        self.has_closed_gap = False  # at the latest candidate, to within rounding errors
 
     def first_sigma(self) -> float:
         return FIRST_SIGMA
@@ -45,8 +46,7 @@ class InteriorSolver:
     def _follow_path(self, step: Step) -> Reporting[Point | None]:
         path = self._path
         while here := (yield from path.locate(step)):
-            self.has_closed_gap = here.has_closed_gap
-            reply = yield Candidate(here.point)
+            reply = yield Candidate(here.point, has_closed_gap=here.has_closed_gap)
             if here.distance() <= step.allowed_error(step.length(here.point)):
                 path.carry_over()
                 return project(self._program, here.point)
@@ -62,8 +62,9 @@ class InteriorSolver:
 
         The limits of (step / sigma) cannot: they are themselves proximal steps, with solutions of moderate size.
         """
-        path, point = Path(program, self._system, self._correctors), step.center
-        for _ in range(LIMIT_ITERATIONS):
+        path = Path(program, self._system, self._correctors)
+        point = step.center
+        for _ in range(INTERIOR.limit_iterations):
             if not (here := (yield from path.locate(step))):
                 break
             yield Direction(point := here.point)
@@ -80,14 +81,16 @@ class InteriorSolver:
 
 def _least_violation(program: Program) -> tuple[Program, Step]:
     """With c = 0 and sigma_y = 1, y is the least violation of the rows: a Farkas vector, or zero with x feasible."""
-    origin, root = program.origin(), math.sqrt(FIRST_SIGMA)
+    origin = program.origin()
+    root = math.sqrt(FIRST_SIGMA)
     costless = Program(program.A, origin.x, program.row_lower, program.row_upper, program.lower, program.upper)
     return costless, Step(origin, root, 1 / root, eta=0.0, delta=0.0)
 
 
 def _steepest_ray(program: Program) -> tuple[Program, Step]:
     """With finite bounds at 0 and sigma_x = 1, x projects -c on the recession cone: a ray, or zero with y feasible."""
-    bounds, root = (program.row_lower, program.row_upper, program.lower, program.upper), math.sqrt(FIRST_SIGMA)
+    bounds = (program.row_lower, program.row_upper, program.lower, program.upper)
+    root = math.sqrt(FIRST_SIGMA)
     row_lower, row_upper, lower, upper = map(receded, bounds)
     cone = Program(program.A, program.c, row_lower, row_upper, lower, upper)
     return cone, Step(program.origin(), root, root, eta=0.0, delta=0.0)

@@ -7,23 +7,13 @@ import numpy as np
 
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import norm
-from agppa_cli.lp.scaling import median
+from agppa_cli.lp.transforms.scaling import median
 from agppa_cli.solver.interior.newton import RIGID, Variables, largest
+from agppa_cli.solver.interior.tuning import INTERIOR
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.barrier import Iterate
 from agppa_kernels.runtime.arrays import Vec
-
-FREE_WEIGHT = 1e-2  # of a free variable in the least-squares problems; a bounded one has 1
-DAMPING = 1e-8  # in them, for dependent rows
-CLEARANCE = 1.5  # slacks and multipliers are raised by this multiple of their worst violation
-ROOM_SHARE = 0.1  # and slacks by at least this share of the typical distance to a bound
-REMOTE = 1e4  # a bound this many times further off than the point is large says nothing about its size
-FAR = 1e2  # a slack counts as at most this many times the point's size, and its multiplier is smaller to match
-PENALTY = 1e4  # a cost this many times the median most likely keeps its column at a bound
-WARM_ERROR = 0.02  # the largest relative error of a center that is worth starting from
-WARM_GAP = 30.0  # the first gap then, over what the center's errors are worth
-LEAST_ERROR = 1e-8
 
 
 class Start(NamedTuple):
@@ -36,15 +26,18 @@ def cold_start(variables: Variables, system: QuasiDefiniteSystem) -> Task[Start]
     """Mehrotra's point: the least-squares solutions of both sides' equations, with t and z shifted well inside."""
     costs = _moderate_costs(variables)
     v, y = yield from _least_squares(variables, system, costs)
-    t, z = variables.slacks(v), variables.multipliers(y, _gradient(variables, costs, v))
+    t = variables.slacks(v)
+    z = variables.multipliers(y, _gradient(variables, costs, v))
     if not t.size:
         return Start(Iterate(v, y, t, z), 1.0, 1.0)
     unit = 1 / math.sqrt(v.size)  # an entry of a vector of norm 1, like the scaled b and c
     t += max(
-        -CLEARANCE * t.min(), min(unit, FAR * _typical_bound(variables)), ROOM_SHARE * _typical_room(variables, v, t)
+        -INTERIOR.clearance * t.min(),
+        min(unit, INTERIOR.far * _typical_bound(variables)),
+        INTERIOR.room_share * _typical_room(variables, v, t),
     )
-    z += max(-CLEARANCE * z.min(), unit * (norm(costs) or 1.0))
-    near = np.minimum(t, FAR * max(largest(v), t.min()))
+    z += max(-INTERIOR.clearance * z.min(), unit * (norm(costs) or 1.0))
+    near = np.minimum(t, INTERIOR.far * max(largest(v), t.min()))
     half_gap = (near @ z) / 2
     t_shift, z_shift = half_gap / z.sum(), half_gap / near.sum()
     t, near, z = t + t_shift, near + t_shift, z + z_shift
@@ -53,7 +46,8 @@ def cold_start(variables: Variables, system: QuasiDefiniteSystem) -> Task[Start]
     nearness[variables.fixed] = 1.0
     np.maximum.at(nearness, variables.bounds.variable, near / t)
     y *= nearness[variables.columns :]
-    z, sizes = z * near / t, (float(near.mean()), float(z.mean()))
+    sizes = float(near.mean()), float(z.mean())
+    z = z * near / t
     # The rest of a penalty goes to the multiplier of the bound that it presses on, whose slack is smaller to match.
     pressed = z + np.maximum(variables.multipliers(0 * y, variables.program.c - costs), 0.0)
     return Start(Iterate(v, y, t * z / pressed, pressed), *sizes)
@@ -64,7 +58,7 @@ def _moderate_costs(variables: Variables) -> Vec:
     c, lower, upper = variables.program.c, variables.program.lower, variables.program.upper
     if not c.any():
         return c
-    most = PENALTY * median(np.abs(c[c != 0]))
+    most = INTERIOR.penalty * median(np.abs(c[c != 0]))
     return np.where((np.abs(c) > most) & np.isfinite(np.where(c > 0, lower, upper)), np.copysign(most, c), c)
 
 
@@ -73,10 +67,10 @@ def _least_squares(variables: Variables, system: QuasiDefiniteSystem, costs: Vec
     program, n = variables.program, variables.columns
     v = np.clip(0.0, variables.lower, variables.upper)
     weight = np.ones_like(v)
-    weight[variables.fixed], weight[variables.free] = RIGID, FREE_WEIGHT
+    weight[variables.fixed], weight[variables.free] = RIGID, INTERIOR.free_weight
     weight[variables.free[variables.free >= n]] = 1 / RIGID
     give = 1 / weight[n:]
-    yield from system.factorise(np.concatenate((-weight[:n], give + DAMPING)))
+    yield from system.factorise(np.concatenate((-weight[:n], give + INTERIOR.start_damping)))
     change, _ = yield from system.solve(np.concatenate((np.zeros(n), v[n:] - program.A.times(v[:n]))))
     change[n:] *= -give
     change[variables.fixed] = 0.0
@@ -100,7 +94,7 @@ def _typical_room(variables: Variables, v: Vec, t: Vec) -> float:
     """The median distance to the columns' nonzero bounds, which alone tell the size of x when b is small."""
     bounds = variables.bounds
     room = np.abs(t[(bounds.value != 0) & (bounds.variable < variables.columns)])
-    room = room[room < REMOTE * (largest(v) or room.min(initial=math.inf))]
+    room = room[room < INTERIOR.remote * (largest(v) or room.min(initial=math.inf))]
     return median(room) if room.size else 0.0
 
 
@@ -108,10 +102,13 @@ def warm_start(variables: Variables, center: Point) -> Start | None:
     """If ``center`` is nearly optimal: that point, with each t z raised to a mu that outweighs its errors."""
     if not (center.x.any() and center.y.any() and variables.bounds.sign.size):
         return None
-    program, y, gradient = variables.program, center.y, variables.program.gradient(center.x)
+    program = variables.program
+    y = center.y
+    gradient = variables.program.gradient(center.x)
     exact = np.concatenate((center.x, program.A.times(center.x)))
     v = np.clip(exact, variables.lower, variables.upper)
-    t, z = variables.slacks(v), np.maximum(variables.multipliers(y, gradient), 0.0)
+    t = variables.slacks(v)
+    z = np.maximum(variables.multipliers(y, gradient), 0.0)
     reduced = np.concatenate((gradient - program.A.transposed_times(y), y))
     unabsorbed = reduced - np.bincount(variables.bounds.variable, variables.bounds.sign * z, v.size)
     unabsorbed[variables.fixed] = 0.0
@@ -119,12 +116,16 @@ def warm_start(variables: Variables, center: Point) -> Start | None:
     if not v_norm * z_norm:
         return None
     near = np.minimum(t, largest(v))
-    error = max(norm(v - exact) / v_norm, norm(unabsorbed) / z_norm, (near @ z) / (v_norm * z_norm), LEAST_ERROR)
-    if error > WARM_ERROR:
+    error = max(
+        norm(v - exact) / v_norm, norm(unabsorbed) / z_norm, (near @ z) / (v_norm * z_norm), INTERIOR.least_warm_error
+    )
+    if error > INTERIOR.warm_error:
         return None
     x_size, y_size = (float(part.mean()) or size / math.sqrt(v.size) for part, size in ((near, v_norm), (z, z_norm)))
     # Move each pair along the diagonal, in units of the sizes, until its product is mu.
-    mu, t, z = WARM_GAP * error, t / x_size, z / y_size
+    mu = INTERIOR.warm_gap * error
+    t = t / x_size
+    z = z / y_size
     shift = np.maximum(2 * (mu - t * z) / (np.sqrt((t - z) ** 2 + 4 * mu) + t + z), 0.0)
     return Start(Iterate(v, y, (t + shift) * x_size, (z + shift) * y_size), x_size, y_size)
 
@@ -132,4 +133,4 @@ def warm_start(variables: Variables, center: Point) -> Start | None:
 def widened(at: Iterate, x_size: float, y_size: float) -> Start:
     """The same point with t and z raised by these sizes, for when the solution is far larger than was thought."""
     t = at.t + x_size
-    return Start(Iterate(at.v, at.y, t, at.z + y_size * np.minimum(1.0, FAR * x_size / t)), x_size, y_size)
+    return Start(Iterate(at.v, at.y, t, at.z + y_size * np.minimum(1.0, INTERIOR.far * x_size / t)), x_size, y_size)

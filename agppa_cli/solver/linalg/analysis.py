@@ -15,7 +15,7 @@ from agppa_cli.solver.linalg.ordering import (
 )
 from agppa_cli.solver.linalg.schur import Reduction, reductions, sampled_edges, schur_graph, system_matrix
 from agppa_cli.solver.linalg.symbolic import SOLVES, Shape
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.factor.layout import Graph, Symmetric
 
 PRODUCT_WORK = 1.2  # one multiplication in forming S
@@ -65,7 +65,7 @@ class Draft(NamedTuple):
 
 
 def expected_work(A: Matrix, links: Matrix | None = None) -> float:
-    """About what ``analyse`` will cost for its most promising reduction. O(nnz)."""
+    """About what ``draft_analysis`` will cost for its most promising reduction. O(nnz)."""
     first = next(choices := reductions(A, links))
     if first.edges <= LOOSE_BOUND * A.nnz or _is_negligible(first):
         return NONZERO_WORK * A.nnz + _analysis_work(first, first.edges)
@@ -81,12 +81,6 @@ def _is_negligible(reduction: Reduction) -> bool:
 
 def _analysis_work(reduction: Reduction, edges: float) -> float:
     return GRAPH_WORK * reduction.products + ordering_work(reduction.kept.size, edges)
-
-
-def analyse(A: Matrix, memory_limit: float, links: Matrix | None = None) -> Task[Analysis | None]:
-    """The cheapest factorisation found that fits the limit, which the search keeps to as well."""
-    draft = yield from draft_analysis(A, memory_limit, links)
-    return (yield from final_analysis(draft, memory_limit)) if draft else None
 
 
 def final_analysis(draft: Draft, memory_limit: float) -> Task[Analysis | None]:

@@ -13,7 +13,7 @@ from contextlib import ExitStack, suppress
 
 import numpy as np
 
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.factor.layout import Graph
 from agppa_kernels.runtime.arrays import Int32
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.factor.layout import Graph
 from agppa_kernels.factor.minimum_degree import NODE, NONE, TALLY, Quotient, compact, eliminate_greedily
 from agppa_kernels.runtime.arrays import Int32, Mask
@@ -35,13 +35,18 @@ def greedy_order(graph: Graph, by_fill: bool, budget: float = math.inf) -> Task[
 
 def _quotient(graph: Graph, hubs: Mask) -> Quotient:
     """The graph before any elimination. Hubs have no weight, so they drop out of each list when it is first read."""
-    size, entries = hubs.size, graph.nodes.size
-    nodes, tally = np.zeros(size, NODE), np.zeros(1, TALLY)
-    nodes["start"], nodes["weight"], nodes["member"] = graph.start[:-1], ~hubs, np.arange(size)
+    size = hubs.size
+    entries = graph.nodes.size
+    nodes = np.zeros(size, NODE)
+    tally = np.zeros(1, TALLY)
+    nodes["start"] = graph.start[:-1]
+    nodes["weight"] = ~hubs
+    nodes["member"] = np.arange(size)
     lengths = np.diff(graph.start)
     nodes["length"] = lengths * ~hubs
     nodes["degree"] = lengths - np.bincount(graph.nodes[np.repeat(hubs, lengths)], minlength=size)
     pool = np.empty(int((1 + SPARE_SHARE) * entries) + SPARE_PER_NODE * size, np.int32)
-    pool[:entries], tally["used"] = graph.nodes, entries
+    pool[:entries] = graph.nodes
+    tally["used"] = entries
     by_score, by_hash = (np.full(length, NONE, np.int32) for length in (size, 1 << size.bit_length()))
     return Quotient(nodes, pool, by_score, by_hash, np.empty(size - np.count_nonzero(hubs), np.int32), tally)

@@ -8,7 +8,7 @@ import numpy as np
 from agppa_cli.solver.linalg.dissection import dissection_order, dissection_work
 from agppa_cli.solver.linalg.minimum_degree import greedy_order
 from agppa_cli.solver.linalg.symbolic import Shape, factor_shape
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.factor.layout import Graph
 
 NODE_WORK, EDGE_WORK = 1000.0, 200.0  # of the first order and its shape, typically
@@ -36,7 +36,8 @@ def first_order(graph: Graph) -> Task[Ordered]:
         return Ordered(factor_shape(graph, np.argsort(np.diff(graph.start), kind="stable").astype(np.int32)))
     order, work = yield from greedy_order(graph, by_fill=False, budget=dissection_work(graph))
     if order is None:
-        order, work = (yield from dissection_order(graph)), math.inf
+        order = yield from dissection_order(graph)
+        work = math.inf
     if order is None:  # the child failed
         order, work = yield from greedy_order(graph, by_fill=False)
     assert order is not None
@@ -48,7 +49,8 @@ def best_order(graph: Graph, first: Ordered) -> Task[Shape]:
     """Least degree suits sparse factors. Heavy ones often cost half as much by dissection or by least fill."""
     if first.greedy_work == math.inf:
         return first.shape
-    shapes, allowed = [first.shape], LEAST_FILL_FACTORS * first.shape.factor_work
+    shapes = [first.shape]
+    allowed = LEAST_FILL_FACTORS * first.shape.factor_work
     worth_dissecting = dissection_work(graph) <= DISSECTION_FACTORS * first.shape.factor_work
     if worth_dissecting and (order := (yield from dissection_order(graph))) is not None:
         shapes.append(factor_shape(graph, order))

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.lp.matrices import column_lengths
+from agppa_cli.lp.products.passes import column_lengths
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.symbolic import starts
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.factor.graph import schur_neighbours, spread_marks
 from agppa_kernels.factor.layout import Graph, Symmetric
 from agppa_kernels.runtime.arrays import Int32, Int64, Mask
@@ -24,7 +24,8 @@ CHUNK = 1 << 22  # neighbours written between checks of the memory taken
 
 
 def system_matrix(A: Matrix, links: Matrix | None) -> Symmetric:
-    by_rows, n = A.transposed(), A.shape[1]
+    by_rows = A.transposed()
+    n = A.shape[1]
     columns = links.with_values(-links.data).above(A) if links else A
     start = np.concatenate((columns.indptr, by_rows.indptr[1:].astype(np.int64) + columns.nnz), dtype=np.int64)
     index = np.concatenate((columns.indices + (0 if links else n), by_rows.indices), dtype=np.uint32, casting="unsafe")
@@ -54,7 +55,8 @@ class Reduction(NamedTuple):
 def reductions(A: Matrix, links: Matrix | None = None) -> Iterator[Reduction]:
     """For the columns and for the rows, a bold one and a cautious one. The first is the most promising at a glance."""
     m, n = A.shape
-    sides, row_lengths = [], column_lengths(A.columns, m).astype(np.int64)
+    sides = []
+    row_lengths = column_lengths(A.columns, m).astype(np.int64)
     linked = np.diff(links.indptr) > 0 if links else None
     for by_rows, lengths, others in ((False, np.diff(A.indptr), m), (True, row_lengths, n)):
         longest, entries = _longest_sparse(lengths if by_rows or linked is None else lengths[~linked], others)
@@ -91,7 +93,8 @@ def sampled_edges(A: Matrix, reduction: Reduction) -> float:
 
     Only the side that is kept whole is sampled, since the long nodes of the other would swamp a sample.
     """
-    (m, n), kept = A.shape, reduction.kept
+    m, n = A.shape
+    kept = reduction.kept
     whole = np.arange(n) if reduction.eliminates_rows else np.arange(n, n + m)
     if not whole.size:
         return reduction.links

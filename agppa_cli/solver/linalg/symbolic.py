@@ -7,9 +7,9 @@ import numpy as np
 
 from agppa_kernels.factor.graph import panel_rows
 from agppa_kernels.factor.layout import Graph, Panels
-from agppa_kernels.factor.quads import OVERHANG, QUAD
 from agppa_kernels.factor.tree import Prices, column_counts, elimination_tree, group_columns, postorder
 from agppa_kernels.runtime.arrays import Int32, Int64
+from agppa_kernels.simd.quads import OVERHANG, QUAD
 
 WIDEST = 192  # columns in a panel: enough for BLAS to run near its peak
 
@@ -89,8 +89,10 @@ def factor_shape(graph: Graph, order: Int32) -> Shape:
     ranked, parent = _postordered(parent, np.arange(size))
     order = order[ranked]
 
-    count, height = np.zeros(size + 1, np.int64), np.zeros(size, np.int64)
-    last_seen, link = np.full(size, -1, np.int32), np.arange(size + 1, dtype=np.int32)
+    count = np.zeros(size + 1, np.int64)
+    height = np.zeros(size, np.int64)
+    last_seen = np.full(size, -1, np.int32)
+    link = np.arange(size + 1, dtype=np.int32)
     column_counts(graph, order, inverse(order), parent, last_seen, link, count)
     # The longest children go next to their parent, whose panel they can then join.
     ranked, parent = _postordered(parent, np.argsort(count[:size], kind="stable"))

@@ -11,17 +11,17 @@ from agppa_cli.solver.linalg.blas import dgemm_address
 from agppa_cli.solver.linalg.schur import SLICE_WORK, links_of, system_matrix
 from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, inverse, starts
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task
-from agppa_cli.team import members, team
+from agppa_cli.system.tasks import Task
+from agppa_cli.system.team import members, team
 from agppa_kernels.factor.assembly import assemble
 from agppa_kernels.factor.graph import renumber
 from agppa_kernels.factor.layout import Numbers, Symmetric
 from agppa_kernels.factor.numeric import Agenda, Scratch, factorise
-from agppa_kernels.factor.quads import OVERHANG
 from agppa_kernels.factor.shared_solve import Part, substitute_together
 from agppa_kernels.factor.solve import complete, eliminate, substitute
 from agppa_kernels.runtime.arrays import Int32, Vec
 from agppa_kernels.runtime.teamwork import HALT
+from agppa_kernels.simd.quads import OVERHANG
 
 PIVOT_NOISE = 1e-15  # each pivot grows by this fraction of the terms that made it, to outweigh their rounding errors
 PIVOT_BOOST = 1e-8  # one that is lost all the same becomes this fraction of them
@@ -38,10 +38,12 @@ class QuasiDefiniteSystem:
     """Vectors have one entry per column of A, then one per row."""
 
     def __init__(self, A: Matrix, analysis: Analysis, usage: Usage, Q: Matrix | None = None) -> None:
-        self._analysis, self._usage = analysis, usage
+        self._analysis = analysis
+        self._usage = usage
         self._curvature = np.append(Q.diagonal, np.zeros(A.shape[0])) if Q else None
         shape = analysis.shape
-        self._kept, self._size = shape.order.size, sum(A.shape)
+        self._kept = shape.order.size
+        self._size = sum(A.shape)
         order = _kept_first(analysis.reduction.kept[shape.order], self._size)
         self._matrix = _renumbered(system_matrix(A, links_of(Q)), order, inverse(order))
         self._order = order.view(np.uint32)
@@ -51,7 +53,8 @@ class QuasiDefiniteSystem:
         self._agendas: dict[int, Agenda] = {}
         self._parts: list[Part] = []
         self._scratches: list[Scratch] = []
-        self._local, self._reduced = np.zeros(self._kept + OVERHANG), np.zeros(self._kept)
+        self._local = np.zeros(self._kept + OVERHANG)
+        self._reduced = np.zeros(self._kept)
         self._diagonal = np.empty(self._size)
         self._refinements = 0  # rounds, with the current factor
         self._pauses = analysis.work > SLICE_WORK  # else a whole iteration is one short slice
@@ -68,7 +71,8 @@ class QuasiDefiniteSystem:
     def factorise(self, diagonal: Vec, boost: float = PIVOT_BOOST) -> Task[None]:
         """``diagonal`` is -D and then E. A pivot of the wrong sign becomes ``boost`` times the size of its terms."""
         diagonal = diagonal if self._curvature is None else diagonal - self._curvature
-        self._diagonal, self._refinements = diagonal.take(self._order), 0
+        self._diagonal = diagonal.take(self._order)
+        self._refinements = 0
         threads = team().size_for(self._analysis.factor_work / THREAD_CAUTION)
         yield from self._assemble(threads)
         yield from self._eliminate(threads, boost)
@@ -76,15 +80,14 @@ class QuasiDefiniteSystem:
 
     def _assemble(self, threads: int) -> Task[None]:
         cuts = self._column_cuts(threads)
-        reached, own = cuts[:-1], [(np.zeros(self._kept), self._matrix.start.copy()) for _ in range(threads)]
+        reached = cuts[:-1]
+        own = [(np.zeros(self._kept), self._matrix.start.copy()) for _ in range(threads)]
         while reached != cuts[1:]:
             self._usage.add(0.0)
             if self._pauses:
                 yield
-            shared, each = (
-                (self._matrix, self._diagonal, self._panels, self._numbers),
-                zip(own, reached, cuts[1:], strict=True),
-            )
+            shared = (self._matrix, self._diagonal, self._panels, self._numbers)
+            each = zip(own, reached, cuts[1:], strict=True)
             reached = team().run(
                 assemble, [(*shared, *arrays, first, stop, SLICE_WORK) for arrays, first, stop in each]
             )
@@ -92,14 +95,16 @@ class QuasiDefiniteSystem:
     def _column_cuts(self, threads: int) -> list[int]:
         if threads == 1:
             return [0, self._kept]
-        heights, lengths = np.diff(self._panels.row_start)[self._panels.owner], np.diff(self._matrix.start)
+        heights = np.diff(self._panels.row_start)[self._panels.owner]
+        lengths = np.diff(self._matrix.start)
         work = np.cumsum(heights + ASSEMBLY_WORK * lengths[: self._kept])
         return [0, *work.searchsorted(work[-1] * np.arange(1, threads) / threads).tolist(), self._kept]
 
     def _eliminate(self, threads: int, boost: float) -> Task[None]:
         if threads not in self._agendas:
             self._agendas[threads] = agenda_for(threads, self._updates, self._panel_work)
-        agenda, crew = self._agendas[threads], members(threads)
+        agenda = self._agendas[threads]
+        crew = members(threads)
         agenda.finished[:] = 0
         self._scratches += [self._new_scratch() for _ in range(threads - len(self._scratches))]
         for scratch in self._scratches:
@@ -139,8 +144,11 @@ class QuasiDefiniteSystem:
         After an idle round the residual would give the same change again, so the next one starts from that change's
         image, as in Arnoldi's process.
         """
-        lead, error, idle = residual, math.sqrt(residual @ residual), 0
-        rhs, earlier = np.zeros(self._size), list[tuple[Vec, Vec]]()
+        lead = residual
+        error = math.sqrt(residual @ residual)
+        idle = 0
+        rhs = np.zeros(self._size)
+        earlier = list[tuple[Vec, Vec]]()
         while error > enough and len(earlier) < REFINEMENTS and idle < PATIENCE:
             rhs[self._order[: self._kept]] = lead * unit
             change, image, _ = yield from self._solve_once(rhs)
@@ -153,7 +161,8 @@ class QuasiDefiniteSystem:
                 break
             solution += length * change
             residual -= length * image
-            before, error = error, math.sqrt(residual @ residual)
+            before = error
+            error = math.sqrt(residual @ residual)
             lead, idle = (residual, 0) if error <= USEFUL * before else (image, idle + 1)
             earlier.append((change, image))
         self._refinements += len(earlier)
@@ -161,7 +170,9 @@ class QuasiDefiniteSystem:
 
     def _solve_once(self, rhs: Vec, units: tuple[float, float] = (1.0, 1.0)) -> Task[tuple[Vec, Vec, float]]:
         """u from the factor, the kept part of K u in the factor's order, and its error. The rest of K u is exact."""
-        solution, image, reduced = np.empty(self._size), np.empty(self._kept), self._reduced
+        solution = np.empty(self._size)
+        image = np.empty(self._kept)
+        reduced = self._reduced
         eliminate(self._matrix, self._diagonal, self._order, rhs, reduced)
         self._substitute(reduced)
         square = complete(self._matrix, self._diagonal, self._order, rhs, reduced, solution, image, *units)

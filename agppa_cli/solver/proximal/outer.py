@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import norm
+from agppa_cli.solver.failures import in_range
 from agppa_cli.solver.method import Candidate, Direction, Reply, Reporting
 from agppa_cli.solver.proximal.parameters import Parameters
 from agppa_cli.solver.proximal.step import InnerSolver, Step
@@ -38,17 +39,21 @@ class Position:
 
 
 class OuterLoop:
-    def __init__(self, solver: InnerSolver, parameters: Parameters, tuned: bool, usage: Usage, start: Point):
-        self.solver, self._parameters, self._tuned, self._usage = solver, parameters, tuned, usage
+    def __init__(self, solver: InnerSolver, parameters: Parameters, adapts: bool, usage: Usage, start: Point):
+        self.solver = solver
+        self._parameters = parameters
+        self._adapts = adapts
+        self._usage = usage
         self._sigma0 = parameters.sigma0 or solver.first_sigma()
         self._at = Position(
             start, start, start, math.inf, math.inf, self._sigma0, parameters.eta0, parameters.looseness
         )
-        if tuned:
+        if adapts:
             self._at.weight = first_weight(start)
 
     def run(self) -> Reporting[None]:
-        p, at = self._parameters, self._at
+        p = self._parameters
+        at = self._at
         while at.sigma <= SIGMA_RANGE * self._sigma0:
             step = Step(at.z, at.sigma, at.weight, at.eta * (1 + at.t) ** -p.varsigma, p.delta * at.looseness)
             w = yield from self._proximal_point(step)
@@ -64,13 +69,17 @@ class OuterLoop:
             if length > (1.0 if self.solver.step_was_cheap else p.C) * at.length_bound:
                 self._next_stage(reply)
             else:
-                at.t, at.length_bound = at.t + 1, p.rho * min(at.length_bound, length)
+                at.t = at.t + 1
+                at.length_bound = p.rho * min(at.length_bound, length)
 
     def _proximal_point(self, step: Step) -> Reporting[Point | None]:
         usage = self._usage
+        in_range("sigma for x", step.sigma_x)
+        in_range("sigma for y", step.sigma_y)
         usage.begin_step(step.sigma)
         w = yield from self.solver.proximal_step(step)
-        usage.steps, usage.step_under_way = usage.steps + (w is not None), False
+        usage.steps = usage.steps + (w is not None)
+        usage.step_under_way = False
         return w
 
     def _directions(self, w: Point, length: float) -> Reporting[None]:
@@ -82,24 +91,31 @@ class OuterLoop:
 
     def _move_towards(self, w: Point, length: float, error: float) -> None:
         """z+ = gamma w + (1 - gamma) z"""
-        at, gamma = self._at, self._parameters.gamma
+        at = self._at
+        gamma = self._parameters.gamma
         at.z = w if gamma == 1 else Point(*(gamma * new + (1 - gamma) * old for new, old in zip(w, at.z, strict=True)))
         at.last_length = length
         if error < at.best_error:
-            at.best, at.best_error = w, error
+            at.best = w
+            at.best_error = error
 
     def _next_stage(self, last: Reply) -> None:
-        p, at = self._parameters, self._at
-        if self._tuned:
+        p = self._parameters
+        at = self._at
+        if self._adapts:
             at.weight = leaning_weight(balanced_weight(at.weight, at.stage_start, at.z), last.imbalance)
         if at.best_error >= at.start_error:
             at.looseness = max(1.0, at.looseness / 2)
-        if not self._tuned or last.error > RESTART_SLACK * at.best_error:
+        if not self._adapts or last.error > RESTART_SLACK * at.best_error:
             at.z = at.best
         else:
-            at.best, at.best_error = at.z, last.error
+            at.best = at.z
+            at.best_error = last.error
         at.start_error = at.best_error
-        at.stage_start, at.t, at.length_bound, at.last_length = at.z, 0, math.inf, math.inf
+        at.stage_start = at.z
+        at.t = 0
+        at.length_bound = math.inf
+        at.last_length = math.inf
         at.sigma *= p.rho_sigma
         at.eta *= p.rho_eta
 

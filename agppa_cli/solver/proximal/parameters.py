@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 
+from agppa_cli.solver.presets import Preset
+
 # The open interval that the theorem allows for each parameter.
 RANGES = {
     "gamma": (0.0, 2.0),
@@ -19,11 +21,6 @@ RANGES = {
     "delta": (0.0, 0.5),
     "alpha": (0.0, math.inf),
 }
-PAPER = {"gamma": 1.0, "rho": 0.7, "rho_delta": 0.9, "rho_eta": 0.9, "rho_sigma": 5.0, "varsigma": 1.1, "eta0": 1e16}
-PRESETS = {"paper": PAPER, "tuned": PAPER | {"rho_sigma": 3.0}}
-# The computable stopping rule overestimates a step's error many times over, so the tuned preset starts with delta
-# times this. Algorithm 1 halves the factor, down to 1, after each stage that does not lower the residual.
-TUNED_LOOSENESS = 10.0
 
 
 @dataclass(frozen=True)
@@ -45,15 +42,16 @@ class Parameters:
         return (1 + self.delta) / ((1 - self.delta) * (1 - 1 / math.hypot(self.alpha, 1)))
 
 
-def preset_parameters(preset: str, chosen: Mapping[str, float]) -> Parameters:
+def preset_parameters(preset: Preset, chosen: Mapping[str, float]) -> Parameters:
     """The preset's parameters with ``chosen`` ones put in. Raises a ValueError if they break the theorem."""
     for name, value in chosen.items():
         _check_range(name, value)
     for first, second in (("rho", "alpha"), ("rho_delta", "delta")):
         if first in chosen and second in chosen:
             raise ValueError(f"set {first} or {second}, not both: each determines the other")
-    values = {**PRESETS[preset], **chosen}
-    gamma, rho_delta = values["gamma"], values.pop("rho_delta")
+    values = {**preset.parameters, **chosen}
+    gamma = values["gamma"]
+    rho_delta = values.pop("rho_delta")
     exact_rate = rate(gamma, 0.0, math.inf)
     if "rho" not in chosen:  # keep it where it lies between the rate of exact steps and 1
         values["rho"] = exact_rate + (1 - exact_rate) * values["rho"]
@@ -67,8 +65,8 @@ def preset_parameters(preset: str, chosen: Mapping[str, float]) -> Parameters:
             raise ValueError(f"alpha, delta and gamma give the rate rho = {values['rho']:.4g}, which must be below 1")
     else:
         values["alpha"] = _alpha_for(gamma, delta, rho)
-    loose = preset == "tuned" and not {"delta", "rho_delta"} & chosen.keys()
-    return Parameters(sigma0=values.pop("sigma0", None), looseness=TUNED_LOOSENESS if loose else 1.0, **values)
+    looseness = 1.0 if {"delta", "rho_delta"} & chosen.keys() else preset.looseness
+    return Parameters(sigma0=values.pop("sigma0", None), looseness=looseness, **values)
 
 
 def rate(gamma: float, delta: float, alpha: float) -> float:
@@ -81,7 +79,8 @@ def rate(gamma: float, delta: float, alpha: float) -> float:
 @functools.lru_cache  # every Options asks
 def _alpha_for(gamma: float, delta: float, rho: float) -> float:
     """Invert ``rate``, which falls as alpha grows, by bisection in logs."""
-    low, high = 1e-12, 1e12
+    low = 1e-12
+    high = 1e12
     if rate(gamma, delta, high) >= rho:
         limit = (rho - rate(gamma, 0.0, math.inf)) / (1 + rho)
         raise ValueError(f"with gamma = {gamma:g} and rho = {rho:g}, delta must be below {limit:.4g}, not {delta:g}")

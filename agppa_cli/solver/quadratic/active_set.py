@@ -16,17 +16,17 @@ import numpy as np
 
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import norm, project
-from agppa_cli.lp.transform import Transform
+from agppa_cli.lp.transforms.transform import Transform
+from agppa_cli.solver.failures import FactorTooLarge, in_range
 from agppa_cli.solver.interior.newton import RIGID, largest
 from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.method import Reporting, Vertex
 from agppa_cli.solver.quadratic.pivoted import PivotedEquations
-from agppa_cli.solver.simplex.basis import FactorTooLarge
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
 from agppa_cli.solver.state import State
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 MOST_GUESSES = 8
@@ -50,14 +50,18 @@ class ActiveSetFinish:
 
     def __init__(self, transform: Transform, analysis: Analysis, start: Point, memory: int, usage: Usage) -> None:
         self._memory = memory
-        self._transform, self._qp, self._usage = transform, (qp := transform.program), usage
-        self._system, self._start = QuasiDefiniteSystem(qp.A, analysis, usage, qp.Q), project(qp, start)
+        self._transform = transform
+        self._qp = (qp := transform.program)
+        self._usage = usage
+        self._system = QuasiDefiniteSystem(qp.A, analysis, usage, qp.Q)
+        self._start = project(qp, start)
         self._diagonal = qp.Q.diagonal if qp.Q else np.zeros_like(qp.c)
         self._lower, self._upper = np.append(qp.lower, qp.row_lower), np.append(qp.upper, qp.row_upper)
 
     def run(self) -> Reporting[None]:
         """The solve ends at a report that passes its tests, so each later try is for a point that has failed them."""
-        is_small, first = has_cheap_pivots(self._qp), self._first_guess(self._start)
+        is_small = has_cheap_pivots(self._qp)
+        first = self._first_guess(self._start)
         found = yield from self._corrections(first, self._solve)
         is_solved = found is not None and found.residual <= SOLVED
         is_doubtful = found is not None and is_small and self._is_rough(found)
@@ -72,12 +76,15 @@ class ActiveSetFinish:
 
     def _corrections(self, side: Vec, solve: Callable[[Vec, Point], Task[Solved]]) -> Task[Solved | None]:
         """Correct the guess until it stands. None if the corrections grow, or do not end."""
-        point, changes = self._start, math.inf
+        point = self._start
+        changes = math.inf
         for _ in range(MOST_GUESSES):
             self._usage.add(0.0)
             solved = yield from solve(side, self._on_guess(side, point))
-            point, better = solved.point, self._corrected(side, solved.point)
-            before, changes = changes, float(np.count_nonzero(better != side))
+            point = solved.point
+            better = self._corrected(side, solved.point)
+            before = changes
+            changes = float(np.count_nonzero(better != side))
             if not changes:
                 return solved
             if changes > 2 * before:
@@ -89,7 +96,8 @@ class ActiveSetFinish:
         return Vertex(self._transform.restore(project(self._qp, point)), None)
 
     def _values_and_multipliers(self, point: Point) -> tuple[Vec, Vec]:
-        qp, (x, y) = self._qp, point
+        qp = self._qp
+        x, y = point
         return np.append(x, qp.A.times(x)), np.append(qp.gradient(x) - qp.A.transposed_times(y), y)
 
     def _first_guess(self, point: Point) -> Vec:
@@ -99,7 +107,8 @@ class ActiveSetFinish:
         return np.where((pushed <= self._lower) | (self._lower == self._upper), -1.0, 1.0 * (pushed >= self._upper))
 
     def _ratio(self, point: Point) -> float:
-        return (norm(point.x) or 1.0) / (norm(self._qp.gradient(point.x)) + norm(point.y) or 1.0)
+        ratio = (norm(point.x) or 1.0) / (norm(self._qp.gradient(point.x)) + norm(point.y) or 1.0)
+        return in_range("the ratio of x to y", ratio)
 
     def _corrected(self, side: Vec, point: Point) -> Vec:
         """Free the variables whose multipliers have the wrong sign, and fix those that have passed a bound."""
@@ -112,7 +121,8 @@ class ActiveSetFinish:
 
     def _is_rough(self, solved: Solved) -> bool:
         """Whether the residuals are more than rounding errors, or are worth something at the point's duals."""
-        (x, y), (residuals, size) = solved.point, self._residuals(solved.side, solved.point)
+        x, y = solved.point
+        residuals, size = self._residuals(solved.side, solved.point)
         objective = abs(self._qp.c @ x) + abs(self._qp.gradient(x) @ x)
         return bool(size > EXACT or np.abs(y) @ np.abs(residuals[x.size :]) > SOLVED * objective)
 
@@ -123,13 +133,15 @@ class ActiveSetFinish:
 
     def _on_guess(self, side: Vec, point: Point) -> Point:
         """The point with its active columns on their bounds, and no duals on the other rows."""
-        n, qp = point.x.size, self._qp
+        n = point.x.size
+        qp = self._qp
         x = np.where(side[:n] == 0, point.x, np.where(side[:n] < 0, qp.lower, qp.upper))
         return Point(x, np.where(side[n:] != 0, point.y, 0.0))
 
     def _residuals(self, side: Vec, point: Point) -> tuple[Vec, float]:
         """Those of the guess's equations, and the largest of them relative to its terms."""
-        n, qp = point.x.size, self._qp
+        n = point.x.size
+        qp = self._qp
         v, z = self._values_and_multipliers(point)
         x_size, y_size = self._sizes(point)
         of_columns = np.where(side[:n] == 0, z[:n], 0.0)
@@ -137,7 +149,8 @@ class ActiveSetFinish:
         return np.append(of_columns, of_rows), max(largest(of_columns) / y_size, largest(of_rows) / x_size)
 
     def _solve(self, side: Vec, start: Point) -> Task[Solved]:
-        n, ratio = start.x.size, self._ratio(start)
+        n = start.x.size
+        ratio = self._ratio(start)
         is_rigid = np.append(side[:n] != 0, side[n:] == 0)
         for proximity in PROXIMITIES:
             diagonal = np.where(is_rigid, RIGID, np.repeat((proximity / ratio, proximity * ratio), (n, side.size - n)))
@@ -149,10 +162,12 @@ class ActiveSetFinish:
         return Solved(side, point, residual)
 
     def _proximal_steps(self, side: Vec, point: Point, is_rigid: Mask) -> Task[tuple[Point, float]]:
-        n, best = point.x.size, (point, math.inf)
+        n = point.x.size
+        best = (point, math.inf)
         for _ in range(MOST_STEPS):
             rhs, residual = self._residuals(side, point)
-            is_gaining, best = residual <= STEP_GAIN * best[1], min(best, (point, residual), key=lambda pair: pair[1])
+            is_gaining = residual <= STEP_GAIN * best[1]
+            best = min(best, (point, residual), key=lambda pair: pair[1])
             if residual <= EXACT / 100 or not is_gaining:
                 break
             change, _ = yield from self._system.solve(rhs, self._sizes(point)[::-1], residual / 100)

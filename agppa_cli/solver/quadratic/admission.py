@@ -3,12 +3,12 @@
 import numpy as np
 
 from agppa_cli.errors import UnsupportedModel
+from agppa_cli.lp.accuracy.reference_point import reference_point
 from agppa_cli.lp.model import Model, Program
-from agppa_cli.lp.reference_point import reference_point
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.quadratic.convexity import LAST_DIGITS, ROUNDING, concavity
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_cli.text import printable
 from agppa_kernels.runtime.arrays import Vec
 

@@ -5,12 +5,12 @@ import random
 
 import numpy as np
 
-from agppa_cli.lp.matrices import line_norms
+from agppa_cli.lp.products.passes import line_norms
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.analysis import Analysis, draft_analysis, expected_work
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.usage import CALL_EFFORT, Usage
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.runtime.arrays import Vec
 
 # Q passes if changing each entry by this share could account for its negative curvature. Six digits are that exact.
@@ -32,7 +32,8 @@ def concavity(Q: Matrix, memory: float, rounding: float = ROUNDING) -> Task[tupl
     if (diagonal < 0).any():
         return (int(np.argmin(diagonal)),)
     linked = np.diff(links.indptr) > 0
-    columns, links = np.flatnonzero(linked), links.principal(linked)
+    columns = np.flatnonzero(linked)
+    links = links.principal(linked)
     factors = 1 / np.sqrt(diagonal[linked])
     yield
     links = links.scaled(factors, factors)
@@ -87,13 +88,15 @@ def _by_conjugate_gradients(links: Matrix, diagonal: Vec, products: int) -> Task
     While every direction has positive curvature, the residual keeps all that it had of any eigenvector that has not.
     """
     residual = np.frombuffer(random.Random(0).randbytes(4 * diagonal.size), np.int32) / 2.0**31
-    direction, square = residual.copy(), residual @ residual
+    direction = residual.copy()
+    square = residual @ residual
     for _ in range(products):
         image = diagonal * direction + links.times(direction)
         if not (curvature := direction @ image) > 0:
             return False
         residual -= square / curvature * image
-        before, square = square, residual @ residual
+        before = square
+        square = residual @ residual
         if square <= UNSEEN**2:
             return True
         direction = residual + square / before * direction

@@ -16,7 +16,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import norm
-from agppa_cli.lp.scaling import ScaledProgram
+from agppa_cli.lp.transforms.scaling import ScaledProgram
 from agppa_cli.solver.method import Candidate, Reply, Reporting
 from agppa_cli.solver.proximal.step import InnerSolver, Step
 from agppa_cli.solver.state import State, pack, part
@@ -30,17 +30,23 @@ COLUMN_WORK = 15  # of the vectors in a change of scale, a round or a candidate
 class CurvedSteps:
     def __init__(self, program: Program, solver_for: Callable[[Program], InnerSolver], usage: Usage) -> None:
         assert program.Q is not None
-        self._program, self._Q, self._solver_for, self._usage = program, program.Q, solver_for, usage
+        self._program = program
+        self._Q = program.Q
+        self._solver_for = solver_for
+        self._usage = usage
         self._bound = abs(program.Q).times(np.ones(program.c.size))  # D, by Gershgorin's theorem
         self._costs = np.zeros(program.c.size)  # the linear program's, which each round overwrites
         self._rescale(0.0)
 
     def _rescale(self, sigma_x: float) -> None:
-        qp, s = self._program, 1 / np.sqrt(1 + sigma_x * self._bound)
+        qp = self._program
+        s = 1 / np.sqrt(1 + sigma_x * self._bound)
         bounds = {"row_lower": qp.row_lower, "row_upper": qp.row_upper, "lower": qp.lower / s, "upper": qp.upper / s}
         linear = ScaledProgram(qp.A, np.ones(qp.row_lower.size), s, c=self._costs, **bounds)
         self._usage.add(2 * qp.A.nnz + COLUMN_WORK * s.size)
-        self._sigma_x, self._s, self._solver = sigma_x, s, self._solver_for(linear)
+        self._sigma_x = sigma_x
+        self._s = s
+        self._solver = self._solver_for(linear)
 
     @property
     def step_was_cheap(self) -> bool:
@@ -62,7 +68,8 @@ class CurvedSteps:
             error = miss * math.sqrt(step.sigma * step.sigma_x)
             if not error > step.allowed_error(step.length(w)) or rounds == MOST_ROUNDS:
                 break
-            p, last = w.x + (rounds - 1) / (rounds + 2) * (w.x - last), w.x
+            p = w.x + (rounds - 1) / (rounds + 2) * (w.x - last)
+            last = w.x
         return w
 
     def _bounding_step(self, step: Step, p: Vec) -> Reporting[Point | None]:
@@ -84,7 +91,8 @@ class CurvedSteps:
         return Point(np.clip(self._s * point.x, self._program.lower, self._program.upper), point.y)
 
     def _candidate(self, linear: Candidate) -> Candidate:
-        point, products = self._restored(linear.point), linear.products
+        point = self._restored(linear.point)
+        products = linear.products
         products = products and products._replace(priced=products.priced / self._s).with_curvature(self._Q, point.x)
         self._usage.add(self._Q.nnz + COLUMN_WORK * point.x.size)
         return Candidate(point, products)

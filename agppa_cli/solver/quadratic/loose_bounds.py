@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from agppa_cli.lp.accuracy.reference_point import reference_point
+from agppa_cli.lp.accuracy.rounding import without_far_bounds
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.reference_point import reference_point
 from agppa_cli.lp.residuals import term_sums
-from agppa_cli.lp.rounding import without_far_bounds
 from agppa_kernels.residuals import survey_bounds
 
 # A bound is loose if it is at least the first number, and the second times the size that the other numbers suggest.

@@ -8,10 +8,10 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.sparse import Matrix, scipy_sparse
-from agppa_cli.lp.transform import Transform
+from agppa_cli.lp.transforms.transform import Transform
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 DEPENDENT = 1e-14  # an unknown whose column is reduced to this keeps its value
@@ -25,7 +25,8 @@ class PivotedEquations:
 
     def __init__(self, transform: Transform, memory: int, usage: Usage) -> None:
         self._qp, self._scaled = transform.reduced, transform.scaled
-        self._memory, self._usage = memory, usage
+        self._memory = memory
+        self._usage = usage
         assert self._qp.Q is not None and transform.program.Q is not None
         self._curvature = float(transform.program.Q.diagonal.max(initial=0.0)) or 1.0
         A = self._qp.A.to_scipy()
@@ -33,7 +34,8 @@ class PivotedEquations:
 
     def solve(self, side: Vec, start: Point, weight: float) -> Task[Point]:
         """``side`` is the active set. The smaller the ``weight`` of Q beside A is, the more pivots come from A."""
-        qp, n = self._qp, start.x.size
+        qp = self._qp
+        n = start.x.size
         x, y = self._scaled.restore(start)
         is_unknown = np.append(side[:n] == 0, side[n:] != 0)
         targets = np.append(-qp.c, np.where(side[n:] < 0, qp.row_lower, qp.row_upper))[is_unknown]
@@ -47,6 +49,7 @@ class PivotedEquations:
 
     def _units(self, is_unknown: Mask, weight: float) -> Vec:
         """Of x, y and the equations."""
-        scaled, units = self._scaled, self._scaled.residual_units()
+        scaled = self._scaled
+        units = self._scaled.residual_units()
         of_equations = np.append(units.reduced_cost / weight, units.activity)[is_unknown]
         return np.concatenate((scaled.x_unit, scaled.y_unit / weight, of_equations))

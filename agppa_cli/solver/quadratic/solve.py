@@ -5,40 +5,43 @@ from dataclasses import replace
 import numpy as np
 
 from agppa_cli.errors import UnsupportedModel
+from agppa_cli.lp.accuracy.relative_errors import LINE_TOLS
 from agppa_cli.lp.certificates import check_certificate
-from agppa_cli.lp.lines import LINE_TOLS
-from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.model import Model, Program
 from agppa_cli.lp.residuals import project, receded
 from agppa_cli.solver.attempts import solve_aside, solve_program
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.ending import Ending, without_objective
-from agppa_cli.solver.control.optimality import Optimality
+from agppa_cli.solver.control.measuring.optimality import Optimality
 from agppa_cli.solver.options import Options
-from agppa_cli.solver.quadratic.admission import rounding_flaw
+from agppa_cli.solver.quadratic.admission import admission, rounding_flaw
 from agppa_cli.solver.quadratic.loose_bounds import without_loose_bounds
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
+from agppa_cli.solver.start import Start
 
 
-def solve_quadratic(program: Program, options: Options, context: Context, start: Point) -> Ending:
-    """Raises an UnsupportedModel if the rounding of Q decides the answer."""
+def solve_quadratic(model: Model, program: Program, options: Options, context: Context, start: Start) -> Ending:
+    """``program`` is the model's minimisation. Raises an UnsupportedModel if it must be refused."""
+    if not context.complete(admission(model, program, options, start.basis is not None, context.factor_bytes)):
+        return Ending(context.limit_reached() or "interrupted", project(program, start.point(program)))
     ending = _by_relaxation(program, options, context, start) or _settled(program, options, context, start)
-    if ending.status in ("optimal", "stalled") and options.preset == "tuned":
+    if ending.status in ("optimal", "stalled") and options.rules.tests_own_terms:
         x = ending.point.x if ending.status == "optimal" else None
         if flaw := context.complete(rounding_flaw(program, x, context.factor_bytes)):
             raise UnsupportedModel(flaw)
     return ending
 
 
-def _by_relaxation(program: Program, options: Options, context: Context, start: Point) -> Ending | None:
+def _by_relaxation(program: Program, options: Options, context: Context, start: Start) -> Ending | None:
     """The ending without the bounds that stand for infinity, if there are any and it holds with them too."""
-    if options.preset != "tuned" or (relaxed := without_loose_bounds(program)) is program:
+    if not options.rules.transforms or (relaxed := without_loose_bounds(program)) is program:
         return None
     ending = _settled(relaxed, options, context, start)
     if _lacks_only_digits(program, ending, options):
         context.hooks.note("bounds that stand for infinity magnify every error; solving for an exact point")
-        ending = _settled(relaxed, replace(options, inner="interior", vertex="auto"), context, ending.point)
+        ending = _settled(relaxed, replace(options, inner="interior", vertex="auto"), context, Start.at(ending.point))
     if _holds_for(program, ending, options):
-        return ending._replace(point=project(program, ending.point))
+        return ending._replace(point=project(program, ending.point), measures=None)
     context.hooks.note("huge bounds that were taken for infinity matter; solving with them")
     return None
 
@@ -60,14 +63,14 @@ def _holds_for(program: Program, ending: Ending, options: Options) -> bool:
     return ending.status != "stalled"
 
 
-def _settled(program: Program, options: Options, context: Context, start: Point) -> Ending:
+def _settled(program: Program, options: Options, context: Context, start: Start) -> Ending:
     """The interior method stalls where there is no optimum, so that is looked into before a slower method goes on."""
     ending = solve_program(program, options, context, start)
     if _is_in_doubt(program, ending, options) and (proof := _certified(program, options, context)):
         return proof
     if ending.status == "stalled" and options.is_free and not has_cheap_pivots(program):
         context.hooks.note("no such proof was found; going on with approx")
-        return solve_program(program, replace(options, inner="approx"), context, ending.point)
+        return solve_program(program, replace(options, inner="approx"), context, Start.at(ending.point))
     return ending
 
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from agppa_cli.lp.basis import STATUSES, Statuses
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.solver.failures import FactorTooLarge
 from agppa_cli.solver.simplex.factorisation import factorise, sparse_room
 from agppa_cli.solver.simplex.form import ComputationalForm
+from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_cli.solver.state import State, pack
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.lu.records import Factor
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.simplex.accurate import refine_duals, refine_values
@@ -19,15 +21,9 @@ from agppa_kernels.simplex.records import BASIC, CONTROL, FIXED, NONBASIC, VARIA
 from agppa_kernels.simplex.sweeps import find_statuses
 from agppa_kernels.sparse import multiply
 
-SINGULAR = 1e-12  # a basic column that elimination reduces to this is replaced
 SLICE_PIVOTS, SLICE_WORK = 100, 10_000_000
 SET_UP_PASSES, ACCURATE_PASSES = 15, 3  # the work of scaling and transposing, and of an accurate residual
-REFINEMENTS = 5  # at most
 NAMES = np.array(STATUSES)
-
-
-class FactorTooLarge(MemoryError, OverflowError):
-    """Like any arithmetic error it stalls a method; elsewhere it is reported as a lack of memory."""
 
 
 class Basis:
@@ -35,9 +31,14 @@ class Basis:
 
     def __init__(self, program: Program, memory: int, usage: Usage, units: Vec | None = None) -> None:
         self.form = form = ComputationalForm(program, units)
-        self.usage, self._memory, size = usage, memory, form.n + form.m
-        variables, control = np.zeros(size, VARIABLE), np.zeros(1, CONTROL)
-        self.state, self.control, self.variables = np.zeros(size, np.uint8), control[0], variables
+        self.usage = usage
+        self._memory = memory
+        size = form.n + form.m
+        variables = np.zeros(size, VARIABLE)
+        control = np.zeros(1, CONTROL)
+        self.state = np.zeros(size, np.uint8)
+        self.control = control[0]
+        self.variables = variables
         self.lower, self.upper, self.costs = variables["lower"], variables["upper"], variables["cost"]
         self.values, self.duals, self.weights = variables["value"], variables["dual"], variables["weight"]
         self.lower[:], self.upper[:], self.costs[:] = form.lower, form.upper, form.cost
@@ -79,17 +80,28 @@ class Basis:
         """Whether the updates have filled the factor, or have slowed its solves by what a new one costs."""
         return bool(self._extent["full"]) or self._slowdown > self._factor_work
 
+    def take_numbers(self, program: Program, usage: Usage) -> None:
+        """Go on in another solve, of a program with the same matrix."""
+        self.usage = usage
+        self.form.take_numbers(program)
+
     def take_point(self, point: Point) -> None:
         """Any values and duals, for crossover to start from."""
-        form, values, priced = self.form, np.zeros(self.state.size), np.empty(self.state.size)
-        values[: form.n], self.y = point.x / form.unit[: form.n], point.y * form.unit[form.n :]
+        form = self.form
+        values = np.zeros(self.state.size)
+        priced = np.empty(self.state.size)
+        values[: form.n] = point.x / form.unit[: form.n]
+        self.y = point.y * form.unit[form.n :]
         multiply(form.rows, 1.0, values.copy(), values[form.n :])
         multiply(form.columns, 1.0, self.y, priced)
-        self.values[:], self.duals[:] = np.clip(values, form.lower, form.upper), form.cost - priced
+        self.values[:] = np.clip(values, form.lower, form.upper)
+        self.duals[:] = form.cost - priced
 
     def take_statuses(self, statuses: Statuses) -> Task[None]:
         """A basis, perhaps of the program before a change: a bound that has gone gives way to the other, or to 0."""
-        names, lower, upper = np.concatenate(statuses), self.form.lower, self.form.upper
+        names = np.concatenate(statuses)
+        lower = self.form.lower
+        upper = self.form.upper
         on_upper = np.isfinite(upper) & ((names == "upper") | np.isinf(lower))
         bound = np.where(on_upper, upper, np.where(np.isfinite(lower), lower, 0.0))
         basic = names == "basic"
@@ -104,35 +116,45 @@ class Basis:
         names = NAMES.take(codes)
         return Statuses(names[: self.form.n], names[self.form.n :])
 
-    def factorise(self, chosen: Mask | None = None, smallest: float = SINGULAR) -> Task[None]:
+    def factorise(self, chosen: Mask | None = None, smallest: float = SIMPLEX.singular) -> Task[None]:
         """Make a basis of the chosen or the basic variables. Any that are left out keep their values."""
-        before, indices = self.usage.effort, self._all[self.basic if chosen is None else chosen]
+        before = self.usage.effort
+        indices = self._all[self.basic if chosen is None else chosen]
         factor = yield from factorise(self.form, indices, smallest, self._memory, self.usage, self._is_strict)
         if factor is None:
             raise FactorTooLarge("the basis has no factor within the memory limit")
-        self.tableau, self._extent = self.tableau._replace(factor=factor), factor.extent[0]
+        self.tableau = self.tableau._replace(factor=factor)
+        self._extent = factor.extent[0]
         self.state[:] = np.where(self.form.lower == self.form.upper, FIXED, NONBASIC)
         self.state[factor.variable_at[: self.form.m]] = BASIC
         self._factor_work = self.usage.effort - before + 4 * ACCURATE_PASSES * self._pass_work
-        self._fresh_entries, self._slowdown = int(self._extent["used"]) + 2 * self.form.m, 0.0
+        self._fresh_entries = int(self._extent["used"]) + 2 * self.form.m
+        self._slowdown = 0.0
 
     def take_factor(self, old: "Basis") -> None:
         """That of the same program without its last columns."""
-        factor, n, added = old.tableau.factor, old.form.n, self.form.n - old.form.n
+        factor = old.tableau.factor
+        n = old.form.n
+        added = self.form.n - old.form.n
         factor.variable_at[factor.variable_at >= n] += np.uint32(added)
         positions = (factor.variable_position[:n], np.zeros(added, np.uint32), factor.variable_position[n:])
         self.tableau = self.tableau._replace(factor=factor._replace(variable_position=np.concatenate(positions)))
-        self.state[:n], self.state[n + added :] = old.state[:n], old.state[n:]
+        self.state[:n] = old.state[:n]
+        self.state[n + added :] = old.state[n:]
         self._extent, self._factor_work, self._slowdown = old._extent, old._factor_work, old._slowdown
         self._fresh_entries, self._is_strict = old._fresh_entries, old._is_strict
 
     def pivot(self, kernel: Callable[[Tableau], int]) -> int:
         """One slice of a kernel's work. Returns why it stopped."""
-        usage, extent = self.usage, self._extent
+        usage = self.usage
+        extent = self._extent
         allowed = int(max(min(usage.iterations_left, SLICE_PIVOTS), 1)) if usage.counts_pivots else SLICE_PIVOTS
-        self.control["pivots_left"], self.control["pause"], extent["work"] = allowed, SLICE_WORK, 0
+        self.control["pivots_left"] = allowed
+        self.control["pause"] = SLICE_WORK
+        extent["work"] = 0
         outcome = kernel(self.tableau)
-        work, entries = float(extent["work"]), int(extent["used"]) + 2 * self.form.m
+        work = float(extent["work"])
+        entries = int(extent["used"]) + 2 * self.form.m
         pivots = allowed - int(self.control["pivots_left"])
         usage.add(work, pivots * usage.counts_pivots)
         usage.pivots += pivots
@@ -141,21 +163,25 @@ class Basis:
 
     def list_candidates(self, indices: np.ndarray) -> None:
         """For pushes or ranges."""
-        self.tableau.candidates[: indices.size], self.control["candidates"] = indices, indices.size
+        self.tableau.candidates[: indices.size] = indices
+        self.control["candidates"] = indices.size
 
-    def solve_values(self, values: Vec, rounds: int = REFINEMENTS) -> Vec:
+    def solve_values(self, values: Vec, rounds: int = SIMPLEX.refinements) -> Vec:
         """``values`` with its basic entries changed so that [A, -I] values = 0, by iterative refinement."""
-        values, self._extent["work"] = np.array(values), 0
+        values = np.array(values)
+        self._extent["work"] = 0
         self._count_refinement(*refine_values(self.tableau, values, rounds))
         return values
 
-    def solve_duals(self, costs: Vec, y: Vec, rounds: int = REFINEMENTS) -> tuple[Vec, Vec]:
+    def solve_duals(self, costs: Vec, y: Vec, rounds: int = SIMPLEX.refinements) -> tuple[Vec, Vec]:
         """The row duals near ``y`` that leave no basic variable a reduced cost, and the reduced costs."""
-        y, reduced, self._extent["work"] = y.copy(), np.empty(self.state.size), 0
+        y = y.copy()
+        reduced = np.empty(self.state.size)
+        self._extent["work"] = 0
         self._count_refinement(*refine_duals(self.tableau, np.array(costs), y, reduced, rounds))
         return y, reduced
 
-    def recompute(self, rounds: int = REFINEMENTS) -> None:
+    def recompute(self, rounds: int = SIMPLEX.refinements) -> None:
         self.values[:] = self.solve_values(self.values, rounds)
         self.y, self.duals[:] = self.solve_duals(self.costs, self.y, rounds)
 
@@ -164,7 +190,9 @@ class Basis:
         self._has_diverged = False
         self.recompute()
         if self._has_diverged and not self._is_strict:
-            self._is_strict, self.values[self.basic], self.y = True, 0.0, np.zeros(self.form.m)
+            self._is_strict = True
+            self.values[self.basic] = 0.0
+            self.y = np.zeros(self.form.m)
             yield from self.factorise()
             self.recompute()
 

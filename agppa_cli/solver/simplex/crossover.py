@@ -11,41 +11,38 @@ from collections.abc import Callable
 import numpy as np
 
 from agppa_cli.lp.residuals import norm
-from agppa_cli.lp.scaling import typical
+from agppa_cli.lp.transforms.scaling import typical
 from agppa_cli.solver.simplex.basis import Basis
-from agppa_cli.tasks import Task
+from agppa_cli.solver.simplex.tuning import SIMPLEX
+from agppa_cli.system.tasks import Task
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.simplex.dual import push_duals
 from agppa_kernels.simplex.primal import push_values
 from agppa_kernels.simplex.records import BASIC, FINISHED, UNSTABLE, Tableau
 
-WELL_INDEPENDENT = 1e-3  # the least pivot of a guessed basis; the pushes bring in any column that this leaves out
-PUSH_TOL, PUSH_PIVOT = 1e-7, 1e-7  # the violations that a push allows, in typical sizes, and its least pivot
-REMOTE = 1e10  # typical values; a vertex further out would have no digits left for the other variables
-ON_BOUND = 1e-9  # a value this near to a bound, relatively, is on it but for rounding
-
 
 def guess_basis(basis: Basis) -> Task[None]:
     """Take as many as possible of the variables that are further from their bounds than their duals are from 0."""
-    room, pressure = _room(basis), np.abs(basis.duals)
+    room = _room(basis)
+    pressure = np.abs(basis.duals)
     pressure[np.where(basis.duals > 0, basis.values - basis.lower, basis.upper - basis.values) > room] = 0.0
     ratio = _rms(basis.values) / _rms(pressure)
     inside = room > ratio * pressure
     ratio = typical(room[inside]) / typical(pressure[~inside])
     inside = room > ratio * pressure
     _make_complementary(basis, inside)
-    yield from basis.factorise(inside, WELL_INDEPENDENT)
+    yield from basis.factorise(inside, SIMPLEX.well_independent)
 
 
 def adopt_basis(basis: Basis, basic: Mask) -> Task[None]:
     """Take these variables as far as they are independent, for a point that is about their basic solution."""
-    near = _room(basis) <= ON_BOUND * (np.abs(basis.values) + typical(basis.values))
+    near = _room(basis) <= SIMPLEX.on_bound * (np.abs(basis.values) + typical(basis.values))
     _make_complementary(basis, basic | ~near)
     yield from basis.factorise(basic)
 
 
 def push(basis: Basis) -> Task[None]:
-    basis.control["dual_tol"] = PUSH_TOL * typical(basis.duals)
+    basis.control["dual_tol"] = SIMPLEX.push_tol * typical(basis.duals)
     pressed = np.flatnonzero(basis.basic & (basis.duals != 0))
     yield from _push(basis, push_duals, pressed[np.argsort(-np.abs(basis.duals[pressed]), kind="stable")])
     yield from push_to_bounds(basis)
@@ -55,15 +52,15 @@ def push_to_bounds(basis: Basis) -> Task[None]:
     room = _room(basis)
     if (loose := (basis.state != BASIC) & (room > 0)).any():
         size = typical(basis.values)
-        basis.control["primal_tol"], basis.control["remote"] = PUSH_TOL * size, REMOTE * size
-        variables = np.flatnonzero(loose & ((room < REMOTE * size) | (basis.values != 0)))
+        basis.control["primal_tol"], basis.control["remote"] = SIMPLEX.push_tol * size, SIMPLEX.remote * size
+        variables = np.flatnonzero(loose & ((room < SIMPLEX.remote * size) | (basis.values != 0)))
         yield from _push(basis, push_values, variables[np.argsort(room[variables], kind="stable")])
 
 
 def _push(basis: Basis, kernel: Callable[[Tableau], int], variables: np.ndarray) -> Task[None]:
     """The last of ``variables`` goes first."""
     basis.list_candidates(variables)
-    basis.control["least_pivot"] = PUSH_PIVOT
+    basis.control["least_pivot"] = SIMPLEX.push_pivot
     while variables.size and (outcome := basis.pivot(kernel)) != FINISHED:
         if outcome == UNSTABLE and basis.is_fresh:
             _give_up_on(basis, int(basis.control["culprit"]), kernel is push_values)

@@ -4,7 +4,7 @@ import numpy as np
 
 from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.lu.dense import factorise_panel
 from agppa_kernels.lu.records import ACTIVE, ENTRY, Elimination, Entries
 from agppa_kernels.runtime.arrays import Int32, Int64, Table
@@ -18,9 +18,11 @@ def dense_pivots(e: Elimination, rank: Int32, usage: Usage) -> Task[list[Entries
     """Give the active lines their ``rank``, and return their entries of the factor. ``rest`` is the transpose."""
     progress = e.progress[0]
     rows, columns = np.split(active := np.flatnonzero(rank == ACTIVE), [np.searchsorted(active, progress["rows"])])
-    rest, found = _active_submatrix(e, rows, columns), []
+    rest = _active_submatrix(e, rows, columns)
+    found = []
     while rows.size and columns.size:
-        panel, pivot_rows = rest[:PANEL].copy(), np.empty(min(PANEL, columns.size), np.int32)
+        panel = rest[:PANEL].copy()
+        pivot_rows = np.empty(min(PANEL, columns.size), np.int32)
         factorise_panel(panel, progress["smallest"], pivot_rows)
         taken = np.flatnonzero(pivot_rows >= 0)
         panel, pivot_rows = panel[taken], pivot_rows[taken]
@@ -32,7 +34,9 @@ def dense_pivots(e: Elimination, rank: Int32, usage: Usage) -> Task[list[Entries
         found.append(_entries(np.tril(upper[taken], -1), rows[pivot_rows], columns[taken]))
         found.append(_entries(upper[PANEL:], rows[pivot_rows], columns[PANEL:]))
         others = np.delete(np.arange(rows.size), pivot_rows)
-        rest, rows, columns = rest[PANEL:].take(others, axis=1), rows[others], columns[PANEL:]
+        rest = rest[PANEL:].take(others, axis=1)
+        rows = rows[others]
+        columns = columns[PANEL:]
         rest -= upper[PANEL:] @ lower[:, others]
         usage.add(rest.size * (COPY_WORK + PANEL * MULTIPLICATION_WORK) + PANEL * panel.size / 4)
         yield
@@ -52,5 +56,7 @@ def _active_submatrix(e: Elimination, rows: Int64, columns: Int64) -> Table:
 def _entries(transpose: Table, rows: Int64, columns: Int64) -> Entries:
     j, i = np.nonzero(np.abs(transpose) > ZERO)
     entries = np.empty(i.size, ENTRY)
-    entries["row"], entries["column"], entries["value"] = rows[i], columns[j], transpose[j, i]
+    entries["row"] = rows[i]
+    entries["column"] = columns[j]
+    entries["value"] = transpose[j, i]
     return entries

@@ -4,36 +4,35 @@ import numpy as np
 
 from agppa_cli.solver.simplex.dense import dense_pivots
 from agppa_cli.solver.simplex.form import ComputationalForm
+from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import Task
+from agppa_cli.system.tasks import Task
 from agppa_kernels.lu import markowitz
 from agppa_kernels.lu.records import ACTIVE, ENTRY, EXTENT, LINE, PROGRESS, SPAN, Elimination, Entries, Factor, Sparse
 from agppa_kernels.lu.singletons import load_columns, take_singletons
 from agppa_kernels.lu.triangles import build_triangles
 from agppa_kernels.runtime.arrays import Idx, Int32
 
-# The least share of its column's largest entry that a pivot has. The first keeps a factor sparse, but along a chain of
-# states that decay its errors grow tenfold at each link.
-THRESHOLD, STRICT_THRESHOLD = 0.1, 1.0
 SLICE_WORK = 20_000_000
 ENTRY_WORK, LINE_WORK = 25, 60  # copying, sorting and storing one entry, and one row or column
 ENTRY_BYTES = 100  # at the peak: in the pool, in the list and in the triangles with their room for updates
 MOST_ENTRIES = 2**31 // 8  # places in the pools have 32 bits
-UPDATE_ROOM = 200  # entries for each row; what is never used takes no memory
-UPDATES, MOST_UPDATES = 100, 2000  # a factor has room for the first number and one for every ten rows, up to the second
 
 
 def factorise(
     form: ComputationalForm, chosen: Idx, smallest: float, memory: int, usage: Usage, strict: bool = False
 ) -> Task[Factor | None]:
     """A column is dependent if elimination leaves it nothing above ``smallest``. None if ``memory`` is too little."""
-    m, columns, most_entries = form.m, form.columns, min(memory // ENTRY_BYTES, MOST_ENTRIES)
+    m = form.m
+    columns = form.columns
+    most_entries = min(memory // ENTRY_BYTES, MOST_ENTRIES)
     e = _allocate(m, chosen.size, int((columns.start[chosen + 1] - columns.start[chosen]).sum()), smallest)
-    e.progress["threshold"] = STRICT_THRESHOLD if strict else THRESHOLD
+    e.progress["threshold"] = SIMPLEX.strict_threshold if strict else SIMPLEX.threshold
     load_columns(e, columns, chosen)
     take_singletons(e, np.empty(e.lines.size, np.int32))
     markowitz.isolate_nucleus(e)
-    progress, outcome = e.progress[0], markowitz.PAUSED
+    progress = e.progress[0]
+    outcome = markowitz.PAUSED
     while outcome in (markowitz.PAUSED, markowitz.NEEDS_ROOM):
         progress["work"] = 0
         outcome = markowitz.eliminate(e, SLICE_WORK)
@@ -43,7 +42,8 @@ def factorise(
             return None
         e = _with_more_room(e) if outcome == markowitz.NEEDS_ROOM else e
         yield
-    entries, rank = e.entries[: progress["found"]], e.lines["rank"].copy()
+    entries = e.entries[: progress["found"]]
+    rank = e.lines["rank"].copy()
     if outcome == markowitz.DENSE:
         entries = np.concatenate((entries, *(yield from dense_pivots(e, rank, usage))))
     usage.add(ENTRY_WORK * entries.size + LINE_WORK * rank.size)
@@ -51,7 +51,8 @@ def factorise(
 
 
 def _allocate(rows: int, columns: int, nonzeros: int, smallest: float) -> Elimination:
-    progress, room = np.zeros(1, PROGRESS), 12 * (nonzeros + rows)
+    progress = np.zeros(1, PROGRESS)
+    room = 12 * (nonzeros + rows)
     progress["rows"], progress["smallest"] = rows, smallest
     return Elimination(
         lines=np.zeros(rows + columns, LINE),
@@ -82,22 +83,25 @@ def _longer(array: np.ndarray, used: int, size: int) -> np.ndarray:
 def _factor(entries: Entries, rank: Int32, chosen: Idx, variables: int) -> Factor:
     """Rows without a pivot go last, each with its own column of -I."""
     m = rank.size - chosen.size
-    row_rank, column_rank = rank[:m], rank[m:]
-    bare, taken = np.flatnonzero(row_rank == ACTIVE), column_rank >= 0
+    row_rank = rank[:m]
+    column_rank = rank[m:]
+    bare = np.flatnonzero(row_rank == ACTIVE)
+    taken = column_rank >= 0
     row_rank[bare] = np.arange(m - bare.size, m)
     f = _empty_factor(m, entries.size, variables)
     f.row_position[:] = row_rank
     f.row_at[row_rank] = np.arange(m)
     f.variable_at[column_rank[taken]] = chosen[taken]
-    f.variable_at[m - bare.size : m], f.inverse[m - bare.size : m] = variables - m + bare, -1.0
+    f.variable_at[m - bare.size : m] = variables - m + bare
+    f.inverse[m - bare.size : m] = -1.0
     f.variable_position[f.variable_at[:m]] = np.arange(m)
     build_triangles(f, entries, rank)
     return f
 
 
 def _empty_factor(m: int, entries: int, variables: int) -> Factor:
-    size = 64 * ((m + min(UPDATES + m // 10, MOST_UPDATES)) // 64 + 1)
-    room = min(6 * entries + UPDATE_ROOM * size, 2**31 - 1)
+    size = 64 * ((m + min(SIMPLEX.updates + m // 10, SIMPLEX.most_updates)) // 64 + 1)
+    room = min(6 * entries + SIMPLEX.update_room * size, 2**31 - 1)
     extent = np.zeros(1, EXTENT)
     extent["rows"] = extent["size"] = m
     return Factor(

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from agppa_cli.lp.matrices import stored_rows
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.products.passes import stored_rows
 from agppa_cli.lp.sparse import Matrix
+from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.sparse import multiply, multiply_transposed, scale_entries, scaled_norms
-
-EVEN = 16.0  # entries that span no more than this factor need no geometric scaling
-GEOMETRIC_ROUNDS = 4
 
 
 class ComputationalForm:
@@ -23,11 +21,13 @@ class ComputationalForm:
         self.unit = np.concatenate((column_factors, 1 / row_factors))
         self.cost = np.zeros(self.unit.size)
         self.take_numbers(program)
-        values, own_rows = np.full(A.nnz + m, -1.0), np.arange(m, dtype=np.int32)
+        values = np.full(A.nnz + m, -1.0)
+        own_rows = np.arange(m, dtype=np.int32)
         scale_entries(stored_rows(A), column_factors, row_factors, values)
         starts = np.concatenate((A.indptr, A.nnz + 1 + own_rows), dtype=np.int32)
         whole = Matrix(values, np.concatenate((A.indices, own_rows)), starts, m)
-        self.columns, self.rows = stored_rows(whole), stored_rows(whole.transposed())
+        self.columns = stored_rows(whole)
+        self.rows = stored_rows(whole.transposed())
 
     def take_numbers(self, program: Program) -> None:
         """The costs and bounds of a program with this matrix."""
@@ -43,15 +43,18 @@ class ComputationalForm:
 
 def _scale_factors(A: Matrix) -> tuple[Vec, Vec]:
     """Geometric means of 1, as far as a few rounds get, which undoes the user's units; then largest entries near 1."""
-    rows, columns, sizes = np.ones(A.shape[0]), np.ones(A.shape[1]), np.abs(A.data)
-    if sizes.size and sizes.max() > EVEN * sizes.min():
+    rows = np.ones(A.shape[0])
+    columns = np.ones(A.shape[1])
+    sizes = np.abs(A.data)
+    if sizes.size and sizes.max() > SIMPLEX.even * sizes.min():
         rows, columns = _geometric_factors(A, np.log2(sizes))
     return _equilibrated(A, rows, columns)
 
 
 def _completed_factors(A: Matrix, units: Vec) -> tuple[Vec, Vec]:
     """A new row or column gets the factor that brings its largest entry near 1."""
-    n, is_new = A.shape[1], np.isnan(units)
+    n = A.shape[1]
+    is_new = np.isnan(units)
     units = np.where(is_new, 1.0, units)
     return _equilibrated(A, 1 / units[n:], units[:n], is_new[n:], is_new[:n])
 
@@ -69,13 +72,16 @@ def _equilibrated(
 
 def _geometric_factors(A: Matrix, logs: Vec) -> tuple[Vec, Vec]:
     """Alternating least squares for log|a_ij| + r_i + s_j = 0."""
-    (m, n), entries = A.shape, stored_rows(A)
-    pattern, of_logs = entries._replace(value=np.ones(A.nnz)), entries._replace(value=logs)
+    m, n = A.shape
+    entries = stored_rows(A)
+    pattern = entries._replace(value=np.ones(A.nnz))
+    of_logs = entries._replace(value=logs)
     (row_sums, r), (column_sums, s) = np.zeros((2, m)), np.zeros((2, n))
     multiply_transposed(of_logs, 1.0, np.ones(n), row_sums)
     multiply(of_logs, 1.0, np.ones(m), column_sums)
-    row_counts, column_counts = np.maximum(np.bincount(A.indices, minlength=m), 1), np.maximum(np.diff(A.indptr), 1)
-    for _ in range(GEOMETRIC_ROUNDS):
+    row_counts = np.maximum(np.bincount(A.indices, minlength=m), 1)
+    column_counts = np.maximum(np.diff(A.indptr), 1)
+    for _ in range(SIMPLEX.geometric_rounds):
         multiply_transposed(pattern, 1.0, s, r)
         r = -(row_sums + r) / row_counts
         multiply(pattern, 1.0, r, s)

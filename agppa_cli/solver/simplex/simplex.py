@@ -8,23 +8,17 @@ import math
 import numpy as np
 
 from agppa_cli.lp.model import Point
-from agppa_cli.lp.scaling import lower_median, typical
+from agppa_cli.lp.transforms.scaling import lower_median, typical
 from agppa_cli.solver.method import Direction, Reporting
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.simplex.crossover import push_to_bounds
+from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_kernels.first_order.random import draw_uniform
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.simplex.dual import dual_simplex
 from agppa_kernels.simplex.primal import primal_simplex
 from agppa_kernels.simplex.records import BLOCKED, FINISHED, PAUSED
 from agppa_kernels.simplex.sweeps import flip_to_other_bounds, list_violations, remove_shifts, survey
-
-ROUNDS = 20  # of the two phases; each undoes shifts that the one before made
-LEAST_PIVOT, LAST_RESORT = 1e-9, 1e-14  # the second applies when no larger pivot exists and no certificate holds
-FLIP_COST, FLIP_RANGE = 1e-3, 1e4  # in typical sizes: the least reduced cost, and the widest bounds, for a flip
-CALM_PIVOTS = 100  # a phase that takes more is perturbed against stalling ...
-PERTURBATION = 10.0  # ... by one to two times this many tolerances
-SIZE_CAP = 100.0  # and by more for a large cost or bound, up to this many times more
 
 
 class Simplex:
@@ -39,9 +33,10 @@ class Simplex:
 
         ``tolerance`` is relative to the typical size of the bounds that hold and of the costs that are paid.
         """
-        self._tolerance, self._last_pivot = tolerance, self._basis.usage.pivots + most_pivots
+        self._tolerance = tolerance
+        self._last_pivot = self._basis.usage.pivots + most_pivots
         self._last_effort = self._basis.usage.effort + most_effort
-        for round in range(ROUNDS):
+        for round in range(SIMPLEX.rounds):
             self.has_moved = round > 0
             if not self._is_refined:
                 yield from self._remove_shifts()
@@ -54,7 +49,8 @@ class Simplex:
         return self._is_refined
 
     def _remove_shifts(self) -> Reporting[None]:
-        basis, form = self._basis, self._basis.form
+        basis = self._basis
+        form = self._basis.form
         if remove_shifts(basis.tableau, form.lower, form.upper, form.cost):
             yield from push_to_bounds(basis)
         if basis.is_worn:
@@ -67,10 +63,12 @@ class Simplex:
 
     def _phase(self, dual: bool) -> Reporting[bool]:
         """Pivot until one kind of violation is gone. False if the pivots or the effort run out."""
-        basis, usage = self._basis, self._basis.usage
-        perturb_at: float = usage.pivots + CALM_PIVOTS
+        basis = self._basis
+        usage = self._basis.usage
+        perturb_at: float = usage.pivots + SIMPLEX.calm_pivots
         if basis.weights_are_dual is not dual:
-            basis.weights[:], basis.weights_are_dual = 1.0, dual
+            basis.weights[:] = 1.0
+            basis.weights_are_dual = dual
         if dual:
             self._flip_bounds()
         self._prepare(dual)
@@ -93,21 +91,23 @@ class Simplex:
         """A large reduced cost of the wrong sign is better mended by moving to the other bound than by a shift."""
         basis = self._basis
         if flip_to_other_bounds(
-            basis.tableau, self._tolerated, FLIP_COST * self._cost_size, FLIP_RANGE * self._value_size
+            basis.tableau, self._tolerated, SIMPLEX.flip_cost * self._cost_size, SIMPLEX.flip_range * self._value_size
         ):
             basis.values[:] = basis.solve_values(basis.values, rounds=1)
 
     def _prepare(self, dual: bool) -> None:
-        self._basis.control["least_pivot"] = LEAST_PIVOT
+        self._basis.control["least_pivot"] = SIMPLEX.least_pivot
         list_violations(self._basis.tableau, self._tolerated, dual)
 
     def _deal_with_culprit(self, dual: bool, blocked: bool) -> Reporting[None]:
-        basis, j = self._basis, int(self._basis.control["culprit"])
-        if blocked and basis.control["least_pivot"] > LAST_RESORT:
+        basis = self._basis
+        j = int(self._basis.control["culprit"])
+        if blocked and basis.control["least_pivot"] > SIMPLEX.last_resort:
             yield Direction(self._unbounded_direction(j, dual), basis.form.program)
-            basis.control["least_pivot"] = LAST_RESORT
+            basis.control["least_pivot"] = SIMPLEX.last_resort
         else:
-            self._tolerated[j], basis.weights_are_dual = True, None
+            self._tolerated[j] = True
+            basis.weights_are_dual = None
             self._prepare(dual)
 
     def _unbounded_direction(self, j: int, dual: bool) -> Point:
@@ -133,7 +133,7 @@ class Simplex:
         basis.upper += shift
 
     def _noise(self, vector: Vec, size: float) -> Vec:
-        sizes = np.clip(np.abs(vector), size, SIZE_CAP * size)
+        sizes = np.clip(np.abs(vector), size, SIMPLEX.size_cap * size)
         shares = np.empty(vector.size)
         draw_uniform(shares, np.array([self._basis.usage.pivots], np.uint64))
-        return PERTURBATION * self._tolerance * sizes * (1 + shares)
+        return SIMPLEX.perturbation * self._tolerance * sizes * (1 + shares)

@@ -8,7 +8,7 @@ import llvmlite.binding as llvm
 from agppa_kernels.compiler.entry import entry_code
 from agppa_kernels.compiler.frontend import llvm_code
 from agppa_kernels.compiler.linker import can_link, linked
-from agppa_kernels.runtime.jit import Kernel
+from agppa_kernels.runtime.declarations import Declaration
 from agppa_kernels.runtime.native import ENTRY
 from agppa_kernels.runtime.target import target
 
@@ -16,19 +16,20 @@ from agppa_kernels.runtime.target import target
 ROUNDS = ({"loop_vectorization": False, "loop_unrolling": False}, {"loop_vectorization": True})
 
 
-def machine_code(kernel: Kernel[..., Any], link: bool = True) -> bytes:
+def machine_code(kernel: Declaration, link: bool = True) -> bytes:
     """What ``native.function_of`` loads: a linked image if that is possible here, and else an object file."""
     module = _with_entry(llvm.parse_assembly(llvm_code(kernel)), kernel)
     link = link and can_link(llvm.get_process_triple())
     machine = _machine(link)
-    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    module.triple = machine.triple
+    module.data_layout = str(machine.target_data)
     for settings in ROUNDS:
         _optimise(module, machine, **settings)
     content = machine.emit_object(module)
     return marshal.dumps(linked(content, ENTRY) if link else content)
 
 
-def _with_entry(module: Any, kernel: Kernel[..., Any]) -> Any:
+def _with_entry(module: Any, kernel: Declaration) -> Any:
     """Only the entry stays visible, so that LLVM may inline or drop everything else."""
     main = next(function for function in module.functions if not function.is_declaration)
     kinds = [str(argument.type) for argument in main.arguments]

@@ -11,7 +11,7 @@ import numba
 from numba import types
 
 from agppa_kernels.compiler import blas, instructions, lanes, quads
-from agppa_kernels.runtime.jit import HELPERS, INSTRUCTIONS, Kernel
+from agppa_kernels.runtime.declarations import HELPERS, INSTRUCTIONS, Declaration
 from agppa_kernels.runtime.signatures import array_of, fields, parameters
 from agppa_kernels.runtime.target import target
 
@@ -22,7 +22,7 @@ SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, None: ty
 _njit: Any = numba.njit  # its type stubs lack several of its options
 
 
-def llvm_code(kernel: Kernel[..., Any]) -> str:
+def llvm_code(kernel: Declaration) -> str:
     """A module whose first function is the kernel, in numba's calling convention."""
     function = kernel.function
     arguments = tuple(map(_numba_type, parameters(function).values()))

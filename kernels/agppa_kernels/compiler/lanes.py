@@ -1,4 +1,4 @@
-"""The LLVM code of the operations that first_order/lanes.py declares. It is plain vector code, for any CPU."""
+"""The LLVM code of the operations that simd/lanes.py declares. It is plain vector code, for any CPU."""
 
 from functools import partial
 from typing import Any
@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 
 from agppa_kernels.compiler.vectors import FUSE, INT64, VectorType, operation, pointer, repeat, shuffle, summed
-from agppa_kernels.first_order.lanes import RECORD, WIDTH
+from agppa_kernels.simd.lanes import RECORD, WIDTH
 
 VECTOR, FIELDS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.FloatType(), RECORD)
 lanes = VectorType("agppa_lanes", VECTOR)

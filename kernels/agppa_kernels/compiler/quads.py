@@ -1,4 +1,4 @@
-"""The LLVM code of the operations that factor/quads.py declares. It is plain vector code, for any CPU."""
+"""The LLVM code of the operations that simd/quads.py declares. It is plain vector code, for any CPU."""
 
 from functools import partial
 from typing import Any
@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba.core import types
 
 from agppa_kernels.compiler.vectors import INT32, INT64, VectorType, operation, pointer, repeat, summed
-from agppa_kernels.factor.quads import QUAD
+from agppa_kernels.simd.quads import QUAD
 
 VECTOR = ir.VectorType(ir.DoubleType(), QUAD)
 quad = VectorType("agppa_quad", VECTOR)

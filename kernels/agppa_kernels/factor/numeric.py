@@ -9,12 +9,12 @@ from typing import NamedTuple
 from numpy import int64, uint64
 
 from agppa_kernels.factor.layout import Numbers, Panels
-from agppa_kernels.factor.quads import QUAD, load_quad, splat_quad, store_quad
 from agppa_kernels.factor.strips import multiply_strip
 from agppa_kernels.runtime.arrays import Idx, Int64, Vec
 from agppa_kernels.runtime.intrinsics import draw_ticket, gemm, observe, publish, signed
 from agppa_kernels.runtime.jit import inlined, vector_inlined, vector_kernel
 from agppa_kernels.runtime.teamwork import HALT, SHARED, Member, wait_for
+from agppa_kernels.simd.quads import QUAD, load_quad, splat_quad, store_quad
 
 BLOCK = 4  # a power of two: this many columns of a panel are finished by plain loops between calls to BLAS
 SMALL_PRODUCT = 256  # columns times depth, up to which a product is done in strips and not by BLAS
@@ -97,11 +97,16 @@ def _update_ahead(numbers: Numbers, panel: Panel, done: int, scratch: Scratch, d
     """After ``done`` columns of a panel, the last 2^k update the next 2^k, where 2^k just divides ``done``."""
     entries, pivots, _ = numbers
     left, width, height, base = panel
-    span, scaled, update = done & -done, scratch.scaled, scratch.update
+    span = done & -done
+    scaled = scratch.scaled
+    update = scratch.update
     if span < BLOCK or done >= width:
         return
-    count, rows, first = min(span, width - done), height - done, left + done - span
-    corner, target = base + (done - span) * height + done, base + done * height + done
+    count = min(span, width - done)
+    rows = height - done
+    first = left + done - span
+    corner = base + (done - span) * height + done
+    target = base + done * height + done
     if count * span > SMALL_PRODUCT:
         _scale_block(entries, corner, height, count, span, pivots, first, scaled)
         block = (entries, corner, height)
@@ -116,7 +121,8 @@ def _update_ahead(numbers: Numbers, panel: Panel, done: int, scratch: Scratch, d
 @vector_inlined
 def _subtract_run(entries: Vec, at: int, count: int, weight: float, source: Vec, first: int) -> None:
     """entries[at : at + count] -= weight source[first : first + count]"""
-    whole, weights = count & -QUAD, splat_quad(weight)
+    whole = count & -QUAD
+    weights = splat_quad(weight)
     for i in range(0, whole, QUAD):
         store_quad(entries, at + i, load_quad(entries, at + i) - weights * load_quad(source, first + i))
     for i in range(QUAD - 1):
@@ -131,11 +137,9 @@ def _subtract_column(
     """Subtract column j of an update, whose entry i is weight source[first + i], from the diagonal down."""
     entries, _, bulk = numbers
     column = signed(targets[uint64(j)])
-    at, pivot, term = (
-        panel.base + column * panel.height,
-        uint64(panel.left + column),
-        abs(weight * source[uint64(first + j)]),
-    )
+    at = panel.base + column * panel.height
+    pivot = uint64(panel.left + column)
+    term = abs(weight * source[uint64(first + j)])
     bulk[pivot] += term if bulk[pivot] > 0 else -term
     if length - j >= 2 * QUAD and targets[uint64(length - 1)] - column == length - 1 - j:  # adjacent rows
         _subtract_run(entries, at + column, length - j, weight, source, first + j)
@@ -152,7 +156,9 @@ def _subtract_update(
     entries, pivots, _ = numbers
     targets, scaled, update = scratch.targets, scratch.scaled, scratch.update
     first, depth, stride, start = _panel(panels, source)
-    low, corner, length = panels.row_start[source] + used, start + used, stride - used
+    low = panels.row_start[source] + used
+    corner = start + used
+    length = stride - used
     count = 0  # of the source's remaining rows, so many are columns of this panel
     for i in range(length):
         row = panels.rows[uint64(low + i)]
@@ -199,9 +205,11 @@ def factorise(
             run = draw_ticket(member.board, SHARED)
             if run >= agenda.cuts.size - 1:
                 return True
-            at[0], at[1] = agenda.cuts[run], agenda.cuts[run + 1]
+            at[0] = agenda.cuts[run]
+            at[1] = agenda.cuts[run + 1]
         index = agenda.sequence[at[0]]
-        panel, top = _panel(panels, index), panels.row_start[index]
+        panel = _panel(panels, index)
+        top = panels.row_start[index]
         for i in range(panel.height):
             scratch.place[panels.rows[uint64(top + i)]] = i
         for k in range(updates.start[index] + at[2], updates.start[index + 1]):
@@ -217,6 +225,7 @@ def factorise(
                 _update_ahead(numbers, panel, c + 1, scratch, dgemm)
             budget -= panel.height * panel.width**2
             publish(agenda.finished, index, 1)
-            at[0], at[2] = at[0] + 1, 0
+            at[0] = at[0] + 1
+            at[2] = 0
     publish(member.board, HALT, 1)
     return False

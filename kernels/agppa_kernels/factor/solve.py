@@ -3,10 +3,10 @@
 from numpy import uint64
 
 from agppa_kernels.factor.layout import Panels, Symmetric
-from agppa_kernels.factor.quads import QUAD, leading, load_quad, quad_sum, splat_quad, store_quad
 from agppa_kernels.runtime.arrays import Idx, Vec
 from agppa_kernels.runtime.intrinsics import prefetch
 from agppa_kernels.runtime.jit import vector_inlined, vector_kernel
+from agppa_kernels.simd.quads import QUAD, leading, load_quad, quad_sum, splat_quad, store_quad
 
 AHEAD, LINE = 128, 8  # entries between a prefetch and its use, and in a cache line
 
@@ -21,7 +21,10 @@ def _columns_of_strip(at: int, height: int, count: int) -> tuple[int, int, int, 
 def _forward_strip(entries: Vec, at: int, height: int, c: int, count: int, local: Vec) -> None:
     """Solve for ``count`` unknowns from c on, at most four, and take them out of the rows below."""
     c0, c1, c2, c3 = _columns_of_strip(at, height, count)
-    x0, x1, x2, x3 = local[uint64(c)], 0.0, 0.0, 0.0
+    x0 = local[uint64(c)]
+    x1 = 0.0
+    x2 = 0.0
+    x3 = 0.0
     if count > 1:
         local[uint64(c + 1)] = x1 = local[uint64(c + 1)] - x0 * entries[uint64(c0 + c + 1)]
     if count > 2:
@@ -115,7 +118,8 @@ def eliminate(matrix: Symmetric, diagonal: Vec, order: Idx, rhs: Vec, reduced: V
     for node in range(reduced.size):
         reduced[node] = rhs[order[node]]
     for node in range(uint64(reduced.size), uint64(order.size)):
-        share, entry = rhs[order[node]] / diagonal[node], uint64(start[node])
+        share = rhs[order[node]] / diagonal[node]
+        entry = uint64(start[node])
         while entry < uint64(start[node + uint64(1)]):
             reduced[nodes[entry]] -= share * value[entry]
             entry += uint64(1)
@@ -139,13 +143,17 @@ def complete(
     """
     start, nodes, value = matrix
     for node in range(kept.size):
-        total, entry = diagonal[node] * kept[node], uint64(start[node])
+        total = diagonal[node] * kept[node]
+        entry = uint64(start[node])
         while entry < uint64(start[node + 1]) and nodes[entry] < kept.size:
             total += value[entry] * kept[nodes[entry]]
             entry += uint64(1)
-        solution[order[node]], image[node] = kept[node], total
+        solution[order[node]] = kept[node]
+        image[node] = total
     for node in range(uint64(kept.size), uint64(order.size)):
-        total, entry, end = rhs[order[node]], uint64(start[node]), uint64(start[node + uint64(1)])
+        total = rhs[order[node]]
+        entry = uint64(start[node])
+        end = uint64(start[node + uint64(1)])
         while entry < end:
             total -= value[entry] * kept[nodes[entry]]
             entry += uint64(1)

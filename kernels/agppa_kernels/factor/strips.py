@@ -2,10 +2,10 @@
 
 from numpy import uint64
 
-from agppa_kernels.factor.quads import QUAD, Quad, load_quad, splat_quad, store_quad
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.runtime.intrinsics import Block
 from agppa_kernels.runtime.jit import inlined
+from agppa_kernels.simd.quads import QUAD, Quad, load_quad, splat_quad, store_quad
 
 
 @inlined
@@ -21,8 +21,10 @@ def multiply_strip(block: Block, rows: int, depth: int, pivots: Vec, first: int,
     for i in range(0, pitch, 2 * QUAD):
         a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat_quad(0.0)
         for k in range(depth):
-            a, b = load_quad(entries, corner + k * stride + i), load_quad(entries, corner + k * stride + i + QUAD)
-            w0, w1 = splat_quad(scaled[uint64(QUAD * k)]), splat_quad(scaled[uint64(QUAD * k + 1)])
+            a = load_quad(entries, corner + k * stride + i)
+            b = load_quad(entries, corner + k * stride + i + QUAD)
+            w0 = splat_quad(scaled[uint64(QUAD * k)])
+            w1 = splat_quad(scaled[uint64(QUAD * k + 1)])
             a0, b0, a1, b1 = a0 + w0 * a, b0 + w0 * b, a1 + w1 * a, b1 + w1 * b
             w2, w3 = splat_quad(scaled[uint64(QUAD * k + 2)]), splat_quad(scaled[uint64(QUAD * k + 3)])
             a2, b2, a3, b3 = a2 + w2 * a, b2 + w2 * b, a3 + w3 * a, b3 + w3 * b

@@ -25,7 +25,12 @@ from agppa_kernels.first_order.blocks import (
     W,
     Z,
 )
-from agppa_kernels.first_order.lanes import (
+from agppa_kernels.first_order.random import shuffle
+from agppa_kernels.first_order.saddle import Side, clip
+from agppa_kernels.runtime.arrays import Idx, Vec, Words
+from agppa_kernels.runtime.intrinsics import prefetch
+from agppa_kernels.runtime.jit import helper, inlined, kernel
+from agppa_kernels.simd.lanes import (
     RECORD,
     WIDTH,
     clamp,
@@ -36,11 +41,6 @@ from agppa_kernels.first_order.lanes import (
     store,
     total,
 )
-from agppa_kernels.first_order.random import shuffle
-from agppa_kernels.first_order.saddle import Side, clip
-from agppa_kernels.runtime.arrays import Idx, Vec, Words
-from agppa_kernels.runtime.intrinsics import prefetch
-from agppa_kernels.runtime.jit import helper, inlined, kernel
 
 AHEAD = 3  # blocks between a prefetch and its use
 NEAR_RECORDS = 1 << 17  # float32 numbers; more records than this do not stay in a level-2 cache, and are prefetched
@@ -73,7 +73,8 @@ def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> No
         at = RECORD * (i + 1)
         unprojected = g.center[i] + g.sigma * (Ku[i] - g.h.slope_above[i])
         v = clip(unprojected, g.h.lower[i], g.h.upper[i])
-        records[at], records[at + 1] = unprojected - v, 0
+        records[at] = unprojected - v
+        records[at + 1] = 0
         records[at + 2], records[at + 3] = g.h.lower[i] - v, g.h.upper[i] - v
 
 
@@ -100,11 +101,13 @@ def _shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
 def _block_gradient(blocks: Blocks, block: int, following: int, later: int, theta: float) -> Any:
     """Of the coupling term at d, along a block's coordinates. The two other blocks are prefetched."""
     start, offsets, values, records = blocks.start, blocks.offsets, blocks.values, blocks.records
-    first, far = start[block], records.size > NEAR_RECORDS
+    first = start[block]
+    far = records.size > NEAR_RECORDS
     to_next, to_later = start[following] - first, start[later] - first
     for line in range(0, BLOCK, LINE):
         prefetch(blocks.coordinates, int64(later) * BLOCK + line)
-    gradient, theta_square = splat(0.0), splat(theta * theta)
+    gradient = splat(0.0)
+    theta_square = splat(theta * theta)
     for k in range(first, start[block + 1], LINE):
         prefetch(offsets, k + to_later)
         if far:
@@ -117,10 +120,15 @@ def _block_gradient(blocks: Blocks, block: int, following: int, later: int, thet
 @inlined
 def _move_block(blocks: Blocks, block: int, following: int, gradient: Any, sigmas: Sigmas, inverse: float) -> None:
     """z+ minimises f(s) + gradient s + s^2 / (2 sigma_u) + (theta L / 2) (s - z)^2, for theta = 1 / ``inverse``."""
-    start, coordinates, at, theta = blocks.start, blocks.coordinates, block * BLOCK, 1 / inverse
-    (sigma_u, sigma_v), z = sigmas, load(coordinates, at + Z)
+    start = blocks.start
+    coordinates = blocks.coordinates
+    at = block * BLOCK
+    theta = 1 / inverse
+    sigma_u, sigma_v = sigmas
+    z = load(coordinates, at + Z)
     stiffness = splat(theta * sigma_v) * load(coordinates, at + CURVATURE)
-    step, pull = splat(1.0) / (stiffness + splat(1 / sigma_u)), stiffness * z - gradient
+    step = splat(1.0) / (stiffness + splat(1 / sigma_u))
+    pull = stiffness * z - gradient
     if_above = (pull - load(coordinates, at + SLOPE_ABOVE)) * step
     if_below = (pull - load(coordinates, at + SLOPE_BELOW)) * step
     moved = clamp(load(coordinates, at + KINK), if_above, if_below)
@@ -133,7 +141,8 @@ def _move_block(blocks: Blocks, block: int, following: int, gradient: Any, sigma
     if block < blocks.wide:  # its other lanes have the box [0, 0], so they did not move
         dz, dw = total(dz), total(dw)
     dz, dw = dz * splat(sigma_v), dw * splat(sigma_v)
-    far, to_next = blocks.records.size > NEAR_RECORDS, start[following] - start[block]
+    far = blocks.records.size > NEAR_RECORDS
+    to_next = start[following] - start[block]
     for k in range(start[block], start[block + 1], LINE):
         if far:
             _prefetch_records(blocks, k + to_next, WIDTH // 2)
@@ -143,9 +152,11 @@ def _move_block(blocks: Blocks, block: int, following: int, gradient: Any, sigma
 @helper
 def _epoch(blocks: Blocks, sigmas: Sigmas, inverse: float, decay: float) -> None:
     """Update the blocks in ``order``. ``inverse`` is 1 / theta, which grows by ``decay`` with each."""
-    order, last = blocks.order, blocks.order.size - 1
+    order = blocks.order
+    last = blocks.order.size - 1
     for position in range(order.size):
-        block, following = int(int64(order[position])), order[min(position + 1, last)]
+        block = int(int64(order[position]))
+        following = order[min(position + 1, last)]
         inverse += decay
         gradient = _block_gradient(blocks, block, following, order[min(position + AHEAD, last)], 1 / inverse)
         _move_block(blocks, block, following, gradient, sigmas, inverse)

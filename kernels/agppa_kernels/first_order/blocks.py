@@ -5,7 +5,11 @@ from typing import NamedTuple
 
 from numpy import int64, uint64
 
-from agppa_kernels.first_order.lanes import (
+from agppa_kernels.first_order.random import shuffle
+from agppa_kernels.runtime.arrays import Idx, Int64, Vec, Vec32, Words
+from agppa_kernels.runtime.intrinsics import prefetch, signed
+from agppa_kernels.runtime.jit import kernel
+from agppa_kernels.simd.lanes import (
     RECORD,
     WIDTH,
     clamp,
@@ -15,10 +19,6 @@ from agppa_kernels.first_order.lanes import (
     store,
     total,
 )
-from agppa_kernels.first_order.random import shuffle
-from agppa_kernels.runtime.arrays import Idx, Int64, Vec, Vec32, Words
-from agppa_kernels.runtime.intrinsics import prefetch, signed
-from agppa_kernels.runtime.jit import kernel
 from agppa_kernels.sparse import Rows, entry
 
 # Where a block's eight values of each kind lie in its part of ``coordinates``.
@@ -70,7 +70,8 @@ def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, sta
     shuffle(order, random)
     start[0] = 0
     for j in order:
-        rank, length = signed(first[lengths[j]]), signed(lengths[j])
+        rank = signed(first[lengths[j]])
+        length = signed(lengths[j])
         first[length] += 1
         slot[j] = rank + (WIDTH - 1) * min(rank, wide)
         if slot[j] % WIDTH == 0:
@@ -85,7 +86,8 @@ def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
     start, offsets, values, slot, _, _, wide, _, _ = blocks
     for j in range(slot.size):
         cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
-    index, last = K.stored.columns, uint64(K.stored.columns.size - 1)
+    index = K.stored.columns
+    last = uint64(K.stored.columns.size - 1)
     for stored in range(K.stored.start.size - 1):
         factor = sign * K.outer[stored] if K.outer.size else sign
         for k in range(uint64(K.stored.start[stored]), uint64(K.stored.start[stored + 1])):

@@ -1,11 +1,11 @@
-"""What the kernels report about a token: a fault, which ends the reading, or an oddity, which is counted."""
+"""What the kernels report about a token: a fault, which ends the reading, or a doubt, which is counted."""
 
 from enum import IntEnum, auto
 
 
 class Event(IntEnum):
     NONE = 0
-    # Oddities
+    # Doubts
     SIGN_IN_BRACKETS = auto()
     TIGHT_SIGN = auto()
     CONSTANT_ON_LEFT = auto()

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from agppa_kernels.mps.events import Event
-from agppa_kernels.mps.lines import Lines, code_at, span
+from agppa_kernels.mps.fields import Lines, code_at, span
 from agppa_kernels.mps.names import comment_start, expect
 from agppa_kernels.runtime.arrays import Int32, Int64, Mask, Vec
 from agppa_kernels.runtime.intrinsics import prefetch, signed
@@ -48,7 +48,8 @@ def _read_marker(lines: Lines, last: int, log: Int64, state: Int64) -> bool:
 @inlined
 def _column_of(lines: Lines, word: int, current: int, log: Int64, columns: NameTable) -> int:
     """The column that this word names. An empty name repeats the current one."""
-    text, (start, stop) = lines.text, span(lines.edges, word)
+    text = lines.text
+    start, stop = span(lines.edges, word)
     if start == stop or (current >= 0 and is_named(columns, current, key_of(text, start, stop), text, start, stop)):
         return current
     column, new = find_or_add(columns, text, start, stop)
@@ -63,13 +64,15 @@ def read_columns(
 ) -> bool:
     """Append the entries of these lines, whose rows `find_rows` has ``found``. Returns False at a fault."""
     state = entries.state
-    earlier, pairs = state[STORED], 0
+    earlier = state[STORED]
+    pairs = 0
     for line in range(begin, end):
         first, count = signed(lines.first[line]), signed(lines.counts[line])
         if count == 0:
             continue
         expect(columns, lines, line, end, first, first)
-        pair, pairs = pairs, pairs + (count - 1 >> 1)
+        pair = pairs
+        pairs = pairs + (count - 1 >> 1)
         if count > 3:
             count = comment_start(lines, first + 3, first + count, rows) - first
         last = first + count - 1
@@ -85,7 +88,9 @@ def read_columns(
         if state[MARKED]:
             entries.integer[column] = True
         for word in range(first + 1, last, 2):
-            row, value, stored = found[pair], lines.value[word + 1], state[STORED]
+            row = found[pair]
+            value = lines.value[word + 1]
+            stored = state[STORED]
             prefetch(entries.last_column, found[pair + AHEAD])
             pair += 1
             if row < 0:

@@ -1,10 +1,10 @@
-"""What a kernel has to report about a word: a fault, which ends the reading, or an oddity, which is counted."""
+"""What a kernel has to report about a word: a fault, which ends the reading, or a doubt, which is counted."""
 
 from enum import IntEnum, auto
 
 
 class Event(IntEnum):
-    # Oddities
+    # Doubts
     SPLIT_COLUMN = 0
     IGNORED_SET = auto()
     RANGE_ON_FREE_ROW = auto()

@@ -6,7 +6,7 @@ An omitted name or value becomes an empty word.
 import numpy as np
 
 from agppa_kernels.mps.columns import is_marker
-from agppa_kernels.mps.lines import Lines, span
+from agppa_kernels.mps.fields import Lines, span
 from agppa_kernels.mps.names import DOLLAR
 from agppa_kernels.runtime.arrays import Bytes, Idx
 from agppa_kernels.runtime.intrinsics import signed
@@ -81,7 +81,8 @@ def _cut(text: Bytes, begin: int, end: int, layout: int, utf8: bool, rows: NameT
         if ahead < start:
             return -1 - ahead
         edges[2 * word], edges[2 * word + 1] = trim(text, start, stop)
-        position, word = stop, word + 1
+        position = stop
+        word = word + 1
     return word - first
 
 
@@ -105,11 +106,13 @@ def cut_fields(
 
     Returns ``end``, or the first line with text outside its fields, and the position of that text.
     """
-    text, first = words.text, 0
+    text = words.text
+    first = 0
     for line in range(begin, end):
         count = _copy_marker(words, line, fields.edges, first) if layout == PAIR_LINE else 0
         if words.counts[line] and not count:
-            start, stop = signed(starts[line]), span(words.edges, signed(words.first[line + 1]) - 1)[1]
+            start = signed(starts[line])
+            stop = span(words.edges, signed(words.first[line + 1]) - 1)[1]
             count = _cut(text, start, stop, layout, utf8, rows, fields.edges, first)
             if count < 0 and utf8:  # a C program pads its fields by bytes, not letters
                 count = max(count, _cut(text, start, stop, layout, False, rows, fields.edges, first))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agppa_kernels.mps.lines import Lines, span
+from agppa_kernels.mps.fields import Lines, span
 from agppa_kernels.runtime.arrays import Int32, Words
 from agppa_kernels.runtime.intrinsics import prefetch, signed
 from agppa_kernels.runtime.jit import helper, inlined, kernel
@@ -37,10 +37,12 @@ def find_rows(lines: Lines, begin: int, end: int, rows: NameTable, keys: Words, 
     """
     pairs = 0
     for line in range(begin, end):
-        word, last = signed(lines.first[line]) + 1, signed(lines.first[line]) + lines.counts[line] - 1
+        word = signed(lines.first[line]) + 1
+        last = signed(lines.first[line]) + lines.counts[line] - 1
         while word < last:
             start, stop = span(lines.edges, word)
-            keys[np.uint64(pairs)], found[np.uint64(pairs)] = key_of(lines.text, start, stop), word
+            keys[np.uint64(pairs)] = key_of(lines.text, start, stop)
+            found[np.uint64(pairs)] = word
             word += 2
             pairs += 1
     slots = rows.slots

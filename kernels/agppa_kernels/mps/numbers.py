@@ -2,7 +2,7 @@
 
 import math
 
-from agppa_kernels.mps.lines import Lines, span
+from agppa_kernels.mps.fields import Lines, span
 from agppa_kernels.runtime.arrays import Idx
 from agppa_kernels.runtime.intrinsics import signed
 from agppa_kernels.runtime.jit import kernel
@@ -12,7 +12,8 @@ from agppa_kernels.text.numbers import MINUS, PLUS, UNSETTLED, unsigned_number
 @kernel
 def parse_numbers(lines: Lines, begin: int, end: int, unsettled: Idx) -> int:
     """Set the value of every word but the first in these lines. Returns how many it lists as ``unsettled``."""
-    text, found = lines.text, 0
+    text = lines.text
+    found = 0
     for line in range(begin, end):
         first = signed(lines.first[line])
         for word in range(first + 1, first + lines.counts[line]):

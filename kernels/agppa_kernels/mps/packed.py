@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agppa_kernels.mps.fields import Lines
 from agppa_kernels.mps.fixed import trim
-from agppa_kernels.mps.lines import Lines
 from agppa_kernels.runtime.arrays import Bytes, Idx, Int64, Vec
 from agppa_kernels.runtime.intrinsics import signed
 from agppa_kernels.runtime.jit import helper, kernel
@@ -84,7 +84,8 @@ def _mantissa(cursor: Cursor, symbols: int) -> np.uint64:
     head = digits = 0
     for _ in range(symbols):
         if digits >= HEAD_FROM:
-            head, digits = digits, 0
+            head = digits
+            digits = 0
         digits = BASE * digits + _symbol(cursor)
     if not head:
         return np.uint64(digits)
@@ -122,7 +123,8 @@ def unpack_rows(cursor: Cursor, first_line: int, lines: Lines) -> None:
     for row in range(lines.first.size - 1):
         start, stop = cursor.starts[first_line + row], cursor.stops[first_line + row]
         middle = min(start + 1, stop)
-        lines.first[row], lines.counts[row] = 2 * row, 2
+        lines.first[row] = 2 * row
+        lines.counts[row] = 2
         lines.edges[4 * row], lines.edges[4 * row + 1] = start, middle
         lines.edges[4 * row + 2], lines.edges[4 * row + 3] = trim(cursor.text, middle, stop)
 
@@ -154,7 +156,8 @@ def unpack_entries(cursor: Cursor, stream: int, table: Vec, rows: Idx, columns: 
 
     ``rows`` are the edges that `unpack_rows` made, and ``columns`` the edges of the column names. Returns the count.
     """
-    state, word = cursor.state, 0
+    state = cursor.state
+    word = 0
     for line in range(at.size):
         index = _entry_index(cursor, stream, columns)
         lines.first[line] = word
@@ -176,7 +179,8 @@ def unpack_entries(cursor: Cursor, stream: int, table: Vec, rows: Idx, columns: 
             word = _put(lines, word, state[TOKEN], state[POSITION], value)
         if state[FAULT]:
             return line
-        lines.counts[line], at[line] = word - lines.first[line], state[LINE]
+        lines.counts[line] = word - lines.first[line]
+        at[line] = state[LINE]
     return at.size
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from agppa_kernels.mps.events import Event
-from agppa_kernels.mps.lines import Lines
+from agppa_kernels.mps.fields import Lines
 from agppa_kernels.mps.names import comment_start, find
 from agppa_kernels.runtime.arrays import Int32, Int64, Vec
 from agppa_kernels.runtime.intrinsics import signed
@@ -35,7 +35,8 @@ def read_terms(lines: Lines, begin: int, end: int, log: Int64, columns: NameTabl
             return stored
         own = find(columns, lines, first)
         for word in range(first + 1, first + count, 2):
-            other, value = find(columns, lines, word), lines.value[word + 1]
+            other = find(columns, lines, word)
+            value = lines.value[word + 1]
             if own < 0 or other < 0:
                 record(log, Event.UNDECLARED_COLUMN.value, first if own < 0 else word)
                 return stored

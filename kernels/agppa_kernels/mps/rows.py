@@ -3,7 +3,7 @@
 import numpy as np
 
 from agppa_kernels.mps.events import Event
-from agppa_kernels.mps.lines import Lines, code_at, span
+from agppa_kernels.mps.fields import Lines, code_at, span
 from agppa_kernels.mps.names import comment_start
 from agppa_kernels.runtime.arrays import Bytes, Int64
 from agppa_kernels.runtime.intrinsics import signed

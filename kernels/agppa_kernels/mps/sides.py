@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_kernels.mps.events import Event
-from agppa_kernels.mps.lines import Lines, code_at, is_empty, span
+from agppa_kernels.mps.fields import Lines, code_at, is_empty, span
 from agppa_kernels.mps.names import DOLLAR, comment_start, expect, find
 from agppa_kernels.mps.rows import FREE
 from agppa_kernels.runtime.arrays import Bytes, Int32, Int64, Mask, Vec
@@ -78,7 +78,8 @@ def read_row_values(
         current = _enter_set(lines, first, count % 2 == 1, log, sets)
         for word in range(first + count % 2, first + count, 2):
             expect(rows, lines, line, end, first, word)
-            row, value = find(rows, lines, word), _with_infinity(lines.value[word + 1])
+            row = find(rows, lines, word)
+            value = _with_infinity(lines.value[word + 1])
             if row < 0:
                 return record(log, Event.UNKNOWN_ROW.value, word)
             if math.isnan(value):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_kernels.nl.lines import Lines
+from agppa_kernels.nl.tokens import Lines
 from agppa_kernels.runtime.arrays import Int32, Int64, Vec
 from agppa_kernels.runtime.jit import helper, inlined, kernel
 from agppa_kernels.text.numbers import INFINITE
@@ -55,19 +55,29 @@ def _is_index(number: float, size: int) -> bool:
 
 @inlined
 def _start_segment(letter: int, count: int, numbers: Vec, draft: Draft) -> int:
-    state, rows, columns = draft.state, draft.row_lower.size, draft.lower.size
-    objectives, words, owners, length = draft.constant.size - rows, 2, 0, numbers[1]
+    state = draft.state
+    rows = draft.row_lower.size
+    columns = draft.lower.size
+    objectives = draft.constant.size - rows
+    words = 2
+    owners = 0
+    length = numbers[1]
     if letter == CONSTRAINT:
-        words, owners, length = 1, rows, 1.0
+        words = 1
+        owners = rows
+        length = 1.0
     elif letter == OBJECTIVE:
-        owners, length = objectives, 1.0
+        owners = objectives
+        length = 1.0
         state[MAXIMIZE] |= numbers[0] == 0 and numbers[1] == 1
     elif letter == ROW_TERMS or letter == COSTS:  # noqa: SIM109 (numba is slow to compile "in")
         owners = rows if letter == ROW_TERMS else objectives
     elif letter == ROW_LIMITS or letter == BOUNDS:  # noqa: SIM109
-        words, length = 0, float(rows if letter == ROW_LIMITS else columns)
+        words = 0
+        length = float(rows if letter == ROW_LIMITS else columns)
     elif letter == COLUMN_STARTS or letter == GUESSED_X or letter == GUESSED_DUALS:  # noqa: SIM109
-        words, length = 1, numbers[0]
+        words = 1
+        length = numbers[0]
     elif letter == SUFFIX:
         words = 3
     else:
@@ -77,7 +87,9 @@ def _start_segment(letter: int, count: int, numbers: Vec, draft: Draft) -> int:
         return Stop.MALFORMED.value
     if letter == OBJECTIVE and not _is_index(numbers[1], 2):
         return Stop.MALFORMED.value
-    state[SEGMENT], state[OWNER], state[LEFT] = letter, int(numbers[0]) if has_owner else 0, int(length)
+    state[SEGMENT] = letter
+    state[OWNER] = int(numbers[0]) if has_owner else 0
+    state[LEFT] = int(length)
     return Stop.SUFFIX.value if letter == SUFFIX else Stop.NONE.value
 
 
@@ -106,7 +118,9 @@ def _term(count: int, numbers: Vec, draft: Draft) -> int:
         return Stop.TOO_MANY.value
     else:
         entry = state[STORED]
-        draft.row[entry], draft.column[entry], draft.value[entry] = state[OWNER], int(numbers[0]), numbers[1]
+        draft.row[entry] = state[OWNER]
+        draft.column[entry] = int(numbers[0])
+        draft.value[entry] = numbers[1]
         state[STORED] += 1
     return Stop.NONE.value if abs(numbers[1]) < INFINITE else Stop.INFINITE.value
 
@@ -126,7 +140,8 @@ def _constant(letter: int, count: int, number: float, draft: Draft) -> int:
 
 @inlined
 def _data_line(letter: int, count: int, numbers: Vec, draft: Draft) -> int:
-    state, segment = draft.state, draft.state[SEGMENT]
+    state = draft.state
+    segment = draft.state[SEGMENT]
     state[LEFT] -= 1
     if segment == CONSTRAINT or segment == OBJECTIVE:  # noqa: SIM109
         return _constant(letter, count, numbers[0], draft)

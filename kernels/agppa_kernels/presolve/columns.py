@@ -13,7 +13,8 @@ def count_locks(w: Workspace, j: int) -> tuple[int, int]:
     column = w.lines[j]
     down = up = 0
     for k in range(column.start, column.start + column.size):
-        row, value = w.lines[w.entries[k].other], w.entries[k].value
+        row = w.lines[w.entries[k].other]
+        value = w.entries[k].value
         down += abs(bound(row, value)) < math.inf
         up += abs(bound(row, -value)) < math.inf
     w.tally[0].work += column.size
@@ -36,7 +37,8 @@ def _fix(w: Workspace, j: int, value: float) -> None:
     column.lower = column.upper = value
     record(w, FIX, j, j, 0.0, 0.0, wide(column.size))
     for k in range(column.start, column.start + column.size):
-        row, term = w.lines[w.entries[k].other], w.entries[k].value * value
+        row = w.lines[w.entries[k].other]
+        term = w.entries[k].value * value
         row.lower, row.upper = difference(row.lower, term), difference(row.upper, term)
     w.tally[0].offset += column.cost * value
     remove(w, j)

@@ -22,7 +22,8 @@ def _fingerprint(w: Workspace, index: int) -> int:
     first = line.start
     for k in range(line.start, line.start + line.size):
         first = k if w.entries[k].other < w.entries[first].other else first
-    scale, total = RESOLUTION / w.entries[first].value, 0
+    scale = RESOLUTION / w.entries[first].value
+    total = 0
     for k in range(line.start, line.start + line.size):
         mixed = (int(min(max(w.entries[k].value * scale, -1e18), 1e18)) * MIXER + w.entries[k].other) * MIXER
         total += (mixed ^ (mixed >> 29)) * MIXER
@@ -62,7 +63,8 @@ def _join_columns(w: Workspace, kept: int, other: int, ratio: float) -> None:
         touch(w, kept)
         return
     # Moving the copy towards ``end``, and the column towards ``own_end`` to make up for it, lowers the cost.
-    end, own_end = bound(copy, excess), bound(column, -excess * ratio)
+    end = bound(copy, excess)
+    own_end = bound(column, -excess * ratio)
     if (abs(end) == math.inf) != (abs(own_end) == math.inf):
         pin(w, other if abs(end) < math.inf else kept, end if abs(end) < math.inf else own_end)
     elif abs(end) == math.inf:

@@ -28,16 +28,19 @@ def _dot(step: np.record, saved: Entries, vector: Vec) -> float:
 @helper
 def _swap(basic: Mask, leaving: int, entering: int) -> None:
     if basic[leaving] and not basic[entering]:
-        basic[leaving], basic[entering] = False, True
+        basic[leaving] = False
+        basic[entering] = True
 
 
 @helper
 def _undo_force(step: np.record, saved: Entries, dual: Vec, basic: Mask) -> None:
     """Give the row about the least dual that turns each of its reduced costs towards the bound it is pinned at."""
-    size, decisive = 0.0, step.line
+    size = 0.0
+    decisive = step.line
     for k in range(step.start, step.stop):
         if step.side * dual[saved[k].other] / saved[k].value > size:
-            size, decisive = step.side * dual[saved[k].other] / saved[k].value, saved[k].other
+            size = step.side * dual[saved[k].other] / saved[k].value
+            decisive = saved[k].other
     size *= 1 + SURPLUS
     dual[step.line] = step.side * size
     for k in range(step.start, step.stop):
@@ -57,13 +60,15 @@ def undo_steps(steps: Steps, saved: Entries, rows: int, x: Vec, dual: Vec, basic
         step = steps[number]
         line, other, factor = step.line, step.other, step.factor
         if step.kind == FIX:
-            x[line], dual[line] = step.lower, dual[line] + step.cost - _dot(step, saved, dual)
+            x[line] = step.lower
+            dual[line] = dual[line] + step.cost - _dot(step, saved, dual)
         elif step.kind == TIGHTEN:
             pressed = dual[line] * step.side > 0
             if pressed:
                 pins = line >= rows and x[line] == (step.upper if step.side > 0 else step.lower)
                 surplus = SURPLUS * pins * dual[line]
-                dual[other], dual[line] = dual[other] + (dual[line] + surplus) / factor, -surplus
+                dual[other] = dual[other] + (dual[line] + surplus) / factor
+                dual[line] = -surplus
             if pressed or (line >= rows and step.side != 0 and step.lower < x[line] < step.upper):
                 _swap(basic, other, line)
         elif step.kind == FORCE:
@@ -78,7 +83,8 @@ def undo_steps(steps: Steps, saved: Entries, rows: int, x: Vec, dual: Vec, basic
                 repaired = line
         elif step.kind == PIVOT:
             # The row stood for the column's bounds, so its dual was the column's reduced cost over -factor.
-            kept, dual[other] = dual[other], 0.0
+            kept = dual[other]
+            dual[other] = 0.0
             dual[line], dual[other] = -factor * kept, kept + (step.cost - _dot(step, saved, dual)) / factor
         elif step.kind == MERGE:
             excess = x[line] - min(max(x[line], step.lower), step.upper)
@@ -96,7 +102,8 @@ def redo_steps(steps: Steps, saved: Entries, x: Vec, y: Vec) -> None:
         step = steps[number]
         line, other, factor = step.line, step.other, step.factor
         if step.kind == TIGHTEN:
-            y[line], y[other] = y[line] + factor * y[other], 0.0
+            y[line] = y[line] + factor * y[other]
+            y[other] = 0.0
         elif step.kind == LOOSEN and y[line] * step.side > 0:
             y[line] = 0.0
         elif step.kind == MERGE:

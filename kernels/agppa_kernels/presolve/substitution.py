@@ -20,7 +20,8 @@ NONE = -1
 
 @helper
 def _largest(w: Workspace, index: int) -> float:
-    line, largest = w.lines[index], 0.0
+    line = w.lines[index]
+    largest = 0.0
     for k in range(line.start, line.start + line.size):
         largest = max(largest, abs(w.entries[k].value))
     w.tally[0].work += line.size
@@ -51,7 +52,8 @@ def _implying_entry(w: Workspace, j: int, side: float, smallest: float) -> int:
     if column.stale or abs(bound(column, side)) == math.inf:
         return NONE
     for k in range(column.start, column.start + column.size):
-        i, value = wide(w.entries[k].other), w.entries[k].value
+        i = wide(w.entries[k].other)
+        value = w.entries[k].value
         row = w.lines[i]
         limit = bound(row, side * value)
         if abs(value) < smallest or abs(limit) >= HUGE or (row.stale and row.size > SHORT_ROW):
@@ -59,7 +61,8 @@ def _implying_entry(w: Workspace, j: int, side: float, smallest: float) -> int:
         if row.stale:
             measure(w, i)
         # With the other terms as helpful to the row as they can be, this one must still make up limit - rest.
-        own, wanted = value * bound(column, -side), value * bound(column, side)
+        own = value * bound(column, -side)
+        wanted = value * bound(column, side)
         total, unbounded = (row.most, row.most_open) if side * value > 0 else (row.least, row.least_open)
         if unbounded == (abs(own) >= HUGE):
             rest = total if unbounded else total - own
@@ -72,7 +75,8 @@ def _implying_entry(w: Workspace, j: int, side: float, smallest: float) -> int:
 def _fill_is_small(w: Workspace, i: int, j: int) -> bool:
     """Whether a pivot on (i, j) adds no more nonzeros than leave with that row and column."""
     row, column = w.lines[i], w.lines[j]
-    block, allowed = (row.size - 1) * (column.size - 1), row.size + column.size - 1
+    block = (row.size - 1) * (column.size - 1)
+    allowed = row.size + column.size - 1
     if allowed < block <= SMALL_BLOCK:
         block = 0
         for k in range(column.start, column.start + column.size):
@@ -91,9 +95,11 @@ def _choose_pivot(w: Workspace, j: int, free: bool, side: float, smallest: float
     the shorter of the two.
     """
     column = w.lines[j]
-    best, best_size = NONE, w.lines.size
+    best = NONE
+    best_size = w.lines.size
     for k in range(column.start, column.start + column.size):
-        i, value = wide(w.entries[k].other), w.entries[k].value
+        i = wide(w.entries[k].other)
+        value = w.entries[k].value
         row = w.lines[i]
         tight = row.lower == row.upper or (side != 0 and abs(bound(row, side * value)) < HUGE)
         if not tight or row.size >= best_size or not (free or row.size == 2):
@@ -109,7 +115,8 @@ def _choose_pivot(w: Workspace, j: int, free: bool, side: float, smallest: float
         if abs(value) < smallest and abs(value) < SMALL_PIVOT * _largest(w, i):
             continue
         if column.growth <= SMALL_PIVOT * MOST_GROWTH or _grown(column.growth, _largest(w, i) / value) <= MOST_GROWTH:
-            best, best_size = k, row.size
+            best = k
+            best_size = row.size
     return best
 
 
@@ -134,8 +141,10 @@ def _substitute(w: Workspace, j: int, slacks: bool) -> None:
     column = w.lines[j]
     down, up = count_locks(w, j)
     smallest = SMALL_PIVOT * _largest(w, j)
-    below, above = _implying_entry(w, j, 1.0, smallest), _implying_entry(w, j, -1.0, smallest)
-    free_below, free_above = below != NONE or column.lower == -math.inf, above != NONE or column.upper == math.inf
+    below = _implying_entry(w, j, 1.0, smallest)
+    above = _implying_entry(w, j, -1.0, smallest)
+    free_below = below != NONE or column.lower == -math.inf
+    free_above = above != NONE or column.upper == math.inf
     # If nothing is lost by moving x_j to one side and only one row is in the way, that row can be made tight.
     side = 1.0 if free_below and down == 1 and column.cost >= 0 else 0.0
     side = -1.0 if free_above and up == 1 and column.cost <= 0 else side
@@ -144,8 +153,10 @@ def _substitute(w: Workspace, j: int, slacks: bool) -> None:
     if is_slack:
         if not (slacks and _is_slack(w, j, side)):
             return
-        position, side = column.start, side if column.cost != 0 else 0.0
-    i, pivot = wide(w.entries[position].other), w.entries[position].value
+        position = column.start
+        side = side if column.cost != 0 else 0.0
+    i = wide(w.entries[position].other)
+    pivot = w.entries[position].value
     if not _fill_is_small(w, i, j):
         return
     for source, end in ((below, 1.0), (above, -1.0)):

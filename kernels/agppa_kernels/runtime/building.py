@@ -7,16 +7,15 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
 
 import agppa_kernels
 from agppa_kernels.runtime import loading, store
-from agppa_kernels.runtime.jit import Kernel
+from agppa_kernels.runtime.declarations import Declaration
 from agppa_kernels.runtime.locks import try_lock
 from agppa_kernels.runtime.target import missing_features, python_name, target
 from agppa_kernels.runtime.workers import compiled_by_workers
 
-Kernels = list[Kernel[..., Any]]
+Kernels = list[Declaration]
 
 LOCK_PATIENCE = 60.0  # seconds without a new kernel; far longer than any takes, so the holder has been suspended
 LOCK_POLL = 0.2
@@ -30,11 +29,13 @@ def all_kernels() -> Kernels:
     for module in pkgutil.walk_packages(agppa_kernels.__path__, "agppa_kernels."):
         if not module.name.startswith("agppa_kernels.compiler"):
             values = vars(importlib.import_module(module.name)).values()
-            found += [each for each in values if isinstance(each, Kernel) and each.function.__module__ == module.name]
+            found += [
+                each for each in values if isinstance(each, Declaration) and each.function.__module__ == module.name
+            ]
     return found
 
 
-def compile_missing(wanted: Kernel[..., Any]) -> bytes:
+def compile_missing(wanted: Declaration) -> bytes:
     """The code of ``wanted``. A run that checks bounds is a test of some kernels, and compiles only their package."""
     kernels = all_kernels()
     if wanted not in kernels:
@@ -59,7 +60,7 @@ def compile_kernels(kernels: Kernels) -> None:
                 report(done)
 
 
-def _package(kernel: Kernel[..., Any]) -> str:
+def _package(kernel: Declaration) -> str:
     return kernel.function.__module__.split(".")[1]
 
 
@@ -67,7 +68,7 @@ def _lacking(kernels: Kernels) -> Kernels:
     return [kernel for kernel in kernels if not kernel.stored_code()]
 
 
-def _compiled(kernels: Kernels) -> Iterator[tuple[Kernel[..., Any], bytes]]:
+def _compiled(kernels: Kernels) -> Iterator[tuple[Declaration, bytes]]:
     """What the workers fail on is compiled in this process, which also shows a developer the compiler's error."""
     by_name = {kernel.file_name: kernel for kernel in kernels if kernel.file_name}
     for name, code in compiled_by_workers(list(by_name), loading.worker_count()):
@@ -77,7 +78,7 @@ def _compiled(kernels: Kernels) -> Iterator[tuple[Kernel[..., Any], bytes]]:
             yield kernel, _compiled_here(kernel)
 
 
-def _compiled_here(kernel: Kernel[..., Any]) -> bytes:
+def _compiled_here(kernel: Declaration) -> bytes:
     from agppa_kernels.compiler.backend import machine_code
 
     return machine_code(kernel)
@@ -87,7 +88,8 @@ def _compiled_here(kernel: Kernel[..., Any]) -> bytes:
 def _turn(missing: Kernels, report: loading.Report) -> Iterator[Kernels]:
     """Wait while another process compiles, so that many first runs at once do it only once. Gives what is left."""
     with ExitStack() as stack:
-        left, deadline = missing, time.monotonic() + LOCK_PATIENCE
+        left = missing
+        deadline = time.monotonic() + LOCK_PATIENCE
         with suppress(OSError):
             if root := store.cache_root():
                 lock = stack.enter_context(open(os.path.join(root, f"{target().name}.lock"), "ab"))
@@ -99,7 +101,7 @@ def _turn(missing: Kernels, report: loading.Report) -> Iterator[Kernels]:
         yield _lacking(left)
 
 
-def _misfit(kernel: Kernel[..., Any]) -> str | None:
+def _misfit(kernel: Declaration) -> str | None:
     """Why the installed package's own code does not serve for this kernel. None in a checkout, which has no code."""
     try:
         python, _, level = os.listdir(store.INSTALLED)[0].partition(".")

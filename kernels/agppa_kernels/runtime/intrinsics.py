@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from agppa_kernels.runtime.arrays import Bytes, Int64, Vec
-from agppa_kernels.runtime.jit import instruction
+from agppa_kernels.runtime.declarations import instruction
 
 GROUP = 64  # bytes that `positions_of` looks at
 PADDING = 2 * GROUP  # spare bytes that every text needs at its end, because loads run past the last word

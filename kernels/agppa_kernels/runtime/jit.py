@@ -9,7 +9,8 @@ Python error.
 from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from agppa_kernels.runtime import loading, native, store
+from agppa_kernels.runtime import loading, native
+from agppa_kernels.runtime.declarations import HELPERS, Declaration
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -18,17 +19,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Sums may be reordered and fused, which lets them vectorise. The other fast-math flags assume finite numbers.
 REORDER = {"reassoc", "contract", "nsz"}
 
-HELPERS: dict[Callable[..., Any], dict[str, Any]] = {}  # with their options for numba
-INSTRUCTIONS: list[Callable[..., Any]] = []
 
-
-class Kernel(Generic[P, R]):
+class Kernel(Declaration, Generic[P, R]):
     """A function whose machine code is loaded, and compiled if there is none, when it is first called."""
 
     def __init__(self, function: Callable[P, R], **options: Any) -> None:
-        self.function, self.options = function, options
-        self.file_name = store.file_name(function)  # hashes the source now, while it is what was imported
-        self.code: bytes | None = None  # if this process has compiled it
+        super().__init__(function, **options)
         self._loaded: Callable[..., R] | None = None
         self.__doc__ = function.__doc__
 
@@ -42,9 +38,6 @@ class Kernel(Generic[P, R]):
             with loading.timed():
                 self._loaded = native.function_of(self.stored_code() or self._new_code(), self.function)
         return self._loaded
-
-    def stored_code(self) -> bytes | None:
-        return self.code or store.read(self.file_name)
 
     def _new_code(self) -> bytes:
         from agppa_kernels.runtime.building import compile_missing
@@ -78,9 +71,3 @@ def vector_inlined(function: F) -> F:
     """An inlined part of a ``@vector_kernel``, whose sums may be reordered too."""
     HELPERS[function] = {"fastmath": REORDER, "forceinline": True}
     return function
-
-
-def instruction(declaration: Callable[..., R]) -> Callable[..., R]:
-    """A function without a body, for kernels to call. The compiler package has LLVM code under the same name."""
-    INSTRUCTIONS.append(declaration)
-    return declaration

@@ -1,4 +1,4 @@
-"""How a kernel tells its caller of faults and oddities, without words."""
+"""How a kernel tells its caller of faults and doubts, without words."""
 
 from agppa_kernels.runtime.arrays import Int64
 from agppa_kernels.runtime.jit import inlined

@@ -7,8 +7,8 @@ from math import inf
 
 import pytest
 
-from agppa_cli.formats import limits, lines
 from agppa_cli.formats.lp_format import reader
+from agppa_cli.formats.parsing import limits, line_ends
 from support.model_files import (
     LP_CASES,
     assert_as_expected,
@@ -136,7 +136,7 @@ def test_refused_with_the_line_and_the_cause(lines, line, cause):
 
 @pytest.mark.parametrize("lines", ["min", TOP + "x <= 1|", TOP + "x <= 1|En", BOUNDS + "x <"])
 def test_a_file_cut_short_names_end(lines):
-    assert re.search("End.*cut short|cut short.*End", refusal(lines.replace("|", "\n")))
+    assert re.search("End.*cut short|cut short.*End", refusal(line_ends.replace("|", "\n")))
 
 
 def test_the_content_tells_the_format():
@@ -161,7 +161,7 @@ def test_the_limits(monkeypatch):
     assert "gzip archive is cut short" in refusal(gzip.compress(many.encode())[:-20])
     monkeypatch.setattr(reader, "MAX_HEADERS", 10)
     assert "line 13: the file is past the limit of 10 sections" in refusal(text(TOP + "bounds|" * 10))
-    monkeypatch.setattr(lines, "MAX_LINE_BYTES", 1000)
+    monkeypatch.setattr(line_ends, "MAX_LINE_BYTES", 1000)
     assert refusal(text(TOP + "+ x" * 100_000)).startswith("line 4: the line is longer than the limit")
     monkeypatch.setattr(limits, "MAX_COUNT", 20_000)
     assert "past the limit of 20,000 entries" in refusal(many)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from agppa_cli.formats.mps.blocks import Block
-from agppa_cli.formats.tables import new_table
+from agppa_cli.formats.parsing.tables import new_table
 from support.model_files import read, refusal
 
 EDGES = [

@@ -39,7 +39,7 @@ def variables(tmp_path):
     shutil.copy(PACKAGE / "__init__.py", package)
     for part in ("runtime", "compiler"):
         shutil.copytree(PACKAGE / part, package / part)
-    for declarations in ("first_order/lanes.py", "factor/quads.py"):
+    for declarations in ("simd/lanes.py", "simd/quads.py"):
         (package / declarations).parent.mkdir()
         shutil.copy(PACKAGE / declarations, package / declarations)
     (package / "callee.py").write_text(CALLEE.format(1))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from agppa_cli.formats.reading import read_model_file
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.presolve import presolve, schedule, workspace
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from agppa_kernels.presolve import records
 from support.outside import MODELS, needs_models
 from support.reducible_lp import answer, check_optimum, check_status, interior_point, reducible_program

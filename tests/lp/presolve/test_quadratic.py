@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from agppa_cli import build_model, solve
 from agppa_cli.lp.model import Point
-from agppa_cli.lp.presolve import presolve, sieve
+from agppa_cli.lp.presolve import presolve, singletons
 from agppa_cli.lp.residuals import Kkt
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from support.reducible_lp import reducible_program
 from support.reference import solve_with_highs
 
@@ -27,17 +27,17 @@ def curved_at_its_optimum(model, rng):
 
 @settings(max_examples=200)
 @given(st.integers(0, 10**6), st.booleans())
-def test_optimal_points_map_both_ways(seed, is_sieved):
+def test_optimal_points_map_both_ways(seed, is_thinned):
     model, best = curved_at_its_optimum(reducible_program(seed), np.random.default_rng(seed))
     program = model.minimization()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sieve, "MANY_LINES", 0 if is_sieved else np.inf)
-        patch.setattr(sieve, "WORTHWHILE", 0.01)
+        patch.setattr(singletons, "MANY_LINES", 0 if is_thinned else np.inf)
+        patch.setattr(singletons, "WORTHWHILE", 0.01)
         reduction = finish(presolve(program))
         assert solve(model).solution.objective == pytest.approx(best.objective, rel=1e-7, abs=1e-7)
     if reduction:
         restored = reduction.restore(reduction.reduce(Point(best.x, best.y)))
-        assert is_sieved or Kkt(program).measure(restored).error() < 1e-8
+        assert is_thinned or Kkt(program).measure(restored).error() < 1e-8
 
 
 def test_a_column_that_q_does_not_touch_is_substituted_and_one_that_it_does_stays():

@@ -5,8 +5,8 @@ from numpy import inf
 
 from agppa_cli.lp.model import Point
 from agppa_cli.lp.presolve import presolve, schedule
-from agppa_cli.lp.transform import certificate_from
-from agppa_cli.tasks import finish
+from agppa_cli.lp.transforms.transform import certificate_from
+from agppa_cli.system.tasks import finish
 from support.random_lp import make_model
 from support.reducible_lp import check_optimum
 
@@ -104,12 +104,12 @@ def covering(rows, columns, density):
     return make_model(A, rng.random(columns), *bounds).minimization()
 
 
-def test_the_screen_spares_the_copy(monkeypatch):
+def test_the_forecast_spares_the_copy(monkeypatch):
     monkeypatch.delattr(schedule, "allocate")
     assert finish(presolve(covering(2000, 10_000, 3e-3))) is None
 
 
-def test_the_screen_sees_crowds_of_singletons():
+def test_the_forecast_sees_crowds_of_singletons():
     program = covering(1000, 100_000, 5e-4)
     assert finish(presolve(program)).program.A.shape[1] < 10_000
 

@@ -12,7 +12,7 @@ from agppa_cli.solver.first_order.plain_steps import PlainSteps
 from agppa_cli.solver.first_order.working_steps import WorkingSteps
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.usage import Usage
-from agppa_cli.team import members
+from agppa_cli.system.team import members
 from agppa_kernels.first_order.pdhg import Shares, Track, halpern_steps
 from support.proximal import answer_to, exact_step
 from support.random_lp import make_model, solvable_model

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agppa_cli.solver.control.dependable import Crossover
 from agppa_cli.solver.options import Options
+from agppa_cli.solver.simplex.method import Pivoting
 from agppa_cli.solver.solve import solve_model
 from support.random_lp import make_model, solvable_model
 from support.reference import solve_with_highs
@@ -16,7 +16,7 @@ INF = np.inf
 
 @pytest.fixture(autouse=True)
 def no_rescue(monkeypatch):
-    monkeypatch.setattr(Crossover, "applies", False)
+    monkeypatch.setattr(Pivoting, "run", lambda _: iter(()))
 
 
 def assert_solved(model, optimum, tol=1e-5, **options):

@@ -12,7 +12,7 @@ from agppa_cli.solver.options import Options
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.solve import solve_model
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from support.proximal import answer_to, exact_step
 from support.random_lp import solvable_model
 from support.reference import solve_with_highs

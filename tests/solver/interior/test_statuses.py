@@ -12,6 +12,7 @@ from agppa_cli.formats.reading import read_model_file
 from agppa_cli.lp.model import Point
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.interior import central_path as path
+from agppa_cli.solver.interior.tuning import INTERIOR
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.solve import solve_model
 from support.awkward_lp import awkward_model, rescaled
@@ -80,7 +81,7 @@ def test_the_limits_of_the_steps_prove_what_the_path_does_not(monkeypatch, seed)
         yield from advance(*arguments)
 
     monkeypatch.setattr(path.Path, "advance", advance_without_suspicion)
-    monkeypatch.setattr(path, "MOST_ITERATIONS", 30)
+    monkeypatch.setattr(INTERIOR, "most_iterations", 30)
     model = awkward_model(seed)
     assert_outcome(model, solve(model), true_status(model))
 

@@ -12,7 +12,7 @@ import pytest
 
 from agppa_cli.solver.linalg.dissection import dissection_order
 from agppa_cli.solver.linalg.ordering import best_order, first_order
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from support.long_solve import wait_for
 
 pytest.importorskip("pymetis")

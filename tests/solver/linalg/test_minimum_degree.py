@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from agppa_cli.solver.linalg import minimum_degree
 from agppa_cli.solver.linalg.minimum_degree import greedy_order
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from support.graphs import fill, graph_of
 
 

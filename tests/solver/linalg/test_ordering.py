@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from agppa_cli.solver.linalg import dissection, minimum_degree, ordering
 from agppa_cli.solver.linalg.ordering import best_order, first_order
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from support.graphs import graph_of
 
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg import system as system_module
-from agppa_cli.solver.linalg.analysis import Analysis, analyse
+from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.linalg.schur import reductions, sampled_edges, schur_graph, system_matrix
 from agppa_cli.solver.linalg.symbolic import WIDEST, factor_shape
 from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
+from support.graphs import analysed
 
 
 def sparse(seed, m, n, density, dense_columns=0, dense_rows=0):
@@ -59,7 +60,7 @@ def test_every_reduction_in_any_order_solves_the_system(seed, m, n, density, den
 def test_wide_panels_in_small_slices(monkeypatch, m, n, density):
     monkeypatch.setattr(system_module, "SLICE_WORK", 1000)
     A, usage = sparse(1, m, n, density, dense_columns=2), Usage(1)
-    analysis = finish(analyse(A, np.inf))
+    analysis = analysed(A, np.inf)
     assert analysis.shape.widths.max() > WIDEST / 2
     assert_solves(A, analysis)
     diagonal = np.repeat((-1.0, 1.0), A.shape[::-1])
@@ -69,7 +70,7 @@ def test_wide_panels_in_small_slices(monkeypatch, m, n, density):
 @given(st.integers(0, 10**6), st.integers(1, 40), st.floats(0, 0.2))
 def test_panels_hold_all_the_fill_and_end_in_a_column_without_zeros(seed, size, density):
     A = sparse(seed, size, 2 * size, density)
-    analysis = finish(analyse(A, np.inf))
+    analysis = analysed(A, np.inf)
     graph, shape = analysis.graph, analysis.shape
     filled = np.eye(shape.order.size, dtype=bool)
     filled[np.repeat(np.arange(shape.order.size), np.diff(graph.start)), graph.nodes] = True
@@ -89,7 +90,7 @@ def test_dependent_rows_are_solved_when_they_agree():
     diagonal = np.r_[-np.ones(50), np.full(40, 1e-20)]
     K = whole_matrix(A, diagonal)
     rhs = K @ np.random.default_rng(0).normal(size=90)
-    system = QuasiDefiniteSystem(A, finish(analyse(A, np.inf)), Usage(1))
+    system = QuasiDefiniteSystem(A, analysed(A, np.inf), Usage(1))
     finish(system.factorise(diagonal))
     assert np.linalg.norm(K @ finish(system.solve(rhs, enough=1e-12))[0] - rhs) < 1e-10
 
@@ -111,12 +112,12 @@ def banded(m, n):
 def test_dense_lines_cause_no_fill(blocks):
     A = sp.block_array([[None if block is None else sp.csc_array(block) for block in row] for row in blocks])
     A = Matrix.of(A)
-    assert finish(analyse(A, np.inf)).shape.entries < 5 * A.nnz
+    assert analysed(A, np.inf).shape.entries < 5 * A.nnz
 
 
 def test_long_columns_are_left_to_blas():
     A = sparse(0, 200, 700, 1.0)
-    analysis = finish(analyse(A, np.inf))
+    analysis = analysed(A, np.inf)
     assert analysis.reduction.products == 0
     assert analysis.shape.heights.size < 60
     assert_solves(A, analysis)
@@ -131,11 +132,11 @@ def test_the_edge_estimate_sees_through_overlapping_columns():
 
 def test_the_search_keeps_to_the_memory_limit_and_foresees_the_factor():
     A = Matrix.of(sp.random_array((1500, 3000), density=0.006, rng=3))
-    analysis = finish(analyse(A, np.inf))
-    assert_solves(sparse(0, 9, 9, 0.5), finish(analyse(sparse(0, 9, 9, 0.5), np.inf)))  # loads the kernels
+    analysis = analysed(A, np.inf)
+    assert_solves(sparse(0, 9, 9, 0.5), analysed(sparse(0, 9, 9, 0.5), np.inf))  # loads the kernels
     tracemalloc.start()
     try:
-        assert finish(analyse(A, analysis.bytes // 4)) is None
+        assert analysed(A, analysis.bytes // 4) is None
         assert tracemalloc.get_traced_memory()[1] < analysis.bytes // 4
         tracemalloc.reset_peak()
         finish(QuasiDefiniteSystem(A, analysis, Usage(1)).factorise(np.repeat((-1.0, 1.0), (3000, 1500))))

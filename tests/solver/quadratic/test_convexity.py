@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from agppa_cli import build_model, solve
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.quadratic import convexity
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 
 
 @settings(max_examples=150)

@@ -6,9 +6,10 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from agppa_cli.solver.failures import FactorTooLarge
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.usage import Usage
-from agppa_cli.tasks import finish
+from agppa_cli.system.tasks import finish
 from agppa_kernels.simplex.primal import push_values
 from support.random_lp import make_model
 
@@ -83,7 +84,7 @@ def test_refinement_reaches_the_last_digit():
 
 
 def test_no_factor_outgrows_the_memory_limit():
-    with pytest.raises(OverflowError):
+    with pytest.raises(FactorTooLarge):
         basis_of(np.random.default_rng(0).normal(size=(120, 120)), np.ones(120, bool), memory=100_000)
 
 

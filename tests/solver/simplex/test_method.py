@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agppa_cli import read_model, solve
-from agppa_cli.solver.control import vertex_phase
-from agppa_cli.solver.control.table import Table
+from agppa_cli.solver.control.finishing import vertex_phase
+from agppa_cli.solver.control.scheduling.portfolio import Portfolio
+from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.hooks import Hooks
-from agppa_cli.solver.simplex import basis, forecast
+from agppa_cli.solver.simplex import basis
+from agppa_cli.solver.simplex.tuning import SIMPLEX
 from support.awkward_lp import awkward_model, rescaled
 from support.outside import MODELS, needs_models
 from support.random_lp import make_model, solvable_model
@@ -40,7 +42,7 @@ def model_of(lp):
 
 
 def pivots_alone(patch):
-    patch.setattr(Table, "open_rows", lambda table, _: [table.crossover] if table.crossover.applies else [])
+    patch.setattr(Portfolio, "candidates", lambda own, _: [own.finisher] if own.finisher.can_run else [])
 
 
 def test_the_bakery_bakes_whole_trays():
@@ -83,7 +85,7 @@ def test_long_runs_of_pivots_pass_perturbation_and_new_factors(seed, monkeypatch
 def test_the_basis_of_the_presolved_program_comes_back(seed):
     model = model_of(reducible_program(seed))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(forecast, "TINY", 1e-9)
+        patch.setattr(SIMPLEX, "tiny", 1e-9)
         result = solve(model)
     assert result.status == true_status(model)
     if result.solution:
@@ -109,7 +111,7 @@ def test_who_gets_a_vertex(options, vertex):
 @pytest.mark.parametrize(("vertex", "status"), [("auto", "optimal"), ("on", "interrupted")])
 def test_a_stop_among_the_pivots_leaves_the_accepted_point(vertex, status, monkeypatch):
     monkeypatch.setattr(basis, "SLICE_PIVOTS", 1)
-    monkeypatch.setattr("agppa_cli.solver.control.referee.PIVOTS_BETWEEN_SHOWS", 1)
+    monkeypatch.setattr("agppa_cli.solver.control.measuring.referee.PIVOTS_BETWEEN_SHOWS", 1)
     result = solve(MEDIUM, inner="approx", tol=1e-3, vertex=vertex, callback=lambda progress: progress.pivots > 0)
     assert (result.status, result.vertex) == (status, False)
     assert result.solution.e2 <= 1e-3
@@ -117,10 +119,10 @@ def test_a_stop_among_the_pivots_leaves_the_accepted_point(vertex, status, monke
 
 
 def test_a_large_model_keeps_its_accepted_point_when_the_budget_is_spent(monkeypatch):
-    monkeypatch.setattr(forecast, "CHEAP", 0)
+    monkeypatch.setattr(SIMPLEX, "cheap", 0)
     monkeypatch.setattr(vertex_phase, "vertex_cost", lambda *_: 0.0)
-    monkeypatch.setattr(vertex_phase, "VERTEX_EFFORT", 1e4)
-    monkeypatch.setattr(vertex_phase, "VERTEX_SHARE", 0)
+    monkeypatch.setattr(SCHEDULING, "vertex_effort", 1e4)
+    monkeypatch.setattr(SCHEDULING, "vertex_share", 0)
     result = solve(MEDIUM, inner="approx")
     assert (result.status, result.vertex, "simplex" in result.inner) == ("optimal", False, True)
 
@@ -128,7 +130,7 @@ def test_a_large_model_keeps_its_accepted_point_when_the_budget_is_spent(monkeyp
 def test_a_huge_model_with_a_small_core_gets_the_exact_point_of_that_core(monkeypatch):
     solves = ((lp, solve(model_of(lp))) for lp in map(reducible_program, range(99)))
     lp = next(lp for lp, result in solves if result.vertex and result.iterations > 2)
-    monkeypatch.setattr(forecast, "TINY", 1e-9)
+    monkeypatch.setattr(SIMPLEX, "tiny", 1e-9)
     monkeypatch.setattr(vertex_phase.VertexPhase, "_may_carry_back", lambda _: False)
     result = solve(model_of(lp), tol=1e-2)
     assert (result.status, result.vertex) == ("optimal", False) and result.solution.e2 < 1e-12
@@ -137,7 +139,7 @@ def test_a_huge_model_with_a_small_core_gets_the_exact_point_of_that_core(monkey
 @pytest.mark.parametrize("tiny", [1e-9, INF])
 def test_a_solve_resumes_among_the_pivots(tiny, monkeypatch):
     pivots_alone(monkeypatch)
-    monkeypatch.setattr(forecast, "TINY", min(tiny, 1e30))
+    monkeypatch.setattr(SIMPLEX, "tiny", min(tiny, 1e30))
     monkeypatch.setattr(basis, "SLICE_PIVOTS", 20)
     states = []
     whole = solve(MEDIUM, hooks=Hooks(save=states.append, save_every=0))

@@ -1,0 +1,1 @@
+"""Getting bytes from and to files and pipes, whatever they mean."""

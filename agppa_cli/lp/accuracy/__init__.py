@@ -1,0 +1,1 @@
+"""How accurate a point is, and how far a model's own numbers can be trusted."""

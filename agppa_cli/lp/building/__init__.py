@@ -1,0 +1,1 @@
+"""Making and editing a model from a caller's arrays."""

@@ -1,0 +1,1 @@
+"""Products with a model's matrices, and other passes over them."""

@@ -1,0 +1,1 @@
+"""Equivalent forms of a program, and the maps between their points."""

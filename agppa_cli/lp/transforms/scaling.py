@@ -1,0 +1,154 @@
+"""The diagonal preconditioner M, applied once by scaling the program's rows and columns."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.products.coupling import Coupling
+from agppa_cli.lp.products.curvature import scaled_curvature
+from agppa_cli.lp.products.passes import leanest_rows, line_norms
+from agppa_cli.lp.residuals import Units, norm, right_hand_side
+from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_cli.system.tasks import Task
+from agppa_kernels.residuals import gather_sizes
+from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.sparse import divide_by_roots
+
+OUTLIER = 1e3  # times the median
+MEDIAN_SAMPLE = 10_000
+LONG_VECTOR = 1_000_000  # the typical size in a longer one comes from a sample
+RUIZ_ROUNDS = 10
+RUIZ_BALANCED = 2.0  # the rounds end once every row's and column's largest entry is within this factor of 1
+
+
+class ScaledProgram(Program):
+    """Its matrix is diag(rows) unscaled diag(columns). The first-order methods never need that written out."""
+
+    def __init__(self, unscaled: Matrix, rows: Vec, columns: Vec, **others: Vec | float | Matrix | None) -> None:
+        self.coupling = Coupling(leanest_rows(unscaled), rows.size, 1.0, True, columns, rows)
+        self._unscaled = unscaled
+        vars(self).update(others)
+
+    @property
+    def pattern(self) -> Matrix:
+        return self._unscaled
+
+    @cached_property
+    def A(self) -> Matrix:
+        values = replace(self.coupling, transposed=False).rows.value
+        return Matrix(values, self.pattern.indices, self.pattern.indptr, self.pattern.shape[0])
+
+
+class Scaled(NamedTuple):
+    """A program whose point (x, y) is the original's (x_unit x, y_unit y)."""
+
+    program: Program
+    x_unit: Vec
+    y_unit: Vec
+    objective_unit: float
+
+    def restore(self, point: Point) -> Point:
+        return Point(point.x * self.x_unit, point.y * self.y_unit)
+
+    def reduce(self, point: Point) -> Point:
+        return Point(point.x / self.x_unit, point.y / self.y_unit)
+
+    def residual_units(self) -> Units:
+        return Units(self.objective_unit / self.y_unit, self.objective_unit / self.x_unit, self.objective_unit)
+
+
+def unscaled(program: Program) -> Scaled:
+    """M = I."""
+    return Scaled(program, np.ones_like(program.c), np.ones_like(program.row_lower), 1.0)
+
+
+def equilibrate(program: Program) -> Task[Scaled]:
+    """Ruiz rounds, one Pock-Chambolle round (which leaves ||A|| <= 1), then b and c scaled to norm 1."""
+    A = program.A
+    rows, columns = yield from ruiz_factors(A)
+    _divide_by_root_norms(A, rows, columns, largest=False)
+    b_norm = _bulk_norm(rows * right_hand_side(program))
+    c_norm = _bulk_norm(columns * program.c)
+    if program.Q is not None:
+        b_norm, c_norm = _balance_curvature(program, program.Q, columns, b_norm)
+    x_unit = columns * b_norm
+    row_factor = rows / b_norm
+    Q = program.Q and (yield from scaled_curvature(program.Q, x_unit, columns / c_norm))
+    scaled = ScaledProgram(
+        A,
+        rows,
+        columns,
+        c=program.c * (columns / c_norm),
+        row_lower=program.row_lower * row_factor,
+        row_upper=program.row_upper * row_factor,
+        lower=program.lower / x_unit,
+        upper=program.upper / x_unit,
+        offset=program.offset / (b_norm * c_norm),
+        Q=Q,
+    )
+    return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm)
+
+
+def _balance_curvature(program: Program, Q: Matrix, columns: Vec, b_norm: float) -> tuple[float, float]:
+    """The norms of x and of the gradient. The factors of the columns that A does not touch are set from Q, in place."""
+    diagonal = np.maximum(Q.diagonal, 0.0)
+    is_apart = (np.diff(program.A.indptr) == 0) & (diagonal > 0)
+    columns[is_apart] = np.sqrt(typical((diagonal * columns**2)[~is_apart], diagonal) / diagonal[is_apart])
+    curvature = diagonal * columns**2
+    costs = columns * program.c
+    if not right_hand_side(program).any():  # x is then as large as the costs push it against Q and the bounds
+        free = np.divide(-program.c, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
+        b_norm = _bulk_norm(np.clip(free, program.lower, program.upper) / columns)
+    return b_norm, _bulk_norm(np.abs(costs) + curvature * (b_norm / np.sqrt(max(columns.size, 1))))
+
+
+def ruiz_factors(A: Matrix) -> Task[tuple[Vec, Vec]]:
+    """Factors for the rows and the columns that bring the largest entry of each near 1."""
+    rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
+    for _ in range(RUIZ_ROUNDS):
+        if _divide_by_root_norms(A, rows, columns, largest=True) <= RUIZ_BALANCED:
+            break
+        yield
+    return rows, columns
+
+
+def _divide_by_root_norms(A: Matrix, rows: Vec, columns: Vec, largest: bool) -> float:
+    """One round, in place. Returns the factor by which the worst norm missed 1 before it."""
+    of_rows, of_columns = line_norms(A, rows, columns, largest)
+    return max(divide_by_roots(rows, of_rows), divide_by_roots(columns, of_columns))
+
+
+def _bulk_norm(vector: Vec) -> float:
+    """The norm with big M's cut down, as they say nothing of the solution's size; 1 for a vector of zeros."""
+    sizes = np.abs(vector[vector != 0])
+    if not sizes.size:
+        return 1.0
+    sample = np.sort(sizes[:: 1 + sizes.size // MEDIAN_SAMPLE])
+    return norm(np.minimum(sizes, OUTLIER * sample[(sample.size - 1) // 2])) or 1.0
+
+
+def typical(*vectors: Vec) -> float:
+    """The lower median size of the finite nonzeros, in the first vector that has any; else 1."""
+    for vector in vectors:
+        stride = 1 + vector.size // LONG_VECTOR
+        sizes = np.empty(vector.size // stride + 1)
+        if count := gather_sizes(for_kernel(vector), stride, sizes):
+            return lower_median(sizes[:count])
+    return 1.0
+
+
+def lower_median(values: Vec) -> float:
+    """It reorders ``values``."""
+    values.partition(middle := (values.size - 1) // 2)
+    return float(values[middle])
+
+
+def median(values: Vec) -> float:
+    """NumPy's own imports its masked arrays, which takes longer than a small solve."""
+    low = (values.size - 1) // 2
+    high = values.size // 2
+    ordered = np.partition(values, (low, high))
+    return float(ordered[low] + ordered[high]) / 2

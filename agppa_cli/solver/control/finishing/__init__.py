@@ -1,0 +1,1 @@
+"""The phases that lead from a good point to an exact one."""

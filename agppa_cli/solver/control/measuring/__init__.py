@@ -1,0 +1,1 @@
+"""How good the points and the proofs are that the methods report."""

@@ -1,0 +1,97 @@
+"""All the tests of a point of the program as read, as the numbers that ``termination`` grades."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from agppa_cli.lp.accuracy.last_digits import rounding_ceilings, with_rounded_duals, with_rounded_values
+from agppa_cli.lp.accuracy.relative_errors import LEAST_FLOORS, LINE_TOLS, MOST_FLOORS, Floors, RelativeErrors
+from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.residuals import Kkt, Measurement, Products
+from agppa_cli.solver.control.measuring.termination import Errors, Grade, grade
+from agppa_cli.solver.options import Options
+
+ROUNDING_LEVEL = 1e-9  # relative violations below this may be nothing but rounding errors
+FINEST_TOL = 1e-13  # no choice of last digits meets a tolerance below this
+MOST_ROUNDINGS = 8  # points other than vertices for which better last digits are sought
+
+
+class Graded(NamedTuple):
+    point: Point
+    measured: Measurement
+    errors: Errors
+    grade: Grade
+    products: Products | None = None
+
+
+class Optimality:
+    def __init__(self, program: Program, options: Options) -> None:
+        self._program = program
+        self._options = options
+        self.kkt = Kkt(program)
+        self.lines = RelativeErrors(program)
+        self._is_strict = options.rules.tests_own_terms
+        self._roundings = 0
+
+    def residual(self, measured: Measurement) -> float:
+        return max(measured.error("e2"), measured.error(self._options.residual))
+
+    def estimated(self, measured: Measurement) -> Errors:
+        """Those of the errors that need no pass. E2 shows the gap well enough unless the objectives are below 1."""
+        is_small = 0 < abs(measured.primal_value) + abs(measured.dual_value) < 1 and self._is_strict
+        return Errors(self.residual(measured), gap=self.lines.gap(measured) if is_small else 0.0)
+
+    def of(self, point: Point) -> Graded:
+        products = self.kkt.products(point)
+        measured = self.kkt.measure(point, products)
+        errors = self._with_lines(point, products, measured) if self._is_strict else Errors(self.residual(measured))
+        return Graded(point, measured, errors, grade(errors, self._options.tol), products)
+
+    def _with_lines(self, point: Point, products: Products, measured: Measurement) -> Errors:
+        """The floors take many passes to find, so they are sought only if they could decide."""
+        lines = self.lines
+        terms = self.lines.terms(point)
+        tol = self._options.tol
+
+        def errors_with(floors: Floors) -> Errors:
+            row, column = lines.worst_with(floors, terms, products)
+            worth, in_total = (lines.worth(measured, constant, floors) for constant in (0.0, self._program.offset))
+            return Errors(
+                self.residual(measured), row.error, column.error, worth, in_total, lines.gap(measured, floors)
+            )
+
+        if (at_best := grade(lenient := errors_with(MOST_FLOORS), tol)).rejected:
+            return lenient
+        at_worst = grade(strict := errors_with(LEAST_FLOORS), tol)
+        if not at_worst.rejected and (at_worst.score <= tol or at_best.score > tol):
+            return strict
+        return errors_with(lines.floors)
+
+    def of_best_rounding(self, point: Point, is_vertex: bool = False) -> Graded:
+        """Of ``point``, or of one that differs in the last digits if only those keep it from being accepted."""
+        graded = self.of(point)
+        tol = self._options.tol
+        if not graded.grade.rejected or tol < FINEST_TOL or not self._is_strict:
+            return graded
+        if is_vertex and graded.measured.residuals.primal > tol and graded.errors.row <= ROUNDING_LEVEL:
+            graded = self.of(with_rounded_values(self._program, point, tol / 2 * (1 + self.kkt.b_norm)))
+        rows_hold = graded.errors.row <= LINE_TOLS * tol  # which no duals can help
+        if graded.grade.rejected and rows_hold and (is_vertex or self.may_be_rounding(graded.measured)):
+            allowed = tol * self.lines.objective_size(graded.measured), tol * (1 + graded.measured.cost_norm)
+            if rounded := with_rounded_duals(self._program.tangent(graded.point.x), graded.point, *allowed):
+                self._roundings += 1
+                return min(graded, self.of(rounded), key=lambda each: each.grade)
+        return graded
+
+    def may_be_rounding(self, measured: Measurement) -> bool:
+        """Whether the gap and the dual violations are all that a point lacks, and rounding errors could cause them."""
+        primal, dual, gap = measured.residuals
+        tol = self._options.tol
+        if primal > tol or min(dual, gap) > tol or not self._is_strict or self._roundings >= MOST_ROUNDINGS:
+            return False
+        if gap <= tol:
+            return measured.dual_norm <= self._ceilings[1]
+        return dual <= ROUNDING_LEVEL and abs(measured.primal_value - measured.dual_value) <= self._ceilings[0]
+
+    @cached_property
+    def _ceilings(self) -> tuple[float, float]:
+        return rounding_ceilings(self._program)

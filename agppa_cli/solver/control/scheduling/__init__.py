@@ -1,0 +1,1 @@
+"""Which method runs next, and for how long."""

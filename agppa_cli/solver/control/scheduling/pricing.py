@@ -1,0 +1,106 @@
+"""The ways to price a method: by the model's structure, by its own progress, or by how the others fare."""
+
+import math
+from collections.abc import Sequence
+
+from agppa_cli.solver.control.attempt import Attempt
+from agppa_cli.solver.control.scheduling.record import Account, Pricing, Trait
+from agppa_cli.solver.control.scheduling.trend import Trend
+from agppa_cli.solver.control.tuning import SCHEDULING
+from agppa_cli.solver.simplex.forecast import has_cheap_pivots
+from agppa_cli.solver.simplex.method import Pivoting
+from agppa_cli.solver.state import State, pack, part
+from agppa_cli.solver.usage import CALL_EFFORT
+
+
+class ByFactor(Pricing):
+    """For a method whose cost follows from its factor: a guess at first, and a forecast once that is ordered."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        self._ordering = attempt.ordering
+
+    def price(self, own: Account, peers: Sequence[Account]) -> float:
+        ordering = self._ordering
+        return max(own.spent, ordering.forecast if ordering.forecast < math.inf else ordering.guess)
+
+    def export_state(self) -> State:
+        return pack(forecast=self._ordering.forecast)
+
+    def restore_state(self, state: State) -> None:
+        self._ordering.forecast = float(state.get("forecast", math.inf))
+
+
+class ByProgress(Pricing):
+    """For a method that is very fast on some models, when nothing but its own progress tells on which.
+
+    So that a bad forecast is never final, the price has a ceiling that rises with the effort that the method has had.
+    ``trial_passes`` are the fewest that show any progress, and ``doubt`` is a factor on what that promises.
+    """
+
+    def __init__(self, attempt: Attempt, trial_passes: float, doubt: float) -> None:
+        self._trial = SCHEDULING.least_trial + trial_passes * attempt.pass_work
+        self._doubt = doubt
+        self._trend = Trend()
+
+    def price(self, own: Account, peers: Sequence[Account]) -> float:
+        forecast = self._doubt * (own.spent + self._trend.remaining_effort())
+        return min(forecast, SCHEDULING.ceiling * (own.spent + self._trial))
+
+    def export_state(self) -> State:
+        return pack(trend=self._trend.export_state())
+
+    def restore_state(self, state: State) -> None:
+        if trend := part(state, "trend"):
+            self._trend.restore_state(trend)
+
+
+class ByError(ByProgress):
+    """The distance from the goal is log(the method's least error / the tolerance)."""
+
+    def __init__(self, attempt: Attempt, trial_passes: float = 0.0) -> None:
+        super().__init__(attempt, trial_passes, SCHEDULING.first_order_doubt)
+        self._tol = attempt.options.tol
+        self._error = math.inf
+        self._patience = SCHEDULING.stall_passes * (attempt.pass_work + CALL_EFFORT)
+        if attempt.options.rules.mixes_methods and has_cheap_pivots(attempt.program):
+            self._patience = SCHEDULING.small_stall_effort
+
+    def hear(self, error: float) -> None:
+        self._error = min(self._error, error)
+
+    def end_turn(self, own: Account) -> bool:
+        if self._error < math.inf:
+            self._trend.record(own.spent, math.log(max(self._error / self._tol, 1.0)))
+        return own.spent > self._patience and self._trend.fall(SCHEDULING.stall_window) < math.log(2)
+
+
+class ByViolations(ByProgress):
+    """For pivots: the distance from the goal is the number of variables that violate a bound."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        set_up = SCHEDULING.basis_line_effort * sum(attempt.program.pattern.shape) / max(attempt.pass_work, 1)
+        super().__init__(attempt, max(SCHEDULING.pivot_trial, set_up), SCHEDULING.pivot_doubt)
+
+    def end_turn(self, own: Account) -> bool:
+        if isinstance(own.running, Pivoting) and (violations := own.running.violations):
+            self._trend.record(own.spent, violations)
+        return False
+
+
+class AsRescue(Pricing):
+    """For an exact finish, which gets a turn once a method with the ``rescued`` trait has stalled.
+
+    With ``when_overdue``, a small model also gives it one when the method with a factor is far beyond its forecast.
+    """
+
+    def __init__(self, attempt: Attempt, rescued: Trait, when_overdue: bool) -> None:
+        self._attempt = attempt
+        self._rescued = rescued
+        self._when_overdue = when_overdue
+
+    def price(self, own: Account, peers: Sequence[Account]) -> float:
+        if own.has_begun or any(peer.stalled and peer.has(self._rescued) for peer in peers):
+            return own.spent
+        if self._when_overdue and has_cheap_pivots(self._attempt.program):
+            return SCHEDULING.overdue * self._attempt.ordering.forecast
+        return math.inf

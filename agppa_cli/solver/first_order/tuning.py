@@ -1,0 +1,36 @@
+"""The tuned constants of APPROX's pace: how long its runs are, and how its steps use working sets."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class PaceTuning:
+    # The length of a run, as a share of what the theory gives
+    aimed_error: float = 0.6  # over the step's length: a smaller one no longer makes the steps shrink faster
+    response: float = 0.25  # the power of the error's excess by which the share follows: half of what would close it
+    least_share: float = 0.35  # shorter runs gather too little momentum
+    most_share: float = 0.9  # less than a whole run is needed, as K adds to the strong convexity of F
+    mending_share: float = 0.3  # of that, after coordinates were missed: their errors are local, and go quickly
+    longest_run: float = 1e9  # epochs; a longer one means that float32 has failed
+    shortest_run: int = 3  # epochs, in fewer of which momentum has no effect
+
+    # The work around a run, which decides whether a step was cheap
+    set_up_passes: int = 8  # over the working set, to copy and pack it
+    line_work: int = 25  # for each row and column, in the check of the whole problem
+    check_calls: int = 55  # kernel calls in that check
+    packing_delay: int = 3  # passes that packing takes beyond its own two, as it writes all over new memory
+    set_line_effort: int = 60  # for each row and column of a set, to copy its vectors and set up a method
+
+    # Steps
+    first_sigma: float = 30.0  # with norm(A) <= 1, a smaller one gives steps that cost less than setting them up
+    carried_on: float = 0.4  # the share of the last move of u that a step begins with, as slow modes keep going
+    report_passes: int = 50  # the least work between two measured points of one step, each of which costs a pass
+
+    # Working sets
+    nearly_all: float = 0.8  # a set with this share of both sides takes in the rest, which spares the copy
+    most_copied: float = 0.55  # so does one with this share of a huge matrix, whose copy would set the peak of memory
+    huge_matrix: int = 20_000_000  # nonzeros, from which a matrix is huge in that sense
+    least_room: int = 100  # so many coordinates can always come in at once, so that a small set grows quickly
+
+
+PACE = PaceTuning()

@@ -1,0 +1,35 @@
+"""A look at what presolve might find, in one sweep over the matrix as it is stored."""
+
+from agppa_kernels.runtime.arrays import Bytes, Table, Vec
+from agppa_kernels.runtime.jit import kernel
+from agppa_kernels.sparse import Rows, entry
+
+HAS_LOWER, HAS_UPPER = 1, 2  # the bits of ``sides``
+LEAST, MOST, SIZE = range(3)  # the columns of ``rows``
+
+
+@kernel
+def survey_columns(A: Rows, c: Vec, lower: Vec, upper: Vec, sides: Bytes, rows: Table) -> tuple[int, int]:
+    """Add some columns to each row's size and range of activity.
+
+    Return how many of them are fixed or held back by no row, and how many nonzeros those have.
+    """
+    start = A.start
+    columns = 0
+    nonzeros = 0
+    for j in range(c.size):
+        locks = 0
+        low, high = lower[j], upper[j]
+        for k in range(start[j], start[j + 1]):
+            i = A.columns[k]
+            a = entry(A, k)
+            rows[i, LEAST] += min(a * low, a * high)
+            rows[i, MOST] += max(a * low, a * high)
+            rows[i, SIZE] += 1
+            locks |= sides[i] << (2 * (a < 0))  # the upper two bits are for negative coefficients
+        falls = c[j] >= 0 and not locks & (HAS_LOWER | HAS_UPPER << 2)
+        rises = c[j] <= 0 and not locks & (HAS_UPPER | HAS_LOWER << 2)
+        if falls or rises or low == high:
+            columns += 1
+            nonzeros += int(start[j + 1]) - int(start[j])
+    return columns, nonzeros

@@ -1,0 +1,1 @@
+"""SIMD registers, for loops that LLVM would not vectorise. The compiler package has their code."""
