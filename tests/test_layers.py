@@ -10,10 +10,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # From the top down. Each list orders the parts of one package; the parts on one level do not import each other.
 LAYERS = {
-    "agppa_cli": ["commands", "adapters", "api", "display", "formats generators", "solver", "lp", "system"],
+    "agppa_cli": ["commands", "adapters", "api", "display", "generators", "formats", "solver", "lp", "system"],
     "agppa_cli.solver": ["control", "quadratic", "first_order interior simplex", "proximal linalg"],
     "agppa_cli.solver.control": ["phases", "finishing", "scheduling", "attempt", "measuring", "context tuning"],
-    "agppa_cli.formats": ["mps lp_format nl solutions", "printing parsing files"],
+    "agppa_cli.formats": ["mps lp_format nl solutions", "printing parsing", "files"],
 }
 # The table of methods is below the attempts, but a quadratic program's own solve is above them and makes several.
 UPWARD = {"agppa_cli.solver.quadratic.solve"}
@@ -74,9 +74,6 @@ def test_every_path_that_the_manual_names_exists():
         for top in ("agppa_cli", "kernels", "tests", "benchmarks", "examples")
         for path in (ROOT / top, *(ROOT / top).rglob("*"))
     ]
-    for page in (ROOT / "docs").glob("*.md"):
+    for page in set((ROOT / "docs").glob("*.md")) - {ROOT / "docs" / "benchmarks.md"}:  # it names folders of models
         for named in re.findall(r"`([\w/]+(?:\.py|/))`", page.read_text()):
-            assert named in ("build/", "results/") or any(path.endswith(f"/{named}") for path in paths), (
-                page.name,
-                named,
-            )
+            assert any(path.endswith(f"/{named}") for path in paths), (page.name, named)

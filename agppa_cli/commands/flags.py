@@ -8,7 +8,8 @@ from typing import Any, ClassVar, TypeVar, get_args
 import click
 from click.core import ParameterSource
 
-from agppa_cli.solver.options import FormChoice, Inner, Options, Preset, Residual, VertexChoice
+from agppa_cli.solver.options import FormChoice, Inner, Options, Residual, VertexChoice
+from agppa_cli.solver.presets import PresetName
 from agppa_cli.solver.proximal.parameters import RANGES
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -119,7 +120,7 @@ limit_flags = _together(
 
 method_flags = _together(
     _choice("--form", FormChoice, "auto is primal if inequality rows outnumber bounded columns, else dual."),
-    _choice("--preset", Preset, "paper has no scaling, presolve or working sets."),
+    _choice("--preset", PresetName, "paper has no scaling, presolve or working sets."),
     _choice("--inner", Inner, "The solver for the proximal steps; simplex uses pivots alone."),
     _choice("--residual", Residual, "A residual that must meet --tol besides E2."),
     flag("--presolve/--no-presolve", default=DEFAULTS.presolve, help="Simplify the model first.  [default: presolve]"),

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_cli.formats.files.source import open_source
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_kernels.runtime.arrays import Int64, Vec
 
 NUMBER = rb"[+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?+\d++)?+"

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Literal
 
+from agppa_cli.formats.files.refusal import Refusal
 from agppa_cli.formats.files.source import Progress, Source, open_source
-from agppa_cli.formats.parsing.refusal import Refusal
 from agppa_cli.formats.recognition import recognise
 from agppa_cli.lp.model import Model
 from agppa_cli.text import input_label

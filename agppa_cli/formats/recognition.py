@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
+from agppa_cli.formats.files.refusal import Refusal, quoted
 
 Format = Literal["mps", "lp", "nl"]
 

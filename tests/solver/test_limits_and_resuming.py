@@ -7,6 +7,7 @@ from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.memory import solve_bytes
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.solve import solve_model
+from agppa_cli.solver.start import Start
 from agppa_cli.system.machine import cgroup_limits
 from support.random_lp import solvable_model
 from support.reference import e2
@@ -82,7 +83,10 @@ def test_a_state_of_other_options_resumes_from_its_best_point():
 def test_a_warm_start_saves_work():
     options = Options(inner="approx", tol=1e-6)
     rough = solve_model(MODEL, Options(inner="interior", tol=1e-5)).solution
-    assert solve_model(MODEL, options, start=Point(rough.x, rough.duals)).passes < solve_model(MODEL, options).passes
+    assert (
+        solve_model(MODEL, options, start=Start.at(Point(rough.x, rough.duals))).passes
+        < solve_model(MODEL, options).passes
+    )
 
 
 @pytest.mark.parametrize("inner", ["auto", "interior"])

@@ -10,6 +10,7 @@ from agppa_cli.lp.residuals import Kkt
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.solve import solve_model
+from agppa_cli.solver.start import Start
 from support.random_lp import make_model, solvable_model
 from support.reference import e2, solve_with_highs
 
@@ -61,7 +62,7 @@ def test_agppai(form):
     model = solvable_model(2)
     cold = assert_solves(model, preset="paper", agppai=True, form=form).solution
     options = Options(tol=1e-6, preset="paper", agppai=True, form=form, max_iter=0)
-    assert solve_model(model, options, start=Point(cold.x, cold.duals)).status == "optimal"
+    assert solve_model(model, options, start=Start.at(Point(cold.x, cold.duals))).status == "optimal"
 
 
 def test_the_residuals_on_the_papers_form():

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.parsing.refusal import Refusal, Unreadable
+from agppa_cli.formats.files.refusal import Refusal, Unreadable
 from agppa_cli.text import input_label
 
 CHUNK_BYTES = 1 << 18  # a chunk and its words stay in the CPU's cache

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import decode, quoted
 from agppa_cli.formats.parsing import pages
 from agppa_cli.formats.parsing.line_ends import is_utf8
-from agppa_cli.formats.parsing.refusal import decode, quoted
 from agppa_kernels.lp_format.events import Event
 from agppa_kernels.lp_format.records import END, NUMBER, TOKEN, Block
 from agppa_kernels.lp_format.tokens import split_tokens

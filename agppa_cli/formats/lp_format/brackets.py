@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
+from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.text.numbers import INFINITE
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.lp_format.blocks import TokenBlock
-from agppa_cli.formats.parsing.refusal import quoted
 from agppa_kernels.lp_format.events import Event
 from agppa_kernels.lp_format.records import CUTS, OBJECTIVE, START
 

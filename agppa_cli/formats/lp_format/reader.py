@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_cli.formats.lp_format.blocks import TokenBlock
 from agppa_cli.formats.lp_format.draft import Draft
 from agppa_cli.formats.lp_format.messages import FAULTS, NOT_AN_LP, describe, hints
 from agppa_cli.formats.parsing.limits import Limits
 from agppa_cli.formats.parsing.line_ends import whole_lines
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_cli.formats.parsing.tables import name_of
 from agppa_cli.lp.model import Model
 from agppa_kernels.lp_format.events import Event

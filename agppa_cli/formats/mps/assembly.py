@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.mps.draft import Draft
-from agppa_cli.formats.parsing.refusal import quoted
 from agppa_cli.formats.parsing.tables import drop_index, name_of, take_names
 from agppa_cli.formats.parsing.warnings import RELAXED
 from agppa_cli.lp.model import Model

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal, quoted, unknown_section
 from agppa_cli.formats.parsing.line_ends import is_utf8, whole_lines
-from agppa_cli.formats.parsing.refusal import Refusal, quoted, unknown_section
 from agppa_kernels.mps.fields import Lines, split_lines
 from agppa_kernels.mps.fixed import MAX_WORDS, blank_margin, cut_fields
 from agppa_kernels.mps.numbers import parse_numbers

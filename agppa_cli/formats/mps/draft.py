@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal
 from agppa_cli.formats.mps.blocks import Run
 from agppa_cli.formats.mps.matrix import Columns
 from agppa_cli.formats.mps.messages import report
 from agppa_cli.formats.parsing.limits import Limits
-from agppa_cli.formats.parsing.refusal import Refusal
 from agppa_cli.formats.parsing.tables import new_table, reserve, reserve_names, size_of
 from agppa_cli.formats.parsing.warnings import Warnings
 from agppa_kernels.mps.events import Event

@@ -4,10 +4,10 @@ import itertools
 import re
 from collections.abc import Iterator
 
+from agppa_cli.formats.files.refusal import Refusal, Unreadable
 from agppa_cli.formats.files.source import Source, peek
 from agppa_cli.formats.mps.draft import Draft
 from agppa_cli.formats.mps.sections import read_text
-from agppa_cli.formats.parsing.refusal import Refusal, Unreadable
 
 SEARCHED_BYTES = 1 << 18  # for the start of Netlib's packing: the first NAME, then lines of 8 and of 3 counts
 NAME_LINE = re.compile(rb"(?:^|[\r\n])NAME[^\r\n]*")

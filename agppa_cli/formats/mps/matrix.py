@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_cli.formats.mps.blocks import Run
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_cli.formats.parsing.tables import name_of, new_table, reserve, reserve_names, resize, size_of
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.mps.columns import STORED, Entries, read_columns

@@ -1,7 +1,7 @@
 """The words for what the kernels report."""
 
+from agppa_cli.formats.files.refusal import Refusal, quoted, unknown_section
 from agppa_cli.formats.mps.blocks import Run
-from agppa_cli.formats.parsing.refusal import Refusal, quoted, unknown_section
 from agppa_cli.formats.parsing.warnings import Warnings
 from agppa_kernels.mps.events import Event
 from agppa_kernels.mps.fields import QUADRATIC_SECTIONS

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_cli.formats.mps.blocks import Run, empty_lines
 from agppa_cli.formats.mps.draft import Draft
 from agppa_cli.formats.parsing.line_ends import is_utf8
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_kernels.mps import packed
 from agppa_kernels.mps.packed import FAULT, LINE, NAME_START, NAME_STOP, POSITION, TOKEN
 from agppa_kernels.runtime.arrays import Idx, Vec

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal, Unreadable, quoted
 from agppa_cli.formats.mps.blocks import Run
 from agppa_cli.formats.parsing.quadratic import hessian_of
-from agppa_cli.formats.parsing.refusal import Refusal, Unreadable, quoted
 from agppa_cli.formats.parsing.tables import name_of, size_of
 from agppa_cli.lp.building.arguments import SKEW_ROUNDING
 from agppa_cli.lp.sparse import Matrix

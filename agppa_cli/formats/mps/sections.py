@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from agppa_cli.formats.files.refusal import Refusal, Unreadable, quoted, unknown_section
 from agppa_cli.formats.mps.blocks import Block
 from agppa_cli.formats.mps.draft import LAYOUTS, Draft
-from agppa_cli.formats.parsing.refusal import Refusal, Unreadable, quoted, unknown_section
 from agppa_cli.formats.recognition import LP_SOLVE_REMEDY
 from agppa_kernels.mps.fields import KEYWORDS, KEYWORDS_WITH_ARGUMENTS, QUADRATIC_SECTIONS, REFUSED_SECTIONS
 

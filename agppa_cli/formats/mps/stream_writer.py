@@ -6,7 +6,7 @@ import numpy as np
 
 from agppa_cli.formats.files.atomic import AnyPath
 from agppa_cli.formats.files.compression import write_compressed
-from agppa_cli.formats.solutions.chunks import CHUNK_NUMBERS, number_chunks
+from agppa_cli.formats.printing.chunks import CHUNK_NUMBERS, number_chunks
 from agppa_cli.lp.building.stream import ColumnBlock, ProgramStream
 from agppa_kernels.mps.writer import fill_lines
 from agppa_kernels.runtime.arrays import Int64, Vec

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csc_array
 
+from agppa_cli.formats.files.refusal import Refusal, decode, quoted
 from agppa_cli.formats.files.source import Source, peek
-from agppa_cli.formats.parsing.refusal import Refusal, decode, quoted
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.text import printable

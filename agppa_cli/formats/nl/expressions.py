@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal
 from agppa_cli.formats.nl.graphs import Graphs, Malformed, Node, Reading
 from agppa_cli.formats.nl.polynomials import Polynomial, TooCurved
 from agppa_cli.formats.parsing.limits import Limits
 from agppa_cli.formats.parsing.quadratic import hessian_of
-from agppa_cli.formats.parsing.refusal import Refusal
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.nl import segments
 from agppa_kernels.nl.segments import Draft

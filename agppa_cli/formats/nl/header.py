@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
+from agppa_cli.formats.files.refusal import Refusal, quoted
 
 HEADER_LINES = 10
 LEAST_COUNTS = (3, 2, 2, 2, 2, 2, 2, 2, 3)  # on each line after the first, as the oldest writers have them

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 
-from agppa_cli.formats.parsing.refusal import decode
+from agppa_cli.formats.files.refusal import decode
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 

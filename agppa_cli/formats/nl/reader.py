@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_cli.formats.nl.expressions import Expressions
 from agppa_cli.formats.nl.header import HEADER_LINES, Header, parse_header
 from agppa_cli.formats.parsing.limits import Limits
 from agppa_cli.formats.parsing.line_ends import whole_lines
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.sparse import Matrix

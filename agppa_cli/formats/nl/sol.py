@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from agppa_cli.formats.files.atomic import atomic_file
 from agppa_cli.formats.nl.header import Header
-from agppa_cli.formats.solutions.chunks import named_lines, number_chunks
+from agppa_cli.formats.printing.chunks import named_lines, number_chunks
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.residuals import supported

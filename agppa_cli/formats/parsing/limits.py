@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from agppa_cli.formats.parsing.refusal import Unreadable
+from agppa_cli.formats.files.refusal import Unreadable
 from agppa_cli.system.machine import INTERPRETER_BYTES, machine_bytes
 
 MAX_COUNT = 2_000_000_000  # of rows and of entries: one more block still fits in 32-bit indices

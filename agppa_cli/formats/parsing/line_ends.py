@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from agppa_cli.formats.parsing.refusal import Unreadable
+from agppa_cli.formats.files.refusal import Unreadable
 
 MAX_LINE_BYTES = 1 << 26
 

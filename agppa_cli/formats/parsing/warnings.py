@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.parsing.tables import name_of
 from agppa_kernels.runtime.arrays import Mask
 from agppa_kernels.text.names import NameTable

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from agppa_cli.formats.solutions.chunks import number_chunks
+from agppa_cli.formats.printing.chunks import number_chunks
 from agppa_cli.lp.names import END, Names
 from agppa_kernels.runtime.arrays import Int64, Vec
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_kernels.runtime.arrays import Mask

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from agppa_cli.formats.parsing.refusal import Unreadable
+from agppa_cli.formats.files.refusal import Unreadable
 from agppa_cli.lp.model import Model
 from agppa_cli.system.machine import machine_bytes
 

@@ -8,7 +8,7 @@ from typing import IO, Any, BinaryIO
 import msgspec
 import numpy as np
 
-from agppa_cli.formats.solutions.chunks import name_chunks, number_chunks
+from agppa_cli.formats.printing.chunks import name_chunks, number_chunks
 from agppa_cli.formats.solutions.spelling import as_json_strings
 from agppa_cli.formats.solutions.times import RunTimes
 from agppa_cli.lp.basis import Ranges

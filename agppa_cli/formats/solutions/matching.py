@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from agppa_cli.errors import FileError
-from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.solutions import spelling
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names

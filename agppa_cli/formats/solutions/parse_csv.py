@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.solutions.matching import Entries, Matcher, parse_number
 from agppa_cli.formats.solutions.stored import StoredSolution
 

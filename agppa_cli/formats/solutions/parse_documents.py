@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from agppa_cli.formats.parsing.refusal import Refusal, quoted
+from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_cli.formats.solutions.bases import HIGHS_CODES, statuses_of
 from agppa_cli.formats.solutions.budget import OBJECT_BYTES, Budget
 from agppa_cli.formats.solutions.documents import FORMAT_VERSION

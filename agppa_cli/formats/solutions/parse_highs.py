@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.solutions.bases import HIGHS_HEADING, statuses_of
 from agppa_cli.formats.solutions.matching import Entries, Matcher
 from agppa_cli.formats.solutions.parse_lists import Line, named_value

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.solutions.matching import Entries, Matcher, parse_number
 from agppa_cli.formats.solutions.stored import StoredSolution
 

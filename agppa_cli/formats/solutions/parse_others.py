@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from agppa_cli.formats.parsing.refusal import quoted
+from agppa_cli.formats.files.refusal import quoted
 from agppa_cli.formats.solutions.matching import Entries, Matcher, parse_number
 from agppa_cli.formats.solutions.stored import StoredSolution
 

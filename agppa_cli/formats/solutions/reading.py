@@ -6,8 +6,8 @@ import os
 import re
 from collections.abc import Callable
 
+from agppa_cli.formats.files.refusal import decode
 from agppa_cli.formats.files.source import CHUNK_BYTES, open_source, peek
-from agppa_cli.formats.parsing.refusal import decode
 from agppa_cli.formats.solutions.bases import BAS_START, HIGHS_HEADING, parse_bas
 from agppa_cli.formats.solutions.budget import Budget
 from agppa_cli.formats.solutions.matching import Matcher

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from agppa_cli.formats.printing.chunks import named_lines, number, number_chunks
 from agppa_cli.formats.printing.relaxation import relaxation_comment
 from agppa_cli.formats.solutions import spelling
-from agppa_cli.formats.solutions.chunks import named_lines, number, number_chunks
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.result import Solution, Status
 from agppa_kernels.runtime.arrays import Vec

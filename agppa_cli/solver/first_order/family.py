@@ -34,7 +34,7 @@ class FirstOrder:
         random = SeedSequence(self._options.seed).generate_state(1, uint64).astype(uint64)
         if self._program.Q is None:
             return self._steps(name, self._saddle, random)
-        from agppa_cli.solver.quadratic.curved_steps import CurvedSteps
+        from agppa_cli.solver.first_order.curved_steps import CurvedSteps
 
         form = self._form
         usage = self._usage

@@ -136,7 +136,7 @@ def test_refused_with_the_line_and_the_cause(lines, line, cause):
 
 @pytest.mark.parametrize("lines", ["min", TOP + "x <= 1|", TOP + "x <= 1|En", BOUNDS + "x <"])
 def test_a_file_cut_short_names_end(lines):
-    assert re.search("End.*cut short|cut short.*End", refusal(line_ends.replace("|", "\n")))
+    assert re.search("End.*cut short|cut short.*End", refusal(lines.replace("|", "\n")))
 
 
 def test_the_content_tells_the_format():

@@ -37,11 +37,8 @@ def variables(tmp_path):
     package = tmp_path / "site" / "agppa_kernels"
     (package / "deep").mkdir(parents=True)
     shutil.copy(PACKAGE / "__init__.py", package)
-    for part in ("runtime", "compiler"):
+    for part in ("runtime", "compiler", "simd"):
         shutil.copytree(PACKAGE / part, package / part)
-    for declarations in ("simd/lanes.py", "simd/quads.py"):
-        (package / declarations).parent.mkdir()
-        shutil.copy(PACKAGE / declarations, package / declarations)
     (package / "callee.py").write_text(CALLEE.format(1))
     (package / "deep" / "__init__.py").touch()
     (package / "deep" / "caller.py").write_text(CALLER)

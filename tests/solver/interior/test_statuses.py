@@ -15,6 +15,7 @@ from agppa_cli.solver.interior import central_path as path
 from agppa_cli.solver.interior.tuning import INTERIOR
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.solve import solve_model
+from agppa_cli.solver.start import Start
 from support.awkward_lp import awkward_model, rescaled
 from support.outside import MODELS, needs_models
 from support.random_lp import make_model, solvable_model
@@ -134,10 +135,10 @@ def test_kinds_of_structure(name, presolve):
 def test_a_warm_start_saves_iterations_and_a_bad_one_does_no_harm():
     first = solve(BASE).solution
     changed = replace(BASE, c=BASE.c + 1e-3 * NOISE[0] * np.isfinite(BASE.lower) * np.isfinite(BASE.upper))
-    cold, warm = solve(changed), solve(changed, start=Point(first.x, first.duals))
+    cold, warm = solve(changed), solve(changed, start=Start.at(Point(first.x, first.duals)))
     assert_outcome(changed, warm, "optimal")
     assert warm.iterations <= 0.7 * cold.iterations
-    assert_outcome(changed, solve(changed, start=Point(1e6 * NOISE[1], NOISE[2, :150])), "optimal")
+    assert_outcome(changed, solve(changed, start=Start.at(Point(1e6 * NOISE[1], NOISE[2, :150]))), "optimal")
 
 
 def test_a_solve_resumed_at_any_report_ends_in_the_same_point():

@@ -95,6 +95,6 @@ def test_a_division_by_zero_is_not_taken_for_a_stall(add_row):
 
 
 def test_no_other_file_of_the_control_layer_names_a_method_or_a_preset():
-    names = "|".join([*(identity.value for identity in methods.Identity), "tuned", "paper"])
+    names = "|".join({*methods.Identity, "tuned", "paper"} - {"auto"})  # which is also a value of other options
     for path in set(Path(control.__file__).parent.rglob("*.py")) - {Path(methods.__file__)}:
         assert not re.search(rf'"({names})"|\bIdentity\b', path.read_text()), path
