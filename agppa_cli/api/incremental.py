@@ -1,7 +1,6 @@
 """``Solver``: edit a model and solve it again, from what the last solve learnt."""
 
 import copy
-import dataclasses
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from typing import Any
@@ -22,6 +21,7 @@ from agppa_cli.solver.solve import NO_HOOKS, solve_model
 from agppa_cli.solver.start import Start
 from agppa_cli.system.blas_threads import one_blas_thread
 
+RESIZED = 0.05  # a model that has changed in size by less than this share keeps its estimate of the memory
 FEW_ROWS = 300  # BLAS keeps to one thread on a basis of this size, so there is no need to set its limit
 
 
@@ -40,11 +40,11 @@ class Solver:
         self._model = EditableModel(model)
         self._kept: StartingBasis | None = None  # as the last pivots left it, whatever their result was
         self._last: Solution | None = None  # the last point that is worth starting from
-        self._sized: tuple[Identities | None, int] = None, 0  # the memory of a solve with those rows and columns
+        self._sized = 0, 0  # the size of the model when the memory of a solve was last estimated, and that memory
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy or a pickle leaves the factor behind, and goes on from the basis of the last point."""
-        return vars(self) | {"_kept": None, "_sized": (None, 0)}
+        return vars(self) | {"_kept": None}
 
     def __copy__(self) -> "Solver":
         """Two Solvers cannot share a model, so this is a deep copy too."""
@@ -85,8 +85,8 @@ class Solver:
         options = options_with(self._options, option_values) if option_values else self._options
         hooks = with_callback(NO_HOOKS, callback) if callback else NO_HOOKS
         model, identities = self._model.current()
-        if self._sized[0] is not identities:
-            self._sized = identities, solve_bytes(model)
+        if abs((size := model.matrix.nnz + model.c.size + identities.rows.size) - self._sized[0]) >= RESIZED * size:
+            self._sized = size, solve_bytes(model)
         basis = self._take_basis(model, identities, options)
         start = Start(lambda: self._last_start(model, options)[0], basis)
         with nullcontext() if basis and identities.rows.size <= FEW_ROWS else one_blas_thread():
@@ -122,4 +122,6 @@ class Solver:
 def _own_copy(solution: Solution) -> Solution:
     """The caller may write to the arrays of a result."""
     basis = solution.basis and Statuses(solution.basis.columns.copy(), solution.basis.rows.copy())
-    return dataclasses.replace(solution, x=solution.x.copy(), duals=solution.duals.copy(), basis=basis)
+    own = object.__new__(Solution)  # dataclasses.replace would take a twentieth of a small solve
+    vars(own).update(vars(solution), x=solution.x.copy(), duals=solution.duals.copy(), basis=basis)
+    return own

@@ -7,7 +7,6 @@ import numpy as np
 
 from agppa_cli.lp.accuracy.rounding import without_residue
 from agppa_cli.lp.basis import Statuses
-from agppa_cli.lp.certificates import Certificate
 from agppa_cli.lp.model import Model, Program
 from agppa_cli.lp.residuals import project
 from agppa_cli.solver.attempts import solve_aside, solve_program
@@ -61,14 +60,17 @@ def _threads(options: Options, hooks: Hooks) -> int:
 def _conclude(solve: Solve, program: Program, options: Options, context: Context, start: Start) -> Ending:
     ending = solve(program, options, context, start)
     if ending.certificate and ending.certificate.kind == "ray":
-        ending = _settle_ray(program, options, context, ending.certificate, COLD._replace(basis=start.basis))
+        ending = _settle_ray(program, options, context, ending, COLD._replace(basis=start.basis))
     if options.ranging and ending.basis:
         ending = _with_ranges(program, ending, ending.basis, context)
     return ending
 
 
-def _settle_ray(program: Program, options: Options, context: Context, ray: Certificate, start: Start) -> Ending:
+def _settle_ray(program: Program, options: Options, context: Context, found: Ending, start: Start) -> Ending:
     """With an improving ray, the program is unbounded if it is feasible at all: solve it again with no objective."""
+    ray = found.certificate
+    if is_feasible(program, found.point.x):  # as that of primal pivots is
+        return Ending("unbounded", found.point, ray)
     context.hooks.note("found an improving ray; looking for a feasible point")
     ending = solve_aside(without_objective(program), options, context, start)
     if ending.certificate:

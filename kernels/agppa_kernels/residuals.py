@@ -122,3 +122,14 @@ def survey_bounds(lower: Vec, upper: Vec) -> tuple[float, float, bool]:
             furthest = max(furthest, outwards if outwards < math.inf else 0.0)
         crossed |= not upper[i] - lower[i] >= 0  # which holds too if both are the same infinity
     return least, furthest, crossed
+
+
+@kernel
+def widen_huge(bounds: Vec, huge: float) -> bool:
+    """Make each bound of this size or more infinite. Returns whether any is not a number."""
+    has_nan = False
+    for k in range(bounds.size):
+        has_nan |= math.isnan(bounds[k])
+        if abs(bounds[k]) >= huge:
+            bounds[k] *= math.inf
+    return has_nan

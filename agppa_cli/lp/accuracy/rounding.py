@@ -53,8 +53,9 @@ def without_residue(program: Program, most: float = MOST_RESIDUE) -> Program:
 
 def has_plain_bounds(program: Program, most: float = MOST_RESIDUE) -> bool:
     """Whether no bound is small enough to be residue, and every row and column has a value within its bounds."""
-    sides = (program.row_lower, program.row_upper), (program.lower, program.upper)
-    return all(least > most and not crossed for least, _, crossed in (survey_bounds(*side) for side in sides))
+    of_rows, _, rows_cross = survey_bounds(program.row_lower, program.row_upper)
+    of_columns, _, columns_cross = survey_bounds(program.lower, program.upper)
+    return of_rows > most and of_columns > most and not (rows_cross or columns_cross)
 
 
 def _cleaned(lower: Vec, upper: Vec, noise: Vec | float) -> tuple[Vec, Vec]:

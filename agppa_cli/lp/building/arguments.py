@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.sparse import Matrix, scipy_sparse
+from agppa_kernels.residuals import widen_huge
 from agppa_kernels.runtime.arrays import Int32, Int64, Vec
 
 if TYPE_CHECKING:
@@ -44,8 +45,8 @@ def bound_vector(argument: str, value: ArrayLike | None, size: int, absent: floa
     if vector.ndim == 0:
         vector = np.full(size, vector)
     _require_shape(argument, vector, size)
-    _require(argument, vector, ~np.isnan(vector), f"numbers ({absent} for no bound)")
-    vector[np.abs(vector) >= INFINITE_BOUND] *= np.inf
+    if widen_huge(vector, INFINITE_BOUND):
+        _require(argument, vector, ~np.isnan(vector), f"numbers ({absent} for no bound)")
     return vector
 
 

@@ -62,7 +62,7 @@ class Scaled(NamedTuple):
 
 def unscaled(program: Program) -> Scaled:
     """M = I."""
-    return Scaled(program, np.ones_like(program.c), np.ones_like(program.row_lower), 1.0)
+    return Scaled(program, np.ones(program.c.size), np.ones(program.row_lower.size), 1.0)
 
 
 def equilibrate(program: Program) -> Task[Scaled]:

@@ -27,13 +27,15 @@ class Checkpoints:
         return self._hooks.save is not None and self._context.usage.seconds >= self._next_save
 
     def best_point(self) -> Point | None:
-        best = part(self._resumed, "best")
+        best = self._resumed and part(self._resumed, "best")
         return Point(**best) if best else None
 
     def schedule_state(self, scaled: Program) -> State:
         """Empty unless there is a checkpoint whose methods worked on this program, with these options."""
+        if not self._resumed:
+            return {}
         state = part(self._resumed, "strategy") if str(self._resumed.get("layout")) == self._layout(scaled) else {}
-        if self._resumed and not state:
+        if not state:
             self._hooks.notify("resuming from the checkpoint's best point, as its methods' state does not apply")
         return state
 

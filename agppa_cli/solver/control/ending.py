@@ -7,7 +7,7 @@ import numpy as np
 
 from agppa_cli.lp.accuracy.relative_errors import LINE_TOLS, RelativeErrors
 from agppa_cli.lp.accuracy.rounding import without_residue
-from agppa_cli.lp.basis import Ranges, Statuses
+from agppa_cli.lp.basis import Ranges, Statuses, have_status
 from agppa_cli.lp.certificates import Certificate, check_certificate, describe
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
@@ -95,9 +95,9 @@ def _solution(model: Model, program: Program, ending: Ending, products: Products
     reduced = program.c - products.priced
     activities = products.activity
     if basis := ending.basis:  # what the basis makes exact is given without the rounding errors of the products
-        reduced[basis.columns == "basic"] = 0.0
-        activities = np.where(basis.rows == "lower", model.row_lower, activities)
-        activities = np.where(basis.rows == "upper", model.row_upper, activities)
+        reduced[have_status(basis.columns, "basic")] = 0.0
+        activities = np.where(have_status(basis.rows, "lower"), model.row_lower, activities)
+        activities = np.where(have_status(basis.rows, "upper"), model.row_upper, activities)
     objective = model.sense * measured.primal_value + model.offset + 0.0
     return Solution(
         x + 0.0,

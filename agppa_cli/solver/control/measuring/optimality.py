@@ -33,7 +33,8 @@ class Optimality:
         self._roundings = 0
 
     def residual(self, measured: Measurement) -> float:
-        return max(measured.error("e2"), measured.error(self._options.residual))
+        e2 = measured.residuals.e2
+        return e2 if self._options.residual == "e2" else max(e2, measured.error(self._options.residual))
 
     def estimated(self, measured: Measurement) -> Errors:
         """Those of the errors that need no pass. E2 shows the gap well enough unless the objectives are below 1."""
@@ -51,20 +52,22 @@ class Optimality:
         lines = self.lines
         terms = self.lines.terms(point)
         tol = self._options.tol
+        residual = self.residual(measured)
 
         def errors_with(floors: Floors) -> Errors:
             row, column = lines.worst_with(floors, terms, products)
-            worth, in_total = (lines.worth(measured, constant, floors) for constant in (0.0, self._program.offset))
-            return Errors(
-                self.residual(measured), row.error, column.error, worth, in_total, lines.gap(measured, floors)
-            )
+            worth = lines.worth(measured, 0.0, floors)
+            in_total = lines.worth(measured, self._program.offset, floors)
+            return Errors(residual, row.error, column.error, worth, in_total, lines.gap(measured, floors))
 
+        if not residual <= tol:
+            return errors_with(MOST_FLOORS)
+        at_worst = grade(strict := errors_with(LEAST_FLOORS), tol)
+        if not at_worst.rejected and at_worst.score <= tol:
+            return strict
         if (at_best := grade(lenient := errors_with(MOST_FLOORS), tol)).rejected:
             return lenient
-        at_worst = grade(strict := errors_with(LEAST_FLOORS), tol)
-        if not at_worst.rejected and (at_worst.score <= tol or at_best.score > tol):
-            return strict
-        return errors_with(lines.floors)
+        return strict if not at_worst.rejected and at_best.score > tol else errors_with(lines.floors)
 
     def of_best_rounding(self, point: Point, is_vertex: bool = False) -> Graded:
         """Of ``point``, or of one that differs in the last digits if only those keep it from being accepted."""

@@ -108,6 +108,8 @@ class Referee:
         return graded._replace(grade=self._bound.applied(graded.grade, graded.measured.primal_value))
 
     def _show(self, measured: Measurement) -> None:
+        if not self._context.hooks.is_watched:
+            return
         self._shown = measured
         self._shown_pivots = self._context.usage.pivots
         self._context.show(measured.primal_value + self._transform.original.offset, measured.residuals)
