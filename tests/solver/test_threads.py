@@ -15,12 +15,11 @@ from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.control.scheduling import methods
 from agppa_cli.solver.control.scheduling.pricing import AsRescue, ByFactor
 from agppa_cli.solver.control.tuning import SCHEDULING
-from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.usage import Usage
 from agppa_cli.system import contention, team
 from agppa_cli.system.tasks import finish
 from support.command import run_agppa
-from support.graphs import analysed
+from support.graphs import analysed, system_of
 from support.long_solve import hard_model, wait_for
 from support.random_lp import solvable_model
 from support.reference import solve_with_highs
@@ -60,7 +59,7 @@ def test_a_shared_factorisation_solves_its_system(threads):
     diagonal = np.repeat((-1, 1), A.shape[::-1]) * 10 ** rng.uniform(-1, 1, sum(A.shape))
     rhs = rng.normal(size=diagonal.size)
     with team.teamwork(threads):
-        system = QuasiDefiniteSystem(Matrix.of(A), analysed(Matrix.of(A), 1 << 30), Usage(1))
+        system = system_of(Matrix.of(A), analysed(Matrix.of(A), 1 << 30), Usage(1))
         finish(system.factorise(diagonal))
         solution, _ = finish(system.solve(rhs))
         assert np.array_equal(solution, finish(system.solve(rhs))[0])

@@ -3,7 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
+from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.solver.linalg.analysis import draft_analysis, final_analysis
+from agppa_cli.solver.linalg.system import OrderedSystem, QuasiDefiniteSystem
 from agppa_cli.system.tasks import finish
 from agppa_kernels.factor.layout import Graph
 
@@ -31,3 +33,7 @@ def analysed(A, memory_limit):
     """The cheapest factorisation found that fits the limit, or None."""
     draft = finish(draft_analysis(A, memory_limit))
     return draft and finish(final_analysis(draft, memory_limit))
+
+
+def system_of(A, analysis, usage, Q=None):
+    return QuasiDefiniteSystem(OrderedSystem(Coupling(A.columns, A.shape[0], transposed=True), analysis, usage, Q))

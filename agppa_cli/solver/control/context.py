@@ -24,6 +24,7 @@ class Context(NamedTuple):
     time_limit: float
     form: Form
     sense: float
+    own_bytes: int  # of a first-order solve
     factor_bytes: int  # the memory left for a factorisation
 
     @classmethod
@@ -34,7 +35,8 @@ class Context(NamedTuple):
             usage.restore_state(saved)
         form = model.natural_form if options.form == "auto" else options.form
         memory = machine_bytes() if options.memory_limit is None else options.memory_limit
-        return cls(usage, hooks, options.time_limit, form, model.sense, memory - (own_bytes or solve_bytes(model)))
+        own_bytes = own_bytes or solve_bytes(model)
+        return cls(usage, hooks, options.time_limit, form, model.sense, own_bytes, memory - own_bytes)
 
     @property
     def basis_bytes(self) -> int:

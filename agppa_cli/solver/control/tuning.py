@@ -17,6 +17,10 @@ class SchedulingTuning:
     pdhg_trial: float = 800  # the same for PDHG
     basis_line_effort: float = 1000  # for each row and column, to set up a basis and take pivots that show a trend
     sparse_fill: int = 2  # pivots from the slack basis end once a factor is this many times the size of the program
+    ordering_multiple: float = 4.0  # a solve costs at least this many times what its first order has so far
+    overrun_share: float = 0.25  # of its work so far is left to an interior method that has passed its forecast
+    free_bytes: int = 250 << 20  # memory that no user would notice, in weighing a trial's against the solve's
+    hopeless: float = 10.0  # a method whose price has jumped to this many times the lowest frees its memory
     overdue: float = 2.0  # cheap pivots join in once the interior method has cost this many times its forecast
     warm_error: float = 1.0  # a point with this error is no start for the interior method, however near when scaled
 

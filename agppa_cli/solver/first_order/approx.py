@@ -59,6 +59,8 @@ class Approx:
             epochs = problem.slice_size(count, problem.pass_work)
             self._theta = kernels.run_epochs(self._blocks, sigmas, self._theta, growth, epochs, self._random)
             problem.usage.add(epochs * problem.pass_work, epochs)
+            if problem.K.nonzeros > PACE.cached_nonzeros:
+                problem.usage.wait(PACE.memory_delay * epochs * problem.pass_work)
             count -= epochs
             yield
 

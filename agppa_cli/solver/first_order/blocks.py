@@ -6,20 +6,22 @@ import numpy as np
 
 from agppa_cli.lp.products.coupling import Coupling
 from agppa_kernels.first_order import blocks as kernels
-from agppa_kernels.first_order.blocks import BLOCK, CURVATURE, LINE, Blocks, Entries
+from agppa_kernels.first_order.blocks import BLOCK, CURVATURE, LINE, WIDE, Blocks, Entries
 from agppa_kernels.runtime.arrays import Idx, Int64, Vec32, Words
 from agppa_kernels.simd.lanes import RECORD, WIDTH
 
-WIDE = 48  # a column this long gets a block to itself, which spares padding and shared rows
 # An epoch shuffles groups of neighbouring blocks, which keeps most reads sequential, but never just a few groups.
 GROUP, FEWEST_GROUPS = 32, 32
+TILE = 4096  # neighbouring columns, which mostly share their rows in a structured model
+NEAR_ROWS = 30_000  # the records of so many rows stay in the level-2 cache without tiles
 HUGE_PAGE = 2 << 20  # bytes
 
 
 def pack_blocks(K: Coupling, random: Words) -> Blocks:
     lengths = K.column_lengths()
     wide = int(np.count_nonzero(lengths >= WIDE))
-    blocks = _empty_blocks(K.shape[0], *_slots(lengths, wide, random), wide)
+    tile = TILE if K.shape[0] > NEAR_ROWS else WIDTH * (lengths.size + 1)
+    blocks = _empty_blocks(K.shape[0], *_slots(lengths, wide, tile, random), wide, tile)
     kernels.fill_blocks(Entries(K.stored, K.transposed, K.outer, K.inner), K.sign, blocks, np.empty(K.shape[1], int))
     kernels.find_curvatures(blocks)
     return blocks
@@ -30,21 +32,21 @@ def total_curvature(blocks: Blocks) -> float:
     return float(of_lanes[: blocks.wide, 0].sum() + of_lanes[blocks.wide :].sum())
 
 
-def _slots(lengths: Idx, wide: int, random: Words) -> tuple[Idx, Int64]:
-    order, slot = np.zeros((2, lengths.size), np.uint32)
-    start = np.empty(wide + math.ceil((lengths.size - wide) / WIDTH) + 1, np.int64)
-    kernels.assign_slots(lengths, wide, order, np.zeros(lengths.max(initial=0) + 1, np.uint32), slot, start, random)
+def _slots(lengths: Idx, wide: int, tile: int, random: Words) -> tuple[Idx, Int64]:
+    slot = np.empty(lengths.size, np.uint32)
+    start = np.zeros(wide + math.ceil((lengths.size - wide) / WIDTH) + 1, np.int64)
+    kernels.assign_slots(lengths, tile, np.empty_like(slot), np.empty(WIDE, np.uint32), slot, start, random)
     return slot, start
 
 
-def _empty_blocks(rows: int, slot: Idx, start: Int64, wide: int) -> Blocks:
+def _empty_blocks(rows: int, slot: Idx, start: Int64, wide: int, tile: int) -> Blocks:
     count = start.size - 1
     sizes = [start[-1] + LINE, count * BLOCK, (rows + 1) * RECORD]
     lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
     groups = np.arange(max(min(count, FEWEST_GROUPS), count // GROUP), dtype=np.uint32)
-    offsets = lines.view(np.uint32)
-    values = lines[WIDTH:]
-    return Blocks(start, offsets, values, slot, coordinates, records, wide, np.empty(count, np.uint32), groups)
+    tiles = np.arange(max(count * WIDTH // tile, 1), dtype=np.uint32)
+    order = np.empty(count, np.uint32)
+    return Blocks(start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records, wide, order, groups, tiles)
 
 
 def _aligned_zeros(count: int) -> Vec32:

@@ -12,6 +12,7 @@ from agppa_cli.solver.usage import CALL_EFFORT
 class Pace:
     share: float = PACE.most_share  # of a full run; less is needed where K adds to the strong convexity of F
     sigma: float = 0.0
+    wanted: int = 0  # the coordinates of v that a set should have room for, after an overshoot in this step
     rounds: int = 0  # in this step: working sets that it has been solved on
     surplus: float = 0.0  # in this step: the work of the runs less the work around them
 
@@ -20,7 +21,7 @@ class Pace:
         same = sigma == self.sigma
         self.share = self.share if same else math.sqrt(self.share * PACE.most_share)
         self.sigma = sigma
-        self.rounds = 0
+        self.rounds = self.wanted = 0
         self.surplus = 0.0
         return same
 

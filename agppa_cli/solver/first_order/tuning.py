@@ -19,6 +19,8 @@ class PaceTuning:
     line_work: int = 25  # for each row and column, in the check of the whole problem
     check_calls: int = 55  # kernel calls in that check
     packing_delay: int = 3  # passes that packing takes beyond its own two, as it writes all over new memory
+    cached_nonzeros: int = 2_000_000  # an epoch on more than these waits for memory
+    memory_delay: float = 1.0  # passes that it then takes beyond its own
     set_line_effort: int = 60  # for each row and column of a set, to copy its vectors and set up a method
 
     # Steps
@@ -30,6 +32,11 @@ class PaceTuning:
     nearly_all: float = 0.8  # a set with this share of both sides takes in the rest, which spares the copy
     most_copied: float = 0.55  # so does one with this share of a huge matrix, whose copy would set the peak of memory
     huge_matrix: int = 20_000_000  # nonzeros, from which a matrix is huge in that sense
+    # A step overshoots if what its set left out would hold it back by more than this share of its length. Taking such a
+    # step would spoil the center, and with it the weight and sigma of all later steps.
+    overshoot: float = 0.5
+    runaway: float = 5.0  # at this multiple of its length, the step's start is nearer to its solution than its end is
+    growth: int = 4  # of the set after an overshoot, in this step and in the next; otherwise it at most doubles
     least_room: int = 100  # so many coordinates can always come in at once, so that a small set grows quickly
 
 

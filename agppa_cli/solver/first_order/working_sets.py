@@ -9,7 +9,7 @@ from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
 from agppa_cli.solver.first_order.tuning import PACE
 from agppa_kernels.first_order.saddle import Separable, Side
-from agppa_kernels.first_order.working_sets import find_loose
+from agppa_kernels.first_order.working_sets import find_loose, gain_outside
 from agppa_kernels.runtime.arrays import Idx, Mask, Vec
 
 
@@ -36,22 +36,33 @@ class WorkingSet:
         (_, of_u), (_, of_v) = self._loose(now, now)
         return math.sqrt(self._problem.f.sigma * (of_u @ of_u) + self._problem.g.sigma * (of_v @ of_v))
 
+    def overshoot(self, now: Pair) -> float:
+        """A bound on the M-distance by which the v outside the set would hold back a u that is optimal on the set.
+
+        They add some gain to F there, and F is strongly convex. A gradient would show far less of a v that is boxed.
+        """
+        if self.rows.size == now.v.size:
+            return 0.0
+        gain = gain_outside(self._problem.g, self._base.v, now.v, now.Ku, self._in_v)
+        return math.sqrt(2 * self._problem.step.sigma * max(gain, 0.0))
+
     def _loose(self, now: Pair, before: Pair) -> tuple[tuple[Idx, Vec], tuple[Idx, Vec]]:
         return (
             _loose(self._problem.f, self._base.u, 1.0, now.Ktv, before.Ktv, self._in_u),
             _loose(self._problem.g, self._base.v, -1.0, now.Ku, before.Ku, self._in_v),
         )
 
-    def grow(self, now: Pair, before: Pair) -> bool:
+    def grow(self, now: Pair, before: Pair, wanted: int = 0) -> bool:
         """Take in what is loose at ``now``, or would be after a move like that from ``before``. True if any was.
 
         Far from the optimum nearly all of v looks loose, though a vertex frees no more of v than of u. So only the
-        loosest come in: as many as the larger side of the set holds.
+        loosest come in: as many as the larger side of the set holds, or as make it hold the ``wanted`` number of v.
         """
         size = self.rows.size + self.columns.size
         (of_u, _), (of_v, held) = self._loose(now, before)
         self._in_u[of_u] = True
-        room = PACE.least_room + max(np.count_nonzero(self._in_u), np.count_nonzero(self._in_v))
+        present = np.count_nonzero(self._in_v)
+        room = PACE.least_room + max(np.count_nonzero(self._in_u), present, wanted - present)
         self._in_v[of_v if of_v.size <= room else of_v[held <= np.partition(held, room)[room]]] = True
         if self._is_nearly_all():
             self._in_u[:] = self._in_v[:] = True

@@ -50,17 +50,22 @@ class WorkingSteps:
         base, before = yield from self._starting_pairs(problem)
         working = WorkingSet(problem, base)
         u = base.u
-        working.grow(base, before)
+        working.grow(base, before, self._pace.wanted)
         if not resuming and self._pace.begin_step(step.sigma):
             u = _carried_on(problem.f.h, u, before.u, working.columns)
         while True:
             end = yield from self._minimize(problem, working, u, resuming)
             whole = end if working.is_whole else problem.evaluate(working.whole_u(end.pair.u))
-            u = whole.pair.u
-            self._latest = whole.pair.u.copy
+            overshoot = working.overshoot(whole.pair)
+            if has_overshot := overshoot > PACE.overshoot * end.length:
+                self._pace.wanted = PACE.growth * working.rows.size
+            if not overshoot > PACE.runaway * end.length:
+                u = whole.pair.u
+            self._latest = u.copy
             resuming = False
             yield (candidate := self._form.candidate(whole.pair))
-            if problem.accepts(whole) or not working.grow(whole.pair, base):
+            is_solved = problem.accepts(whole) and not has_overshot
+            if is_solved or not working.grow(whole.pair, base, self._pace.wanted):
                 self._ends = (whole.pair, base)
                 self._latest = lambda: None
                 return candidate.point

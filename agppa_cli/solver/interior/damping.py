@@ -40,7 +40,7 @@ class Course:
 
     def record(self, here: Linearisation, error: float, move: Move) -> None:
         """Learn from the move from a point whose error on the user's model was ``error``."""
-        primal_left, dual_left = here.held_back(move.direction.change)
+        primal_left, dual_left = here.held_back(move.direction)
         primal_worth, dual_worth = here.primal_norm * here.y_norm, here.dual_norm * here.v_norm
         if dual_left > INTERIOR.hindrance * here.dual_norm and dual_worth > INTERIOR.material * here.gap:
             self.x_size *= INTERIOR.size_growth

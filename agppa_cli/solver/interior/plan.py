@@ -6,7 +6,9 @@ from typing import NamedTuple
 from agppa_cli.lp.model import Program
 from agppa_cli.solver.interior.tuning import INTERIOR
 from agppa_cli.solver.linalg.analysis import Analysis, Draft, draft_analysis, expected_work, final_analysis
-from agppa_cli.solver.linalg.schur import links_of
+from agppa_cli.solver.linalg.gauge import Gauge
+from agppa_cli.solver.linalg.matrix import links_of
+from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK
 from agppa_cli.solver.usage import CALL_EFFORT
 from agppa_cli.system.tasks import Task
 
@@ -33,9 +35,14 @@ def forecast_effort(program: Program, analysis: Analysis, is_draft: bool) -> flo
     )
 
 
-def draft_plan(program: Program, memory_limit: int) -> Task[Draft | None]:
+def least_effort(gauge: Gauge) -> float:
+    """Of the factorisations of a whole solve, with the same credit, while the first order is still being found."""
+    return INTERIOR.typical_iterations * (1 - INTERIOR.hoped_saving) * MULTIPLICATION_WORK * gauge.multiplications
+
+
+def draft_plan(program: Program, memory_limit: int, gauge: Gauge) -> Task[Draft | None]:
     """None if the method cannot run in ``memory_limit`` bytes."""
-    return draft_analysis(program.pattern, memory_limit - _vector_bytes(program), links_of(program.Q))
+    return draft_analysis(program.pattern, memory_limit - _vector_bytes(program), links_of(program.Q), gauge)
 
 
 def final_plan(program: Program, draft: Draft, memory_limit: int) -> Task[Plan | None]:

@@ -5,11 +5,11 @@ import math
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import project, receded
 from agppa_cli.solver.interior.central_path import Path
-from agppa_cli.solver.interior.newton import largest
 from agppa_cli.solver.interior.plan import Plan, vector_work
 from agppa_cli.solver.interior.tuning import INTERIOR
-from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
-from agppa_cli.solver.method import Candidate, Direction, Reporting
+from agppa_cli.solver.interior.variables import largest
+from agppa_cli.solver.linalg.system import OrderedSystem
+from agppa_cli.solver.method import Candidate, Direction, Reply, Reporting
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State
 from agppa_cli.solver.usage import Usage
@@ -26,7 +26,8 @@ class InteriorSolver:
         self._program = program
         self._usage = usage
         self._correctors = plan.correctors
-        self._system = QuasiDefiniteSystem(program.A, plan.analysis, usage, program.Q)
+        self._system = OrderedSystem(program.coupling, plan.analysis, usage, program.Q)
+        self._most_unreported = INTERIOR.unreported if sum(program.pattern.shape) >= INTERIOR.many_lines else 0
         self._path = Path(program, self._system, plan.correctors)
 
     def first_sigma(self) -> float:
@@ -45,14 +46,20 @@ class InteriorSolver:
 
     def _follow_path(self, step: Step) -> Reporting[Point | None]:
         path = self._path
+        reply = Reply()
+        unreported = self._most_unreported
         while here := (yield from path.locate(step)):
-            reply = yield Candidate(here.point, has_closed_gap=here.has_closed_gap)
-            if here.distance() <= step.allowed_error(step.length(here.point)):
+            if reply.error > INTERIOR.far_from_optimal and unreported < self._most_unreported:
+                unreported += 1
+            else:
+                reply = yield Candidate(here.point(), has_closed_gap=here.has_closed_gap)
+                unreported = 0
+            if here.distance() <= step.allowed_error(here.length):
                 path.carry_over()
-                return project(self._program, here.point)
-            if suspect := (yield from path.advance(here, reply.error)):
-                yield Direction(suspect)
-                yield Direction(Point(here.point.x - step.center.x, here.point.y - step.center.y))
+                return project(self._program, here.point())
+            if not (yield from path.advance(here, reply.error)):
+                yield Direction(here.change())
+                yield Direction(Point(*(now - center for now, center in zip(here.point(), step.center, strict=True))))
             self._usage.add(vector_work(self._program), 1)
             yield None
         return None
@@ -67,7 +74,7 @@ class InteriorSolver:
         for _ in range(INTERIOR.limit_iterations):
             if not (here := (yield from path.locate(step))):
                 break
-            yield Direction(point := here.point)
+            yield Direction(point := here.point())
             yield from path.advance(here, math.inf)
             self._usage.add(vector_work(program), 1)
         return point

@@ -8,12 +8,16 @@ class InteriorTuning:
     # The forecast of its cost
     typical_iterations: int = 30  # of a whole solve, on the real models that it was fitted to
     iteration_calls: int = 15  # kernel calls in an iteration, which are most of a small model's cost
-    variable_bytes: int = 8 * 64  # the vectors of an iteration and its refinement, for each row and column
+    variable_bytes: int = 8 * 28  # the vectors of an iteration and its refinement, for each row and column
     variable_work: float = 100.0  # the arithmetic on those vectors
     call_work: float = 3e4  # the interpreter's share of one solve with the factor
     hoped_saving: float = 0.5  # the share of a factorisation's work that a dearer order typically saves
     guessed_orderings: float = 2.0  # before the factor is ordered, a solve is taken to cost this many orderings
     guessed_passes: int = 2000  # and this many passes besides
+
+    # While a large model is far from optimal, so many iterates in a row go unmeasured, as each costs a tenth of a step.
+    unreported: int = 2
+    many_lines: int = 500_000  # rows and columns, from which a model is large in that sense
 
     # The cold start
     free_weight: float = 1e-2  # in the least-squares problems, so that free variables take up most of the change

@@ -4,6 +4,8 @@ import math
 from typing import NamedTuple
 
 from agppa_cli.lp.sparse import Matrix
+from agppa_cli.solver.linalg.gauge import Gauge
+from agppa_cli.solver.linalg.matrix import system_graph
 from agppa_cli.solver.linalg.ordering import (
     EDGE_BYTES,
     FEW_NODES,
@@ -13,16 +15,16 @@ from agppa_cli.solver.linalg.ordering import (
     first_order,
     ordering_work,
 )
-from agppa_cli.solver.linalg.schur import Reduction, reductions, sampled_edges, schur_graph, system_matrix
+from agppa_cli.solver.linalg.schur import Reduction, reductions, sampled_edges, schur_graph
 from agppa_cli.solver.linalg.symbolic import SOLVES, Shape
 from agppa_cli.system.tasks import Task
-from agppa_kernels.factor.layout import Graph, Symmetric
+from agppa_kernels.factor.layout import Graph
 
 PRODUCT_WORK = 1.2  # one multiplication in forming S
 GRAPH_WORK = 3.0  # the same, in finding its graph
 NONZERO_WORK = 30.0  # transposing and renumbering one entry of A
 LOOSE_BOUND = 2  # a bound on the edges of S above this many per entry of A is checked by sampling
-MATRIX_BYTES = 24  # per entry of A, for one copy of K
+MATRIX_BYTES, PATTERN_BYTES = 24, 8  # per entry of A, for K and for its graph
 CAUTION_HANDICAP = 1.6  # a cautious reduction has more nodes and is less stable, so it must save this factor in edges
 NODE_EDGES, PRODUCT_EDGES = 2.0, 0.02  # in that comparison, a node and a multiplication count as this many edges
 MOST_SHRINKAGE = 3.0  # no better order shrinks a factor by more
@@ -38,8 +40,8 @@ class Analysis(NamedTuple):
 
     @property
     def bytes(self) -> int:
-        """At the peak, while K is renumbered."""
-        return self.shape.bytes + self.graph.nodes.nbytes + 2 * MATRIX_BYTES * self.nonzeros
+        """Of the factor and of K."""
+        return self.shape.bytes + self.graph.nodes.nbytes + MATRIX_BYTES * self.nonzeros
 
     @property
     def factor_work(self) -> float:
@@ -90,19 +92,21 @@ def final_analysis(draft: Draft, memory_limit: float) -> Task[Analysis | None]:
     return next((analysis for analysis in (improved, found) if analysis.bytes <= memory_limit), None)
 
 
-def draft_analysis(A: Matrix, memory_limit: float, links: Matrix | None = None) -> Task[Draft | None]:
+def draft_analysis(
+    A: Matrix, memory_limit: float, links: Matrix | None = None, gauge: Gauge | None = None
+) -> Task[Draft | None]:
     """The best reduction under the cheapest order. None if no better order could make its factor fit."""
     nonzeros = A.nnz + (links.nnz // 2 if links else 0)
-    if 2 * MATRIX_BYTES * nonzeros > memory_limit:
+    if MATRIX_BYTES * nonzeros > memory_limit:
         return None
-    matrix = system_matrix(A, links)
+    matrix = system_graph(A, links)
     best: Draft | None = None
     budget = math.inf
     for promise, reduction in (yield from _by_promise(A, links)):
-        room = memory_limit - MATRIX_BYTES * nonzeros - (best.analysis.graph.nodes.nbytes if best else 0)
+        room = memory_limit - PATTERN_BYTES * nonzeros - (best.analysis.graph.nodes.nbytes if best else 0)
         if not (graph := (yield from _affordable_graph(matrix, reduction, room, promise * budget))):
             continue
-        ordered = yield from first_order(graph)
+        ordered = yield from first_order(graph, None if best else gauge)
         found = Analysis(reduction, graph, ordered.shape, nonzeros)
         if best is None or _rank(found, memory_limit) < _rank(best.analysis, memory_limit):
             best = Draft(found, ordered)
@@ -129,7 +133,7 @@ def _rank(analysis: Analysis, memory_limit: float) -> tuple[bool, float]:
     return analysis.bytes > memory_limit, analysis.reduction.handicap * analysis.work
 
 
-def _affordable_graph(matrix: Symmetric, reduction: Reduction, room: float, budget: float) -> Task[Graph | None]:
+def _affordable_graph(matrix: Graph, reduction: Reduction, room: float, budget: float) -> Task[Graph | None]:
     """The graph of S, unless ordering it would take more bytes than ``room`` or more work than ``budget``."""
     budget -= _analysis_work(reduction, 0)
     most_edges = min((room - NODE_BYTES * reduction.kept.size) / EDGE_BYTES, budget / ordering_work(0, 1))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from agppa_cli.solver.linalg.gauge import Gauge
 from agppa_cli.system.tasks import Task
 from agppa_kernels.factor.layout import Graph
 from agppa_kernels.factor.minimum_degree import NODE, NONE, TALLY, Quotient, compact, eliminate_greedily
@@ -15,7 +16,9 @@ SLICE_VISITS = 10_000_000  # between pauses
 SPARE_SHARE, SPARE_PER_NODE = 0.25, 4  # room in the pool for elements, beyond the graph
 
 
-def greedy_order(graph: Graph, by_fill: bool, budget: float = math.inf) -> Task[tuple[Int32 | None, float]]:
+def greedy_order(
+    graph: Graph, by_fill: bool, budget: float = math.inf, gauge: Gauge | None = None
+) -> Task[tuple[Int32 | None, float]]:
     """The nodes in their order of elimination, or None if the budget ran out; and the work done."""
     degrees = np.diff(graph.start)
     hubs = degrees > max(HUB_MEANS * degrees.mean(), HUB_ROOTS * math.sqrt(degrees.size))
@@ -27,7 +30,12 @@ def greedy_order(graph: Graph, by_fill: bool, budget: float = math.inf) -> Task[
         yield
         if tally["used"] + degrees.size > quotient.pool.size:
             compact(quotient, np.argsort(quotient.nodes["start"]))
-        eliminate_greedily(quotient, by_fill, int(tally["work"]) + SLICE_VISITS)
+        before = int(tally["work"])
+        eliminate_greedily(quotient, by_fill, before + SLICE_VISITS)
+        if gauge:  # degrees rise until the nodes that are left form a clique, whose mean square is a third of its first
+            gauge.spend(VISIT_WORK * float(tally["work"] - before))
+            to_come = float(quotient.order.size - tally["placed"]) * float(tally["degree"]) ** 2 / 3
+            gauge.multiplications = max(gauge.multiplications, (float(tally["squares"]) + to_come) / 2)
     last = np.flatnonzero(hubs)
     order = np.concatenate((quotient.order, last[np.argsort(degrees[last], kind="stable")]), dtype=np.int32)
     return order, VISIT_WORK * float(tally["work"])

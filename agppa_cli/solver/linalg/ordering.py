@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.solver.linalg.dissection import dissection_order, dissection_work
+from agppa_cli.solver.linalg.gauge import Gauge
 from agppa_cli.solver.linalg.minimum_degree import greedy_order
 from agppa_cli.solver.linalg.symbolic import Shape, factor_shape
 from agppa_cli.system.tasks import Task
@@ -29,13 +30,16 @@ def ordering_work(nodes: int, edges: float) -> float:
     return NODE_WORK * nodes + EDGE_WORK * edges
 
 
-def first_order(graph: Graph) -> Task[Ordered]:
+def first_order(graph: Graph, gauge: Gauge | None = None) -> Task[Ordered]:
     """By least degree, unless that turns out slower than dissection. The same graph always gets the same order."""
     size = graph.start.size - 1
     if size <= FEW_NODES or graph.nodes.size in (0, size * (size - 1)):
         return Ordered(factor_shape(graph, np.argsort(np.diff(graph.start), kind="stable").astype(np.int32)))
-    order, work = yield from greedy_order(graph, by_fill=False, budget=dissection_work(graph))
+    order, work = yield from greedy_order(graph, by_fill=False, budget=dissection_work(graph), gauge=gauge)
     if order is None:
+        if gauge:  # the child cannot pause, so the caller learns its cost beforehand
+            gauge.spend(dissection_work(graph))
+            yield
         order = yield from dissection_order(graph)
         work = math.inf
     if order is None:  # the child failed

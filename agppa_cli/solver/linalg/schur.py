@@ -1,7 +1,4 @@
-"""The matrix K = [[-Q, A'], [A, .]] and the ways to reduce it to normal equations. Its nodes are columns, then rows.
-
-Here Q is without its diagonal, and its entries are called links. A column with a link is never eliminated.
-"""
+"""The ways to reduce K to normal equations S, by eliminating nodes. A column with a link is never eliminated."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,7 +10,7 @@ from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.symbolic import starts
 from agppa_cli.system.tasks import Task
 from agppa_kernels.factor.graph import schur_neighbours, spread_marks
-from agppa_kernels.factor.layout import Graph, Symmetric
+from agppa_kernels.factor.layout import Graph
 from agppa_kernels.runtime.arrays import Int32, Int64, Mask
 
 SLICE_WORK = 50_000_000  # between pauses
@@ -21,20 +18,6 @@ SHORT = 12  # a cautious reduction keeps all longer nodes, and leaves it to the 
 ROWS_HANDICAP = 2.0  # eliminating rows divides by the tiny diagonal of each equality, so it must win by this factor
 SAMPLE = 64  # nodes, one for each bit of a word
 CHUNK = 1 << 22  # neighbours written between checks of the memory taken
-
-
-def system_matrix(A: Matrix, links: Matrix | None) -> Symmetric:
-    by_rows = A.transposed()
-    n = A.shape[1]
-    columns = links.with_values(-links.data).above(A) if links else A
-    start = np.concatenate((columns.indptr, by_rows.indptr[1:].astype(np.int64) + columns.nnz), dtype=np.int64)
-    index = np.concatenate((columns.indices + (0 if links else n), by_rows.indices), dtype=np.uint32, casting="unsafe")
-    return Symmetric(start, index, np.concatenate((columns.data, by_rows.data)))
-
-
-def links_of(Q: Matrix | None) -> Matrix | None:
-    """None if Q is diagonal."""
-    return Q.off_diagonal if Q and Q.off_diagonal.nnz else None
 
 
 class Reduction(NamedTuple):
@@ -109,7 +92,7 @@ def sampled_edges(A: Matrix, reduction: Reduction) -> float:
     return float(across + np.bitwise_count(reached).sum() / 2) * whole.size / sample.size + reduction.links
 
 
-def schur_graph(matrix: Symmetric, reduction: Reduction, most_entries: float) -> Task[Graph | None]:
+def schur_graph(matrix: Graph, reduction: Reduction, most_entries: float) -> Task[Graph | None]:
     """The graph of S, or None if it has more than ``most_entries`` entries in both triangles."""
     kept = reduction.kept
     label, seen = np.full((2, matrix.start.size - 1), -1, np.int32)

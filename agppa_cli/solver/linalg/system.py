@@ -1,142 +1,84 @@
 """Solving K u = r for K = [[-D - Q, A'], [A, E]], with positive diagonal D and E and positive semidefinite Q."""
 
 import math
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.solver.linalg.agenda import agenda_for, parts_of_solve, updates_of
 from agppa_cli.solver.linalg.analysis import Analysis
-from agppa_cli.solver.linalg.blas import dgemm_address
-from agppa_cli.solver.linalg.schur import SLICE_WORK, links_of, system_matrix
-from agppa_cli.solver.linalg.symbolic import MULTIPLICATION_WORK, WIDEST, inverse, starts
+from agppa_cli.solver.linalg.factor import PIVOT_BOOST, Factor
+from agppa_cli.solver.linalg.matrix import kept_first, links_of, system_matrix
+from agppa_cli.solver.linalg.schur import SLICE_WORK
 from agppa_cli.solver.usage import Usage
 from agppa_cli.system.tasks import Task
-from agppa_cli.system.team import members, team
-from agppa_kernels.factor.assembly import assemble
-from agppa_kernels.factor.graph import renumber
-from agppa_kernels.factor.layout import Numbers, Symmetric
-from agppa_kernels.factor.numeric import Agenda, Scratch, factorise
-from agppa_kernels.factor.shared_solve import Part, substitute_together
-from agppa_kernels.factor.solve import complete, eliminate, substitute
-from agppa_kernels.runtime.arrays import Int32, Vec
-from agppa_kernels.runtime.teamwork import HALT
-from agppa_kernels.simd.quads import OVERHANG
+from agppa_cli.system.team import team
+from agppa_kernels.factor.solve import complete, eliminate, finish_residual, multiply_eliminated, multiply_kept
+from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.jit import Kernel
 
-PIVOT_NOISE = 1e-15  # each pivot grows by this fraction of the terms that made it, to outweigh their rounding errors
-PIVOT_BOOST = 1e-8  # one that is lost all the same becomes this fraction of them
-THREAD_CAUTION = 10.0  # threads that wait for each other need this many times the usual work to gain
-SOLVE_CAUTION = 3.0  # the same for a solve ...
-SHARED_PANEL = 300  # ... which gains only if the panels have this many entries on average
-ASSEMBLY_WORK = 10  # an entry of K, in entries of a panel
 REFINEMENTS = 12  # at most, for one right-hand side
 USEFUL = 0.9  # a round of refinement that leaves more than this share of the residual is idle ...
 PATIENCE = 3  # ... and this many in a row end it
 
 
-class QuasiDefiniteSystem:
-    """Vectors have one entry per column of A, then one per row."""
+class OrderedSystem:
+    """Entry k of a vector belongs to node order[k], where the nodes are the columns of A and then its rows.
 
-    def __init__(self, A: Matrix, analysis: Analysis, usage: Usage, Q: Matrix | None = None) -> None:
+    The kept nodes come first, in the factor's order, so that a solve runs through all its arrays from end to end.
+    """
+
+    def __init__(self, A: Coupling, analysis: Analysis, usage: Usage, Q: Matrix | None = None) -> None:
         self._analysis = analysis
         self._usage = usage
-        self._curvature = np.append(Q.diagonal, np.zeros(A.shape[0])) if Q else None
-        shape = analysis.shape
-        self._kept = shape.order.size
-        self._size = sum(A.shape)
-        order = _kept_first(analysis.reduction.kept[shape.order], self._size)
-        self._matrix = _renumbered(system_matrix(A, links_of(Q)), order, inverse(order))
-        self._order = order.view(np.uint32)
-        self._panels = shape.panels(analysis.graph)
-        self._numbers = Numbers(np.zeros(shape.entries + OVERHANG), np.empty(self._kept), np.empty(self._kept))
-        self._updates, self._panel_work = updates_of(self._panels)
-        self._agendas: dict[int, Agenda] = {}
-        self._parts: list[Part] = []
-        self._scratches: list[Scratch] = []
-        self._local = np.zeros(self._kept + OVERHANG)
-        self._reduced = np.zeros(self._kept)
-        self._diagonal = np.empty(self._size)
+        self._kept = kept = analysis.shape.order.size
+        self.order = kept_first(A, analysis.reduction.kept[analysis.shape.order])
+        self._curvature = np.append(Q.diagonal, np.zeros(A.shape[0]))[self.order] if Q else None
+        self._matrix = start, nodes, _ = system_matrix(A, links_of(Q), self.order)
+        used = np.flatnonzero(start[:kept] < start[1 : kept + 1])
+        self._joined = used[nodes[start[used]] < kept].astype(np.uint32)
+        self.factor = Factor(self._matrix, analysis, usage)
+        self._residual = np.empty(kept)
+        self._diagonal = np.empty(0)
         self._refinements = 0  # rounds, with the current factor
-        self._pauses = analysis.work > SLICE_WORK  # else a whole iteration is one short slice
+        self._pauses = analysis.work > SLICE_WORK
 
     @property
     def is_wasteful(self) -> bool:
         """Whether refining the solves with this factor has cost more than a whole iteration should."""
         return self._refinements * self._analysis.solve_work > max(self._analysis.work, SLICE_WORK)
 
-    @property
-    def is_finite(self) -> bool:
-        return bool(np.isfinite(self._numbers.pivots).all())
+    def multiply(self, u: Vec, out: Vec) -> None:
+        """Overwrite ``out`` with A'y - Qx for the columns, and Ax for the rows."""
+        of_kept = out[: self._kept]
+        of_kept[:] = 0.0
+        multiply_kept(self._matrix, self._joined, 1.0, u, of_kept)
+        self._sweep(multiply_eliminated, (self._matrix, u, out), of_kept)
+        if self._curvature is not None:
+            out -= self._curvature * u
 
     def factorise(self, diagonal: Vec, boost: float = PIVOT_BOOST) -> Task[None]:
-        """``diagonal`` is -D and then E. A pivot of the wrong sign becomes ``boost`` times the size of its terms."""
-        diagonal = diagonal if self._curvature is None else diagonal - self._curvature
-        self._diagonal = diagonal.take(self._order)
-        self._refinements = 0
-        threads = team().size_for(self._analysis.factor_work / THREAD_CAUTION)
-        yield from self._assemble(threads)
-        yield from self._eliminate(threads, boost)
-        self._usage.add(self._analysis.factor_work)
+        """``diagonal`` holds -D and E, and must stay as it is while the factor is in use.
 
-    def _assemble(self, threads: int) -> Task[None]:
-        cuts = self._column_cuts(threads)
-        reached = cuts[:-1]
-        own = [(np.zeros(self._kept), self._matrix.start.copy()) for _ in range(threads)]
-        while reached != cuts[1:]:
-            self._usage.add(0.0)
-            if self._pauses:
-                yield
-            shared = (self._matrix, self._diagonal, self._panels, self._numbers)
-            each = zip(own, reached, cuts[1:], strict=True)
-            reached = team().run(
-                assemble, [(*shared, *arrays, first, stop, SLICE_WORK) for arrays, first, stop in each]
-            )
-
-    def _column_cuts(self, threads: int) -> list[int]:
-        if threads == 1:
-            return [0, self._kept]
-        heights = np.diff(self._panels.row_start)[self._panels.owner]
-        lengths = np.diff(self._matrix.start)
-        work = np.cumsum(heights + ASSEMBLY_WORK * lengths[: self._kept])
-        return [0, *work.searchsorted(work[-1] * np.arange(1, threads) / threads).tolist(), self._kept]
-
-    def _eliminate(self, threads: int, boost: float) -> Task[None]:
-        if threads not in self._agendas:
-            self._agendas[threads] = agenda_for(threads, self._updates, self._panel_work)
-        agenda = self._agendas[threads]
-        crew = members(threads)
-        agenda.finished[:] = 0
-        self._scratches += [self._new_scratch() for _ in range(threads - len(self._scratches))]
-        for scratch in self._scratches:
-            scratch.at[:] = 0
-        shared = self._panels, self._updates, agenda, self._numbers
-        settings = dgemm_address(), PIVOT_NOISE, boost, int(SLICE_WORK / MULTIPLICATION_WORK)
-        calls = [(*shared, scratch, *settings, member) for scratch, member in zip(self._scratches, crew, strict=False)]
-        while True:
-            self._usage.add(0.0)
-            if self._pauses:
-                yield
-            crew[0].board[HALT] = 0
-            if all(team().run(factorise, calls)):
-                return
-
-    def _new_scratch(self) -> Scratch:
-        place, targets = np.empty((2, self._kept), np.uint32)
-        update = np.empty(self._analysis.shape.update_entries)
-        return Scratch(np.zeros(3, np.int64), place, targets, np.empty(WIDEST**2), update)
-
-    def solve(
-        self, rhs: Vec, units: tuple[float, float] = (1.0, 1.0), enough: float = math.inf
-    ) -> Task[tuple[Vec, float]]:
-        """A solution and the norm of its residual, in these units for the columns' and the rows' equations.
-
-        It is refined while that norm is more than enough.
+        A pivot of the wrong sign becomes ``boost`` times the size of its terms.
         """
-        solution, image, error = yield from self._solve_once(rhs, units)
+        self._diagonal = diagonal if self._curvature is None else diagonal - self._curvature
+        self._refinements = 0
+        return self.factor.compute(self._diagonal, boost)
+
+    def solve(self, u: Vec, units: tuple[float, float] = (1.0, 1.0), enough: float = math.inf) -> Task[float]:
+        """Turn the right-hand side in ``u`` into the solution, and refine that until its residual is small enough.
+
+        Returns the norm of the residual, in these units for the columns' and the rows' equations.
+        """
+        self._residual[:] = u[: self._kept]
+        error = yield from self._solve_once(u, self._residual, units)
         if error > enough:
             unit = np.where(self._diagonal[: self._kept] < 0, *units)
-            error = yield from self._refine(solution, (rhs[self._order[: self._kept]] - image) / unit, unit, enough)
-        return solution, error
+            error = yield from self._refine(u, self._residual / unit, unit, enough)
+        return error
 
     def _refine(self, solution: Vec, residual: Vec, unit: Vec, enough: float) -> Task[float]:
         """Flexible GMRES, in place, which undoes k spoilt pivots in about k rounds. Returns the residual's norm.
@@ -147,12 +89,12 @@ class QuasiDefiniteSystem:
         lead = residual
         error = math.sqrt(residual @ residual)
         idle = 0
-        rhs = np.zeros(self._size)
         earlier = list[tuple[Vec, Vec]]()
         while error > enough and len(earlier) < REFINEMENTS and idle < PATIENCE:
-            rhs[self._order[: self._kept]] = lead * unit
-            change, image, _ = yield from self._solve_once(rhs)
-            image /= unit
+            change = np.zeros(solution.size)
+            change[: self._kept] = lead * unit
+            yield from self._solve_once(change, image := np.zeros(self._kept))
+            image /= -unit
             for old_change, old_image in earlier:
                 overlap = (image @ old_image) / (old_image @ old_image)
                 change -= overlap * old_change
@@ -168,42 +110,50 @@ class QuasiDefiniteSystem:
         self._refinements += len(earlier)
         return error
 
-    def _solve_once(self, rhs: Vec, units: tuple[float, float] = (1.0, 1.0)) -> Task[tuple[Vec, Vec, float]]:
-        """u from the factor, the kept part of K u in the factor's order, and its error. The rest of K u is exact."""
-        solution = np.empty(self._size)
-        image = np.empty(self._kept)
-        reduced = self._reduced
-        eliminate(self._matrix, self._diagonal, self._order, rhs, reduced)
-        self._substitute(reduced)
-        square = complete(self._matrix, self._diagonal, self._order, rhs, reduced, solution, image, *units)
+    def _solve_once(self, u: Vec, residual: Vec, units: tuple[float, float] = (1.0, 1.0)) -> Task[float]:
+        """Solve in place, take the kept part of K u from ``residual``, and return its norm. The rest is exact."""
+        of_kept = u[: self._kept]
+        self._sweep(eliminate, (self._matrix, self._diagonal, u), of_kept)
+        self.factor.substitute(of_kept)
+        self._sweep(complete, (self._matrix, self._diagonal, u), residual)
+        if self._joined.size:
+            multiply_kept(self._matrix, self._joined, -1.0, u, residual)
+        square = finish_residual(self._diagonal, u, residual, *units)
         self._usage.add(self._analysis.solve_work)
         if self._pauses:
             yield
-        return solution, image, math.sqrt(square)
+        return math.sqrt(square)
 
-    def _substitute(self, x: Vec) -> None:
-        factor = self._panels, self._numbers.entries, self._numbers.pivots
-        entries = self._numbers.entries.size
-        if (
-            entries < SHARED_PANEL * self._panels.first.size
-            or (threads := team().size_for(entries / SOLVE_CAUTION)) == 1
-        ):
-            substitute(*factor, self._local, x)
+    def _sweep(self, kernel: Kernel[..., None], shared: tuple[Any, ...], sums: Vec) -> None:
+        """Run a kernel over the eliminated nodes. Each thread adds to a copy of its own of the kept nodes' sums."""
+        start = self._matrix.start
+        kept = self._kept
+        if team().size == 1 or (threads := team().size_for(start[-1] - start[kept] - kept)) == 1:
+            kernel(*shared, kept, self.order.size, sums)
             return
-        if len(self._parts) != threads:
-            self._parts = parts_of_solve(threads, self._panels, self._updates)
-        each = zip(self._parts, members(threads), strict=True)
-        team().run(substitute_together, [(*factor, x, part, member) for part, member in each])
+        marks = np.linspace(start[kept], start[-1], threads, endpoint=False).astype(np.int64)[1:]
+        spans = pairwise([kept, *np.maximum(start.searchsorted(marks), kept).tolist(), self.order.size])
+        own = [sums, *np.zeros((threads - 1, kept))]
+        team().run(kernel, [(*shared, *span, each) for span, each in zip(spans, own, strict=True)])
+        for other in own[1:]:
+            sums += other
 
 
-def _kept_first(kept: Int32, size: int) -> Int32:
-    eliminated = np.ones(size, bool)
-    eliminated[kept] = False
-    return np.concatenate((kept, np.flatnonzero(eliminated)), dtype=np.int32)
+class QuasiDefiniteSystem:
+    """The same for vectors that have one entry for each column of A, and then one for each row."""
 
+    def __init__(self, ordered: OrderedSystem) -> None:
+        self._ordered = ordered
 
-def _renumbered(matrix: Symmetric, order: Int32, position: Int32) -> Symmetric:
-    start = starts(np.diff(matrix.start)[order])
-    out = Symmetric(start, np.empty_like(matrix.nodes), np.empty_like(matrix.value))
-    renumber(matrix, order, position, start.copy(), out)
-    return out
+    def factorise(self, diagonal: Vec, boost: float = PIVOT_BOOST) -> Task[None]:
+        return self._ordered.factorise(diagonal[self._ordered.order], boost)
+
+    def solve(
+        self, rhs: Vec, units: tuple[float, float] = (1.0, 1.0), enough: float = math.inf
+    ) -> Task[tuple[Vec, float]]:
+        """The solution and the norm of its residual."""
+        order = self._ordered.order
+        error = yield from self._ordered.solve(u := rhs[order], units, enough)
+        solution = np.empty_like(u)
+        solution[order] = u
+        return solution, error

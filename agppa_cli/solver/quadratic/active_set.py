@@ -18,15 +18,16 @@ from agppa_cli.lp.model import Point
 from agppa_cli.lp.residuals import norm, project
 from agppa_cli.lp.transforms.transform import Transform
 from agppa_cli.solver.failures import FactorTooLarge, in_range
-from agppa_cli.solver.interior.newton import RIGID, largest
+from agppa_cli.solver.interior.variables import largest
 from agppa_cli.solver.linalg.analysis import Analysis
-from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
+from agppa_cli.solver.linalg.system import OrderedSystem, QuasiDefiniteSystem
 from agppa_cli.solver.method import Reporting, Vertex
 from agppa_cli.solver.quadratic.pivoted import PivotedEquations
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
 from agppa_cli.solver.state import State
 from agppa_cli.solver.usage import Usage
 from agppa_cli.system.tasks import Task
+from agppa_kernels.barrier.layout import RIGID
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 MOST_GUESSES = 8
@@ -53,7 +54,7 @@ class ActiveSetFinish:
         self._transform = transform
         self._qp = (qp := transform.program)
         self._usage = usage
-        self._system = QuasiDefiniteSystem(qp.A, analysis, usage, qp.Q)
+        self._system = QuasiDefiniteSystem(OrderedSystem(qp.coupling, analysis, usage, qp.Q))
         self._start = project(qp, start)
         self._diagonal = qp.Q.diagonal if qp.Q else np.zeros_like(qp.c)
         self._lower, self._upper = np.append(qp.lower, qp.row_lower), np.append(qp.upper, qp.row_upper)

@@ -5,10 +5,11 @@ import random
 
 import numpy as np
 
+from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.products.passes import line_norms
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.analysis import Analysis, draft_analysis, expected_work
-from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
+from agppa_cli.solver.linalg.system import OrderedSystem
 from agppa_cli.solver.usage import CALL_EFFORT, Usage
 from agppa_cli.system.tasks import Task
 from agppa_kernels.runtime.arrays import Vec
@@ -106,6 +107,6 @@ def _by_conjugate_gradients(links: Matrix, diagonal: Vec, products: int) -> Task
 
 def _has_factor(no_rows: Matrix, links: Matrix, diagonal: Vec, analysis: Analysis) -> Task[bool]:
     """A pivot of the wrong sign becomes NaN."""
-    system = QuasiDefiniteSystem(no_rows, analysis, Usage(1), links)
-    yield from system.factorise(-diagonal, boost=math.nan)
-    return system.is_finite
+    system = OrderedSystem(Coupling(no_rows.columns, 0, transposed=True), analysis, Usage(1), links)
+    yield from system.factorise(-diagonal[system.order], boost=math.nan)
+    return system.factor.is_finite

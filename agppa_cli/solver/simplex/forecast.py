@@ -4,6 +4,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.passes import product
+from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 
@@ -23,6 +24,11 @@ def sharp_error(program: Program) -> float:
         ** SIMPLEX.sharpening_power,
         SIMPLEX.sharp_error,
     )
+
+
+def basis_bytes(A: Matrix) -> int:
+    """Of the scaled copies of the matrix, the vectors and a sparse factor."""
+    return SIMPLEX.nonzero_bytes * A.nnz + SIMPLEX.line_bytes * sum(A.shape)
 
 
 def set_up_cost(original: Program) -> float:

@@ -42,6 +42,8 @@ class SimplexTuning:
     geometric_rounds: int = 4  # of that scaling, which undo most of a user's units
 
     # When pivots take over. There are about as many as rows, and each may visit every nonzero
+    nonzero_bytes: int = 50  # that pivots take for each nonzero, while their factor is sparse
+    line_bytes: int = 200  # and for each row and column
     cheap: float = 5e8  # rows times nonzeros, up to which a model is small or medium, and always gets a vertex
     tiny: float = 1e6  # the same, up to which all the pivots cost less than the interpreter's share of the solve
     rough_error: float = 1e-2  # at which crossover takes over from the interior method on a tiny model

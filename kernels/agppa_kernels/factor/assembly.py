@@ -12,7 +12,7 @@ AHEAD = 18  # entries of the matrix, which take about as long to assemble as mem
 
 @inlined
 def _fetch_ahead(matrix: Symmetric, diagonal: Vec, cursor: Int64, entry: int) -> None:
-    """The eliminated nodes of a row lie anywhere in memory. Ask for those to come, and for the lists of the nearest."""
+    """The eliminated nodes of a row may lie far apart. Ask for those to come, and for the lists of the nearest."""
     start, nodes, value = matrix
     far, near = nodes[min(entry + 2 * AHEAD, nodes.size - 1)], cursor[nodes[min(entry + AHEAD, nodes.size - 1)]]
     prefetch(diagonal, far)

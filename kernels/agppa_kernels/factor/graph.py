@@ -1,19 +1,19 @@
-"""The graph of the Schur complement, and the renumbering of a symmetric matrix."""
+"""The graph of the Schur complement, and the rows of its factor."""
 
-from agppa_kernels.factor.layout import Graph, Symmetric
+from agppa_kernels.factor.layout import Graph
 from agppa_kernels.runtime.arrays import Idx, Int32, Int64, Words
 from agppa_kernels.runtime.jit import kernel
 
 
 @kernel
 def schur_neighbours(
-    matrix: Symmetric, kept: Int32, label: Int32, node: int, budget: int, seen: Int32, degree: Int64, out: Idx
+    matrix: Graph, kept: Int32, label: Int32, node: int, budget: int, seen: Int32, degree: Int64, out: Idx
 ) -> tuple[int, int]:
     """Write the neighbours in S of the kept nodes from ``node`` on, until ``out`` or the budget may run out.
 
     ``label`` is a node's position in ``kept``, or -1. Returns the next node and the number of neighbours written.
     """
-    start, nodes, _ = matrix
+    start, nodes = matrix
     written = 0
     while node < kept.size and written + kept.size < out.size and budget > 0:
         before, own = written, kept[node]
@@ -44,18 +44,6 @@ def spread_marks(start: Idx, nodes: Idx, marks: Words, out: Words) -> None:
             gathered |= row_marks[row]
             row_out[row] |= own
         out[column] = gathered
-
-
-@kernel
-def renumber(matrix: Symmetric, order: Int32, position: Int32, cursor: Int64, out: Symmetric) -> None:
-    """Fill ``out`` with the matrix whose node k is order[k], with sorted rows. ``cursor`` starts as ``out.start``."""
-    start, nodes, value = matrix
-    for new in range(order.size):
-        for entry in range(start[order[new]], start[order[new] + 1]):
-            row = position[nodes[entry]]
-            out.nodes[cursor[row]] = new
-            out.value[cursor[row]] = value[entry]
-            cursor[row] += 1
 
 
 @kernel

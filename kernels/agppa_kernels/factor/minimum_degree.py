@@ -26,7 +26,8 @@ NONE = -1
 # mark            for an element, the stamp plus the weight of its variables outside the new element
 NODE = record_type("", "length elements weight degree bucket before after member", counters="start mark")
 # used: of the pool; placed: nodes in the order; lowest: no bucket below it holds a variable; work: entries visited
-TALLY = record_type("", counters="used placed lowest stamp work")
+# degree: that of the latest pivot; squares: the sum of the squared degrees of all nodes in the order
+TALLY = record_type("", counters="used placed lowest stamp work degree squares")
 
 if TYPE_CHECKING:
     Nodes: TypeAlias = Any
@@ -198,6 +199,7 @@ def eliminate_greedily(q: Quotient, by_fill: bool, pause: int) -> None:
         chosen = wide(q.by_score[tally.lowest])
         pivot = nodes[chosen]
         _unfile(q, pivot)
+        before = tally.placed
         _place(q, chosen)
         _form_element(q, pivot)
         clique = q.pool[pivot.start : pivot.start + pivot.length]
@@ -210,6 +212,8 @@ def eliminate_greedily(q: Quotient, by_fill: bool, pause: int) -> None:
             if nodes[index].weight:
                 _merge_twins(q, nodes[index].bucket)
         _close_element(q, pivot, clique, by_fill)
+        tally.degree = pivot.degree
+        tally.squares += (tally.placed - before) * tally.degree**2
 
 
 @kernel

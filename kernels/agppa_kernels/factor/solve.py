@@ -112,56 +112,68 @@ def substitute(panels: Panels, entries: Vec, pivots: Vec, local: Vec, x: Vec) ->
 
 
 @vector_kernel
-def eliminate(matrix: Symmetric, diagonal: Vec, order: Idx, rhs: Vec, reduced: Vec) -> None:
-    """reduced = r_k - K_ke K_ee^-1 r_e. Node i of the matrix is entry order[i] of ``rhs``."""
+def eliminate(matrix: Symmetric, diagonal: Vec, rhs: Vec, first: int, stop: int, reduced: Vec) -> None:
+    """Take K_ke K_ee^-1 r_e from ``reduced``, for the eliminated nodes from ``first`` to before ``stop``."""
     start, nodes, value = matrix
-    for node in range(reduced.size):
-        reduced[node] = rhs[order[node]]
-    for node in range(uint64(reduced.size), uint64(order.size)):
-        share = rhs[order[node]] / diagonal[node]
-        entry = uint64(start[node])
-        while entry < uint64(start[node + uint64(1)]):
+    entry = uint64(start[first])
+    for node in range(uint64(first), uint64(stop)):
+        share = rhs[node] / diagonal[node]
+        end = uint64(start[node + uint64(1)])
+        while entry < end:
             reduced[nodes[entry]] -= share * value[entry]
             entry += uint64(1)
 
 
 @vector_kernel
-def complete(
-    matrix: Symmetric,
-    diagonal: Vec,
-    order: Idx,
-    rhs: Vec,
-    kept: Vec,
-    solution: Vec,
-    image: Vec,
-    column_unit: float,
-    row_unit: float,
-) -> float:
-    """Extend the kept part of u by u_e = K_ee^-1 (r_e - K_ek u_k), and put (K u)_k in ``image``.
-
-    Returns the squared norm of r - K u, in these units for the nodes with a negative and a positive diagonal.
-    """
+def complete(matrix: Symmetric, diagonal: Vec, u: Vec, first: int, stop: int, residual: Vec) -> None:
+    """For those nodes, turn r_e in ``u`` into u_e = K_ee^-1 (r_e - K_ek u_k), and take K_ke u_e from ``residual``."""
     start, nodes, value = matrix
-    for node in range(kept.size):
-        total = diagonal[node] * kept[node]
-        entry = uint64(start[node])
-        while entry < uint64(start[node + 1]) and nodes[entry] < kept.size:
-            total += value[entry] * kept[nodes[entry]]
-            entry += uint64(1)
-        solution[order[node]] = kept[node]
-        image[node] = total
-    for node in range(uint64(kept.size), uint64(order.size)):
-        total = rhs[order[node]]
-        entry = uint64(start[node])
+    for node in range(uint64(first), uint64(stop)):
+        total = u[node]
+        entry = low = uint64(start[node])
         end = uint64(start[node + uint64(1)])
         while entry < end:
-            total -= value[entry] * kept[nodes[entry]]
+            total -= value[entry] * u[nodes[entry]]
             entry += uint64(1)
-        solution[order[node]] = total = total / diagonal[node]
-        while entry > uint64(start[node]):
+        u[node] = total = total / diagonal[node]
+        while entry > low:
             entry -= uint64(1)
-            image[nodes[entry]] += value[entry] * total
-    total = 0.0
-    for node in range(kept.size):
-        total += ((rhs[order[node]] - image[node]) / (column_unit if diagonal[node] < 0 else row_unit)) ** 2
-    return total
+            residual[nodes[entry]] -= value[entry] * total
+
+
+@vector_kernel
+def multiply_eliminated(matrix: Symmetric, u: Vec, out: Vec, first: int, stop: int, of_kept: Vec) -> None:
+    """For those nodes, write K_ek u_k into ``out``, and add K_ke u_e to ``of_kept``."""
+    start, nodes, value = matrix
+    entry = uint64(start[first])
+    for node in range(uint64(first), uint64(stop)):
+        total, own = 0.0, u[node]
+        end = uint64(start[node + uint64(1)])
+        while entry < end:
+            total += value[entry] * u[nodes[entry]]
+            of_kept[nodes[entry]] += value[entry] * own
+            entry += uint64(1)
+        out[node] = total
+
+
+@vector_kernel
+def multiply_kept(matrix: Symmetric, joined: Idx, factor: float, u: Vec, out: Vec) -> None:
+    """Add factor K_kk u_k, without its diagonal, to ``out``. Only the ``joined`` nodes have a kept neighbour."""
+    start, nodes, value = matrix
+    for node in joined:
+        total = 0.0
+        entry, end = uint64(start[node]), uint64(start[node + 1])
+        while entry < end and nodes[entry] < out.size:
+            total += value[entry] * u[nodes[entry]]
+            entry += uint64(1)
+        out[node] += factor * total
+
+
+@vector_kernel
+def finish_residual(diagonal: Vec, u: Vec, residual: Vec, column_unit: float, row_unit: float) -> float:
+    """Take the diagonal's terms from ``residual``, and return its squared norm, in the unit for each sign of those."""
+    square = 0.0
+    for node in range(residual.size):
+        residual[node] -= diagonal[node] * u[node]
+        square += (residual[node] / (column_unit if diagonal[node] < 0 else row_unit)) ** 2
+    return square

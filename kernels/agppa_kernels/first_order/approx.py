@@ -87,14 +87,18 @@ def _prefetch_records(blocks: Blocks, line: int, first_lane: int) -> None:
 
 
 @helper
-def _shuffle_groups(order: Idx, groups: Idx, random: Words) -> None:
-    """Overwrite ``order`` with the blocks, in runs of neighbours that come in a random order."""
-    shuffle(groups, random)
+def _shuffle_blocks(order: Idx, groups: Idx, tiles: Idx, random: Words) -> None:
+    """Overwrite ``order`` with the blocks. The tiles come in a random order, and so do the groups within each."""
+    shuffle(tiles, random)
     position = 0
-    for group in groups:
-        for block in range(int64(group) * order.size // groups.size, (int64(group) + 1) * order.size // groups.size):
-            order[position] = block
-            position += 1
+    for tile in tiles:
+        own = groups[int64(tile) * groups.size // tiles.size : (int64(tile) + 1) * groups.size // tiles.size]
+        shuffle(own, random)
+        for group in own:
+            first = int64(group) * order.size // groups.size
+            for block in range(first, (int64(group) + 1) * order.size // groups.size):
+                order[position] = block
+                position += 1
 
 
 @inlined
@@ -170,7 +174,7 @@ def run_epochs(blocks: Blocks, sigmas: Sigmas, theta: float, growth: float, epoc
     plain coordinate descent.
     """
     for _ in range(epochs):
-        _shuffle_groups(blocks.order, blocks.groups, random)
+        _shuffle_blocks(blocks.order, blocks.groups, blocks.tiles, random)
         _epoch(blocks, sigmas, 1 / theta, growth / max(blocks.order.size, 1))
         theta = 1 / (1 / theta + growth)
     return theta

@@ -24,6 +24,7 @@ from agppa_kernels.sparse import Rows, entry
 # Where a block's eight values of each kind lie in its part of ``coordinates``.
 Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
 BLOCK = 8 * WIDTH
+WIDE = 48  # a column this long gets a block to itself, which spares padding and shared rows
 FILL_AHEAD = 16  # entries between a prefetch and its use
 LINE = 16  # float32 numbers in a cache line
 
@@ -44,6 +45,7 @@ class Blocks(NamedTuple):
     wide: int  # the number of wide blocks, which come first
     order: Idx  # of the blocks in the current epoch
     groups: Idx  # a permutation, with an entry for each run of blocks that stay together in ``order``
+    tiles: Idx  # the same for runs of groups, whose rows stay in the cache while they are updated
 
 
 class Entries(NamedTuple):
@@ -56,26 +58,35 @@ class Entries(NamedTuple):
 
 
 @kernel
-def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, start: Int64, random: Words) -> None:
-    """Sort the columns by length, longest first, and overwrite ``slot`` and ``start``.
+def assign_slots(lengths: Idx, tile: int, narrow: Idx, first: Idx, slot: Idx, start: Int64, random: Words) -> None:
+    """Overwrite ``slot`` and ``start``, which comes in as zeros. ``narrow`` and ``first`` are scratch.
 
-    Ties fall at random, since neighbouring columns tend to share rows. ``first`` comes in as zeros.
+    The wide columns keep their order. Each run of ``tile`` others is sorted by length, longest first. Ties fall at
+    random, since neighbouring columns tend to share rows.
     """
+    wide = count = 0
     for j in range(slot.size):
-        first[lengths[j]] += 1
-        order[j] = j
-    taken = 0
-    for length in range(first.size - 1, -1, -1):
-        first[length], taken = taken, taken + first[length]
-    shuffle(order, random)
-    start[0] = 0
-    for j in order:
-        rank = signed(first[lengths[j]])
-        length = signed(lengths[j])
-        first[length] += 1
-        slot[j] = rank + (WIDTH - 1) * min(rank, wide)
-        if slot[j] % WIDTH == 0:
-            start[slot[j] // WIDTH + 1] = LINE * ((length + WIDTH - 1) // WIDTH if rank < wide else length)
+        if lengths[j] >= WIDE:
+            slot[j] = WIDTH * wide
+            wide += 1
+            start[wide] = LINE * ((signed(lengths[j]) + WIDTH - 1) // WIDTH)
+        else:
+            narrow[count] = j
+            count += 1
+    for done in range(0, count, tile):
+        columns = narrow[done : min(done + tile, count)]
+        shuffle(columns, random)
+        first[:] = 0
+        for j in columns:
+            first[lengths[j]] += 1
+        taken = WIDTH * wide + done
+        for length in range(WIDE - 1, -1, -1):
+            first[length], taken = taken, taken + first[length]
+        for j in columns:
+            slot[j] = first[lengths[j]]
+            first[lengths[j]] += 1
+            if slot[j] % WIDTH == 0:
+                start[slot[j] // WIDTH + 1] = LINE * signed(lengths[j])
     for block in range(start.size - 1):
         start[block + 1] += start[block]
 
@@ -83,7 +94,7 @@ def assign_slots(lengths: Idx, wide: int, order: Idx, first: Idx, slot: Idx, sta
 @kernel
 def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
     """Copy sign K into the blocks, which are zeroed. ``cursor`` is scratch, with an entry for each column of K."""
-    start, offsets, values, slot, _, _, wide, _, _ = blocks
+    start, offsets, values, slot, _, _, wide = blocks[:7]
     for j in range(slot.size):
         cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
     index = K.stored.columns
@@ -108,7 +119,7 @@ def find_curvatures(blocks: Blocks) -> None:
 
     That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row.
     """
-    start, offsets, values, _, coordinates, records, wide, _, _ = blocks
+    start, offsets, values, _, coordinates, records, wide = blocks[:7]
     for block in range(wide):
         squares = splat(0.0)
         for line in range(start[block], start[block + 1], LINE):

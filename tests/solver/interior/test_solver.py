@@ -59,5 +59,6 @@ def test_weighted_correctors_save_iterations(monkeypatch):
         return sum(solve_model(solvable_model(seed, 150, 200, 0.03), options).iterations for seed in range(8))
 
     weighted = iterations()
-    monkeypatch.setattr(predictor_corrector, "_weighted", lambda at, old, new: new)
+    best_weight = predictor_corrector._best_weight
+    monkeypatch.setattr(predictor_corrector, "_best_weight", lambda falls, side, _: best_weight(falls, side, False))
     assert weighted < iterations()

@@ -9,14 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.solver.linalg import system as system_module
+from agppa_cli.solver.linalg import factor
 from agppa_cli.solver.linalg.analysis import Analysis
-from agppa_cli.solver.linalg.schur import reductions, sampled_edges, schur_graph, system_matrix
+from agppa_cli.solver.linalg.matrix import system_graph
+from agppa_cli.solver.linalg.schur import reductions, sampled_edges, schur_graph
 from agppa_cli.solver.linalg.symbolic import WIDEST, factor_shape
-from agppa_cli.solver.linalg.system import QuasiDefiniteSystem
 from agppa_cli.solver.usage import Usage
 from agppa_cli.system.tasks import finish
-from support.graphs import analysed
+from support.graphs import analysed, system_of
 
 
 def sparse(seed, m, n, density, dense_columns=0, dense_rows=0):
@@ -36,7 +36,7 @@ def whole_matrix(A, diagonal):
 def assert_solves(A, analysis):
     """Twice, so that nothing is left over from one factorisation to the next; without refinement."""
     rng = np.random.default_rng(0)
-    system = QuasiDefiniteSystem(A, analysis, Usage(1))
+    system = system_of(A, analysis, Usage(1))
     for _ in range(2):
         diagonal = np.repeat((-1, 1), A.shape[::-1]) * 10 ** rng.uniform(-1, 1, sum(A.shape))
         rhs = rng.normal(size=diagonal.size)
@@ -51,20 +51,20 @@ def assert_solves(A, analysis):
 def test_every_reduction_in_any_order_solves_the_system(seed, m, n, density, dense_columns, dense_rows):
     A = sparse(seed, m, n, density, dense_columns, dense_rows)
     for reduction in reductions(A):
-        graph = finish(schur_graph(system_matrix(A, None), reduction, np.inf))
+        graph = finish(schur_graph(system_graph(A, None), reduction, np.inf))
         order = np.random.default_rng(seed).permutation(reduction.kept.size).astype(np.int32)
         assert_solves(A, Analysis(reduction, graph, factor_shape(graph, order), A.nnz))
 
 
 @pytest.mark.parametrize(("m", "n", "density"), [(450, 600, 0.02), (500, 300, 0.01), (210, 260, 1.0)])
 def test_wide_panels_in_small_slices(monkeypatch, m, n, density):
-    monkeypatch.setattr(system_module, "SLICE_WORK", 1000)
+    monkeypatch.setattr(factor, "SLICE_WORK", 1000)
     A, usage = sparse(1, m, n, density, dense_columns=2), Usage(1)
     analysis = analysed(A, np.inf)
     assert analysis.shape.widths.max() > WIDEST / 2
     assert_solves(A, analysis)
     diagonal = np.repeat((-1.0, 1.0), A.shape[::-1])
-    assert len(list(QuasiDefiniteSystem(A, analysis, usage).factorise(diagonal))) > 5
+    assert len(list(system_of(A, analysis, usage).factorise(diagonal))) > 5
 
 
 @given(st.integers(0, 10**6), st.integers(1, 40), st.floats(0, 0.2))
@@ -90,7 +90,7 @@ def test_dependent_rows_are_solved_when_they_agree():
     diagonal = np.r_[-np.ones(50), np.full(40, 1e-20)]
     K = whole_matrix(A, diagonal)
     rhs = K @ np.random.default_rng(0).normal(size=90)
-    system = QuasiDefiniteSystem(A, analysed(A, np.inf), Usage(1))
+    system = system_of(A, analysed(A, np.inf), Usage(1))
     finish(system.factorise(diagonal))
     assert np.linalg.norm(K @ finish(system.solve(rhs, enough=1e-12))[0] - rhs) < 1e-10
 
@@ -139,7 +139,7 @@ def test_the_search_keeps_to_the_memory_limit_and_foresees_the_factor():
         assert analysed(A, analysis.bytes // 4) is None
         assert tracemalloc.get_traced_memory()[1] < analysis.bytes // 4
         tracemalloc.reset_peak()
-        finish(QuasiDefiniteSystem(A, analysis, Usage(1)).factorise(np.repeat((-1.0, 1.0), (3000, 1500))))
+        finish(system_of(A, analysis, Usage(1)).factorise(np.repeat((-1.0, 1.0), (3000, 1500))))
         assert 0.7 * analysis.bytes < tracemalloc.get_traced_memory()[1] < 1.05 * analysis.bytes
     finally:
         tracemalloc.stop()

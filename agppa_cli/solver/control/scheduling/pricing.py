@@ -7,21 +7,27 @@ from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.scheduling.record import Account, Pricing, Trait
 from agppa_cli.solver.control.scheduling.trend import Trend
 from agppa_cli.solver.control.tuning import SCHEDULING
-from agppa_cli.solver.simplex.forecast import has_cheap_pivots
+from agppa_cli.solver.simplex.forecast import basis_bytes, has_cheap_pivots
 from agppa_cli.solver.simplex.method import Pivoting
 from agppa_cli.solver.state import State, pack, part
 from agppa_cli.solver.usage import CALL_EFFORT
 
 
 class ByFactor(Pricing):
-    """For a method whose cost follows from its factor: a guess at first, and a forecast once that is ordered."""
+    """For a method whose cost follows from its factor: a guess at first, and a forecast once that is ordered.
+
+    Such a method is sure to finish, so its price is the work that is left. Past its forecast, that is taken to be a
+    share of the work that it has done.
+    """
 
     def __init__(self, attempt: Attempt) -> None:
         self._ordering = attempt.ordering
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
         ordering = self._ordering
-        return max(own.spent, ordering.forecast if ordering.forecast < math.inf else ordering.guess)
+        if ordering.forecast == math.inf:
+            return max(ordering.guess, SCHEDULING.ordering_multiple * own.spent)
+        return max(ordering.forecast - own.spent, SCHEDULING.overrun_share * own.spent)
 
     def export_state(self) -> State:
         return pack(forecast=self._ordering.forecast)
@@ -35,16 +41,18 @@ class ByProgress(Pricing):
 
     So that a bad forecast is never final, the price has a ceiling that rises with the effort that the method has had.
     ``trial_passes`` are the fewest that show any progress, and ``doubt`` is a factor on what that promises.
+    Nothing says that the method will finish, so the ``bytes`` that it adds to the solve's raise its price.
     """
 
-    def __init__(self, attempt: Attempt, trial_passes: float, doubt: float) -> None:
+    def __init__(self, attempt: Attempt, trial_passes: float, doubt: float, bytes: float = 0.0) -> None:
         self._trial = SCHEDULING.least_trial + trial_passes * attempt.pass_work
         self._doubt = doubt
+        self._memory_factor = (1 + bytes / (attempt.context.own_bytes + SCHEDULING.free_bytes)) ** 2
         self._trend = Trend()
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
         forecast = self._doubt * (own.spent + self._trend.remaining_effort())
-        return min(forecast, SCHEDULING.ceiling * (own.spent + self._trial))
+        return self._memory_factor * min(forecast, SCHEDULING.ceiling * (own.spent + self._trial))
 
     def export_state(self) -> State:
         return pack(trend=self._trend.export_state())
@@ -78,8 +86,9 @@ class ByViolations(ByProgress):
     """For pivots: the distance from the goal is the number of variables that violate a bound."""
 
     def __init__(self, attempt: Attempt) -> None:
-        set_up = SCHEDULING.basis_line_effort * sum(attempt.program.pattern.shape) / max(attempt.pass_work, 1)
-        super().__init__(attempt, max(SCHEDULING.pivot_trial, set_up), SCHEDULING.pivot_doubt)
+        A = attempt.program.pattern
+        set_up = SCHEDULING.basis_line_effort * sum(A.shape) / max(attempt.pass_work, 1)
+        super().__init__(attempt, max(SCHEDULING.pivot_trial, set_up), SCHEDULING.pivot_doubt, basis_bytes(A))
 
     def end_turn(self, own: Account) -> bool:
         if isinstance(own.running, Pivoting) and (violations := own.running.violations):
@@ -102,5 +111,5 @@ class AsRescue(Pricing):
         if own.has_begun or any(peer.stalled and peer.has(self._rescued) for peer in peers):
             return own.spent
         if self._when_overdue and has_cheap_pivots(self._attempt.program):
-            return SCHEDULING.overdue * self._attempt.ordering.forecast
+            return SCHEDULING.overdue * SCHEDULING.overrun_share * self._attempt.ordering.forecast
         return math.inf

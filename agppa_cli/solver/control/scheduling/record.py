@@ -38,7 +38,7 @@ class Pricing:
     """A forecast of a method's effort. Only ``price`` must be given; the rest is for one that learns on the way."""
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
-        """All the effort that the method needs to finish, including what it has spent."""
+        """The effort that the method needs to finish. One that is not sure to finish also counts what it has spent."""
         raise NotImplementedError
 
     def hear(self, error: float) -> None:

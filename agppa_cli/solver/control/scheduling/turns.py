@@ -1,6 +1,6 @@
 """The one rule that deals out the turns.
 
-The method with the lowest price gets the next turn, where its price is a forecast of all the effort that it needs to
+The method with the lowest price gets the next turn, where its price is a forecast of the effort that it needs to
 finish. A turn lasts until that method's own effort has grown by a fifth.
 """
 
@@ -79,6 +79,13 @@ class Turns:
             reason = before.outcome if before.stalled else "that promises to be cheaper"
             self._hooks.note(f"{before.name} hands over to {method.name}: {reason}")
         self._choose_second(method, candidates)
+        price = self._portfolio.price
+        if (
+            before
+            and not (before.is_prepared or before is self.beside)
+            and price(before) > SCHEDULING.hopeless * price(method)
+        ):
+            before.release()
         if method.has(Trait.NEEDS_ROOM) and method.is_prepared:
             self._portfolio.make_room_for(method)
 
