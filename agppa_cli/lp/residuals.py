@@ -8,7 +8,14 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.sparse import Matrix, for_kernel
-from agppa_kernels.residuals import column_sums, keep_supported, largest_finite_sizes, row_sums
+from agppa_kernels.residuals import (
+    column_sums,
+    keep_supported,
+    keep_within,
+    largest_finite_sizes,
+    row_sums,
+    squared_distance,
+)
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.sparse import term_sizes
 
@@ -62,6 +69,10 @@ def norm(vector: Vec) -> float:
     return math.sqrt(vector.dot(vector))
 
 
+def distance(first: Vec, second: Vec) -> float:
+    return math.sqrt(squared_distance(for_kernel(first), for_kernel(second)))
+
+
 def finite(bound: Vec) -> Vec:
     return np.where(np.isfinite(bound), bound, 0.0)
 
@@ -80,8 +91,9 @@ def supported(multiplier: Vec, lower: Vec, upper: Vec) -> Vec:
 
 def project(program: Program, point: Point) -> Point:
     """The nearest point with x within its bounds and y of the signs that the rows allow."""
-    x = np.maximum(point.x, program.lower)
-    return Point(np.minimum(x, program.upper, out=x), supported(point.y, program.row_lower, program.row_upper))
+    x = np.zeros(point.x.size)  # which take no memory until they are written
+    keep_within(for_kernel(point.x), program.lower, program.upper, x)
+    return Point(x, supported(point.y, program.row_lower, program.row_upper))
 
 
 def right_hand_side(program: Program) -> Vec:
@@ -117,10 +129,13 @@ def term_sums(program: Program, point: Point) -> Products:
 
 
 class Units(NamedTuple):
-    """The factors that undo a scaling. An empty vector stands for ones."""
+    """The factors that undo a scaling. An empty vector stands for ones.
 
-    activity: Vec
-    reduced_cost: Vec
+    That of an activity is the objective's over its row's y, and that of a reduced cost is the objective's over x's.
+    """
+
+    x: Vec
+    y: Vec
     objective: float
 
 
@@ -160,8 +175,8 @@ class Kkt:
             products = self.products(point)
         lp = self.program
         units = self._units
-        rows = row_sums(products.activity, point.y, lp.row_lower, lp.row_upper, units.activity)
-        columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.reduced_cost)
+        rows = row_sums(products.activity, point.y, lp.row_lower, lp.row_upper, units.y, units.objective)
+        columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.x, units.objective)
         primal_square, primal_largest, row_worth, row_value = rows
         dual_square, dual_largest, column_worth, bound_value, cost = columns
         curvature, cost_norm = self._curvature_and_cost_norm(point.x, products.Qx)
@@ -182,7 +197,8 @@ class Kkt:
         if Qx is None:
             return 0.0, self.c_norm
         gradient = self.program.c + Qx
-        size = norm(gradient) if self._in_order else max(norm(gradient * self._units.reduced_cost), self.c_norm)
+        units = self._units
+        size = norm(gradient) if self._in_order else max(units.objective * norm(gradient / units.x), self.c_norm)
         return float(x @ Qx), size
 
 

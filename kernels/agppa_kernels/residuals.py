@@ -1,12 +1,14 @@
 """The sums behind the KKT residuals.
 
 The duality gap is the sum of one complementarity term per row and per column. Their ``worth`` is |sum| + norm: what
-they are worth in objective, with no credit for a few large terms that happen to cancel. Each violation is
-multiplied by its ``unit``, which undoes scaling, unless that vector is empty.
+they are worth in objective, with no credit for a few large terms that happen to cancel. To undo scaling, each
+violation is multiplied by ``scale`` over its ``unit``, unless that vector is empty.
 """
 
 import math
 import sys
+
+from numpy import uint64
 
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.runtime.intrinsics import bits_of, float_of
@@ -16,12 +18,14 @@ TINY = sys.float_info.min
 
 
 @vector_kernel
-def row_sums(activity: Vec, y: Vec, lower: Vec, upper: Vec, unit: Vec) -> tuple[float, float, float, float]:
+def row_sums(
+    activity: Vec, y: Vec, lower: Vec, upper: Vec, unit: Vec, scale: float
+) -> tuple[float, float, float, float]:
     """With r the distance of Ax from its bounds: ||r||^2, max r, the rows' worth and part of the dual objective."""
     square = terms = terms_square = value = 0.0
     largest = 0
     for i in range(y.size):
-        violation = max(lower[i] - activity[i], activity[i] - upper[i], 0.0) * (unit[i] if unit.size else 1.0)
+        violation = max(lower[i] - activity[i], activity[i] - upper[i], 0.0) * (scale / unit[i] if unit.size else 1.0)
         square += violation * violation
         largest = max(largest, bits_of(violation))
         low, high = lower[i], upper[i]  # both are loaded, or the choice of an address would keep the loop scalar
@@ -36,7 +40,7 @@ def row_sums(activity: Vec, y: Vec, lower: Vec, upper: Vec, unit: Vec) -> tuple[
 
 @vector_kernel
 def column_sums(
-    priced: Vec, x: Vec, c: Vec, lower: Vec, upper: Vec, unit: Vec
+    priced: Vec, x: Vec, c: Vec, lower: Vec, upper: Vec, unit: Vec, scale: float
 ) -> tuple[float, float, float, float, float]:
     """With ``priced`` = A'y and r the part of c - A'y that no finite bound absorbs:
 
@@ -45,7 +49,7 @@ def column_sums(
     square = terms = terms_square = value = cost = 0.0
     largest = 0
     for j in range(x.size):
-        reduced, low, high, factor = c[j] - priced[j], lower[j], upper[j], unit[j] if unit.size else 1.0
+        reduced, low, high, factor = c[j] - priced[j], lower[j], upper[j], scale / unit[j] if unit.size else 1.0
         bound = low if reduced > 0 else high
         violation = 0.0 if abs(bound) < math.inf else abs(reduced) * factor
         bound = bound if abs(bound) < math.inf else 0.0
@@ -133,3 +137,22 @@ def widen_huge(bounds: Vec, huge: float) -> bool:
         if abs(bounds[k]) >= huge:
             bounds[k] *= math.inf
     return has_nan
+
+
+@kernel
+def keep_within(x: Vec, lower: Vec, upper: Vec, out: Vec) -> None:
+    """Write x, clipped to its bounds, into ``out``, which comes in as zeros. Leading zeros are not written."""
+    first = 0
+    while first < x.size and x[first] == 0 and lower[first] <= 0 <= upper[first]:
+        first += 1
+    for j in range(uint64(first), uint64(x.size)):
+        value = lower[j] if x[j] < lower[j] else x[j]
+        out[j] = upper[j] if value > upper[j] else value
+
+
+@vector_kernel
+def squared_distance(first: Vec, second: Vec) -> float:
+    square = 0.0
+    for k in range(first.size):
+        square += (first[k] - second[k]) ** 2
+    return square

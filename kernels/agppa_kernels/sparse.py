@@ -75,14 +75,17 @@ def _streamed_dot(K: Rows, i: int, u: Vec, alike: bool) -> float:
     return even + odd
 
 
+@inlined
+def streamed_dot(K: Rows, i: int, u: Vec) -> float:
+    """(Ku)_i. K may have one value."""
+    return _streamed_dot(K, i, u, False) if K.value.size != 1 else K.value[0] * _streamed_dot(K, i, u, True)
+
+
 @kernel
 def multiply(K: Rows, factor: float, u: Vec, out: Vec) -> None:
     """Overwrite ``out`` with factor K u. K may have one value."""
     for i in range(out.size):
-        if K.value.size != 1:
-            out[i] = factor * _streamed_dot(K, i, u, False)
-        else:
-            out[i] = factor * K.value[0] * _streamed_dot(K, i, u, True)
+        out[i] = factor * streamed_dot(K, i, u)
 
 
 @kernel

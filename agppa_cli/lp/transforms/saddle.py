@@ -14,7 +14,7 @@ from agppa_cli.lp.products.passes import LARGE
 from agppa_cli.lp.residuals import finite
 from agppa_kernels.first_order.saddle import Separable
 
-COPY_VECTORS = 8  # a copy of a large matrix is made only if it has no more entries than this many vectors
+COPY_VECTORS = 8  # a large matrix is transposed only if it has no more entries than this many vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +28,8 @@ def saddle_of(program: Program, form: Form) -> Saddle:
     of_x = Separable(program.lower, program.upper, program.c, program.c)
     of_y = _row_function(program)
     K = replace(program.coupling, sign=-1.0) if form == "primal" else replace(program.coupling, transposed=False)
-    copy_only_adds_values = K.stored.value.size < K.nonzeros and not K.transposed
-    if K.nonzeros <= max(0 if copy_only_adds_values else LARGE, COPY_VECTORS * sum(K.shape)):
+    few = COPY_VECTORS * sum(K.shape)
+    if K.nonzeros <= (max(LARGE, few) if K.transposed else LARGE if K.stored.value.size > 1 else min(LARGE, few)):
         K = K.explicit()
     return Saddle(K, of_x, of_y) if form == "primal" else Saddle(K, of_y, of_x)
 
@@ -39,4 +39,5 @@ def _row_function(program: Program) -> Separable:
     has_lower, has_upper = np.isfinite(program.row_lower), np.isfinite(program.row_upper)
     above = -np.where(has_lower, program.row_lower, finite(program.row_upper))
     below = np.where(has_upper, -program.row_upper, above)
+    below = above if np.array_equal(below, above) else below
     return Separable(np.where(has_upper, -np.inf, 0.0), np.where(has_lower, np.inf, 0.0), below, above)

@@ -9,7 +9,7 @@ import numpy as np
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.products.curvature import scaled_curvature
-from agppa_cli.lp.products.passes import leanest_rows, line_norms
+from agppa_cli.lp.products.passes import LOOK, leanest_rows, line_norms, slices
 from agppa_cli.lp.residuals import Units, norm, right_hand_side
 from agppa_cli.lp.sparse import Matrix, for_kernel
 from agppa_cli.system.tasks import Task
@@ -57,7 +57,7 @@ class Scaled(NamedTuple):
         return Point(point.x / self.x_unit, point.y / self.y_unit)
 
     def residual_units(self) -> Units:
-        return Units(self.objective_unit / self.y_unit, self.objective_unit / self.x_unit, self.objective_unit)
+        return Units(self.x_unit, self.y_unit, self.objective_unit)
 
 
 def unscaled(program: Program) -> Scaled:
@@ -75,21 +75,31 @@ def equilibrate(program: Program) -> Task[Scaled]:
     if program.Q is not None:
         b_norm, c_norm = _balance_curvature(program, program.Q, columns, b_norm)
     x_unit = columns * b_norm
-    row_factor = rows / b_norm
+    y_unit = rows * c_norm
+    rows /= b_norm
     Q = program.Q and (yield from scaled_curvature(program.Q, x_unit, columns / c_norm))
     scaled = ScaledProgram(
         A,
         rows,
-        columns,
-        c=program.c * (columns / c_norm),
-        row_lower=program.row_lower * row_factor,
-        row_upper=program.row_upper * row_factor,
-        lower=program.lower / x_unit,
-        upper=program.upper / x_unit,
+        x_unit,
+        c=np.multiply(program.c, np.divide(columns, c_norm, out=columns), out=columns),
+        row_lower=_rescaled(program.row_lower, np.multiply, rows),
+        row_upper=_rescaled(program.row_upper, np.multiply, rows),
+        lower=_rescaled(program.lower, np.divide, x_unit),
+        upper=_rescaled(program.upper, np.divide, x_unit),
         offset=program.offset / (b_norm * c_norm),
         Q=Q,
     )
-    return Scaled(scaled, x_unit, rows * c_norm, b_norm * c_norm)
+    return Scaled(scaled, x_unit, y_unit, b_norm * c_norm)
+
+
+def _rescaled(bounds: Vec, operation: np.ufunc, factors: Vec) -> Vec:
+    """Bounds that are all 0 or infinite need no copy. Zeros that are never written take neither memory nor cache."""
+    if bounds.size < LOOK or any(
+        np.isfinite(bounds[part]).any(where=bounds[part] != 0) for part in slices(bounds.size)
+    ):
+        return operation(bounds, factors)
+    return bounds if bounds.any() else np.zeros(bounds.size)
 
 
 def _balance_curvature(program: Program, Q: Matrix, columns: Vec, b_norm: float) -> tuple[float, float]:
@@ -123,11 +133,12 @@ def _divide_by_root_norms(A: Matrix, rows: Vec, columns: Vec, largest: bool) -> 
 
 def _bulk_norm(vector: Vec) -> float:
     """The norm with big M's cut down, as they say nothing of the solution's size; 1 for a vector of zeros."""
-    sizes = np.abs(vector[vector != 0])
+    sizes = vector[vector != 0]
     if not sizes.size:
         return 1.0
+    np.abs(sizes, out=sizes)
     sample = np.sort(sizes[:: 1 + sizes.size // MEDIAN_SAMPLE])
-    return norm(np.minimum(sizes, OUTLIER * sample[(sample.size - 1) // 2])) or 1.0
+    return norm(np.minimum(sizes, OUTLIER * sample[(sample.size - 1) // 2], out=sizes)) or 1.0
 
 
 def typical(*vectors: Vec) -> float:

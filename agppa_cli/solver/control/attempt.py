@@ -51,3 +51,7 @@ class Attempt:
         with loading.timed():  # a small solve runs none of these methods, and does not wait for their code
             from agppa_cli.solver.first_order.family import FirstOrder
         return FirstOrder(self.program, self.context.form, self.options, self.usage)
+
+    def forget_first_order(self) -> None:
+        """Free what those methods share, which may hold a copy of the matrix."""
+        vars(self).pop("first_order", None)

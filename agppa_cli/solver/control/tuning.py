@@ -9,6 +9,7 @@ class SchedulingTuning:
     turn_growth: float = 1.2  # of a method's effort in one turn: few changes of method, and little overshoot
     concurrent_price: float = 4.0  # a second thread runs another method while its price is within this of the lowest
     trend_window: float = 2.5  # a forecast looks back to when the effort was smaller by this factor
+    error_power: float = 0.5  # the digits of a first-order method grow with this power of its effort, as sigma rises
     ceiling: float = 20.0  # a price is at most this times the effort so far, so a hopeless trial gets a twentieth
     least_trial: float = 8e6  # the effort of setting up any method, which sends small models to the interior method
     first_order_doubt: float = 0.7  # a unit of first-order work takes less time than one of the interior method
@@ -19,7 +20,7 @@ class SchedulingTuning:
     sparse_fill: int = 2  # pivots from the slack basis end once a factor is this many times the size of the program
     ordering_multiple: float = 4.0  # a solve costs at least this many times what its first order has so far
     overrun_share: float = 0.25  # of its work so far is left to an interior method that has passed its forecast
-    free_bytes: int = 250 << 20  # memory that no user would notice, in weighing a trial's against the solve's
+    free_bytes: int = 150 << 20  # memory that no user would notice, in weighing a trial's against the solve's
     hopeless: float = 10.0  # a method whose price has jumped to this many times the lowest frees its memory
     overdue: float = 2.0  # cheap pivots join in once the interior method has cost this many times its forecast
     warm_error: float = 1.0  # a point with this error is no start for the interior method, however near when scaled

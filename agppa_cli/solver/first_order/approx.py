@@ -25,7 +25,8 @@ class Approx:
         self._random = random
         self._theta = 1.0
         self._last_start: Iterate | None = None
-        self._kinked = np.flatnonzero(problem.g.h.slope_below != problem.g.h.slope_above)
+        _, _, below, above = problem.g.h
+        self._kinked = np.empty(0, np.intp) if below is above else np.flatnonzero(below != above)
         self._g = _without_kinks(problem.g, self._kinked)
         if not problem.packed:
             problem.packed.append(pack_blocks(_with_repeats(problem.K, self._kinked), random))

@@ -8,11 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from agppa_cli.lp.products.coupling import Coupling
+from agppa_cli.lp.products.passes import scattering_size, shares
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.usage import Usage
+from agppa_cli.system.team import team
 from agppa_kernels.first_order.blocks import Blocks
-from agppa_kernels.first_order.saddle import Side, gradient_step, respond, side_change, stationarity
+from agppa_kernels.first_order.saddle import (
+    Response,
+    Side,
+    gradient_step,
+    respond,
+    respond_to,
+    side_change,
+    stationarity,
+)
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.sparse import Rows
 
@@ -97,14 +107,33 @@ class Subproblem:
         return self.evaluate(u)
 
     def evaluate(self, u: Vec) -> Iterate:
-        Ku = self.times(u)
-        v = np.empty_like(Ku)
-        v_square = respond(self.g, Ku, v)
-        Ktv = self.transposed_times(v)
+        (Ku, v, Ktv), v_square = self._response_by_columns(u) if self.K.transposed else self._response_by_rows(u)
         distance_square, u_square = stationarity(self.f, u, Ktv)
         error = math.sqrt(self.step.sigma * self.f.sigma * distance_square)
         length = math.sqrt(self.step.sigma * (u_square / self.f.sigma + v_square / self.g.sigma))
         return Iterate(Pair(u, v, Ku, Ktv), error, length)
+
+    def _response_by_columns(self, u: Vec) -> tuple[Response, float]:
+        Ku = self.times(u)
+        square = respond(self.g, Ku, v := np.empty_like(Ku))
+        return Response(Ku, v, self.transposed_times(v)), square
+
+    def _response_by_rows(self, u: Vec) -> tuple[Response, float]:
+        """Each row of K is read once for both products."""
+        K = self.K
+        Ku, v = np.empty(K.shape[0]), np.empty(K.shape[0])
+        parts = shares(K.stored, scattering_size(K.nonzeros, u.size))
+        Ktv, *others = sums = [np.zeros(u.size) for _ in parts]
+        shared = K.stored, K.sign, K.outer, self.g, u * K.inner if K.is_scaled else u
+        calls = [(*shared, at.start, at.stop, Response(Ku, v, own)) for (_, at), own in zip(parts, sums, strict=True)]
+        squares, visited = zip(*team().run(respond_to, calls), strict=True)
+        for other in others:
+            Ktv += other
+        if K.is_scaled:
+            Ktv *= K.inner
+        self.usage.add(K.nonzeros + Ku.size)
+        self.usage.add(sum(visited) + Ktv.size)
+        return Response(Ku, v, Ktv), sum(squares)
 
     def gradient_step(self, pair: Pair) -> Vec:
         """G_F(u)"""
@@ -114,5 +143,5 @@ class Subproblem:
 
     def change(self, old: Pair, new: Pair) -> float:
         """F(new.u) - F(old.u). The coupling term changes by mean(K'v)'du + mean(Ku)'dv."""
-        of_u = side_change(self.f, old.u, new.u, old.Ktv + new.Ktv, 0.5)
-        return of_u - side_change(self.g, old.v, new.v, old.Ku + new.Ku, -0.5)
+        of_u = side_change(self.f, old.u, new.u, old.Ktv, new.Ktv, 0.5)
+        return of_u - side_change(self.g, old.v, new.v, old.Ku, new.Ku, -0.5)

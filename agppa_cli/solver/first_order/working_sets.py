@@ -9,7 +9,7 @@ from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
 from agppa_cli.solver.first_order.tuning import PACE
 from agppa_kernels.first_order.saddle import Separable, Side
-from agppa_kernels.first_order.working_sets import find_loose, gain_outside
+from agppa_kernels.first_order.working_sets import any_outside, find_loose, gain_outside, take_entries
 from agppa_kernels.runtime.arrays import Idx, Mask, Vec
 
 
@@ -92,11 +92,10 @@ class WorkingSet:
         K, visited = problem.K.submatrix(rows, columns)
         problem.usage.add(visited)
         small = replace(problem, K=K, f=f, g=g, norms=Norms(K, problem.usage), packed=[], latest=None)
-        u, v = base.u[columns], base.v[rows]
-        if np.count_nonzero(base.v) > np.count_nonzero(v):
-            _tilt(f.h, base.Ktv[columns] - small.transposed_times(v))
-        if np.count_nonzero(base.u) > np.count_nonzero(u):
-            _tilt(g.h, small.times(u) - base.Ku[rows])
+        if any_outside(base.v, self._in_v):
+            _tilt(f.h, _taken(base.Ktv, columns) - small.transposed_times(_taken(base.v, rows)))
+        if any_outside(base.u, self._in_u):
+            _tilt(g.h, small.times(_taken(base.u, columns)) - _taken(base.Ku, rows))
         return small
 
     def whole_u(self, small_u: Vec) -> Vec:
@@ -120,10 +119,19 @@ def _with_entries(vector: Vec, where: Idx, values: Vec) -> Vec:
 
 
 def _restrict_side(side: Side, kept: Idx) -> Side:
-    places = kept.astype(np.intp)  # as ``take`` would do each time
-    return Side(Separable(*(vector.take(places) for vector in side.h)), side.center.take(places), side.sigma)
+    """One vector serves for both slopes if it does on the whole side."""
+    lower, upper, below, above = side.h
+    slope = _taken(below, kept)
+    h = Separable(_taken(lower, kept), _taken(upper, kept), slope, slope if above is below else _taken(above, kept))
+    return Side(h, _taken(side.center, kept), side.sigma)
+
+
+def _taken(vector: Vec, places: Idx) -> Vec:
+    take_entries(vector, places, out := np.empty(places.size))
+    return out
 
 
 def _tilt(h: Separable, slope: Vec) -> None:
     h.slope_below[:] += slope
-    h.slope_above[:] += slope
+    if h.slope_above is not h.slope_below:
+        h.slope_above[:] += slope

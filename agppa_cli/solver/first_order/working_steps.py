@@ -56,11 +56,9 @@ class WorkingSteps:
         while True:
             end = yield from self._minimize(problem, working, u, resuming)
             whole = end if working.is_whole else problem.evaluate(working.whole_u(end.pair.u))
-            overshoot = working.overshoot(whole.pair)
-            if has_overshot := overshoot > PACE.overshoot * end.length:
+            if has_overshot := working.overshoot(whole.pair) > PACE.overshoot * end.length:
                 self._pace.wanted = PACE.growth * working.rows.size
-            if not overshoot > PACE.runaway * end.length:
-                u = whole.pair.u
+            u = whole.pair.u
             self._latest = u.copy
             resuming = False
             yield (candidate := self._form.candidate(whole.pair))

@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, replace
 
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.products.passes import LARGE
 from agppa_cli.solver.interior.damping import Course
 from agppa_cli.solver.interior.newton import Linearisation
 from agppa_cli.solver.interior.predictor_corrector import Move, next_move
@@ -14,6 +15,7 @@ from agppa_cli.solver.interior.workspace import Workspace
 from agppa_cli.solver.linalg.system import OrderedSystem, QuasiDefiniteSystem
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State, pack, part
+from agppa_cli.system.machine import return_freed_memory
 from agppa_cli.system.tasks import Task
 from agppa_kernels.barrier import iterates
 from agppa_kernels.runtime.arrays import Vec
@@ -80,6 +82,8 @@ class Path:
         warm = warm_start(variables, center)
         start = warm or (yield from self._cold_start(variables))
         self._workspace = Workspace(variables, self._system.order)
+        if self._program.pattern.nnz > LARGE:
+            return_freed_memory()
         self._begin(start, warm is not None)
         return self._workspace
 

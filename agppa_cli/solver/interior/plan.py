@@ -23,16 +23,21 @@ def guessed_effort(program: Program) -> float:
     """The effort of a whole solve, guessed at the price of a few passes."""
     return (
         INTERIOR.guessed_orderings * expected_work(program.pattern, links_of(program.Q))
-        + INTERIOR.guessed_passes * program.pass_work
+        + INTERIOR.guessed_passes * _growth(program) * program.pass_work
     )
 
 
 def forecast_effort(program: Program, analysis: Analysis, is_draft: bool) -> float:
     """The effort of a whole solve, including the ordering. A draft is credited with what a better order may save."""
     work = analysis.work - (analysis.factor_work * INTERIOR.hoped_saving if is_draft else 0.0)
-    return analysis.own_work + INTERIOR.typical_iterations * (
+    return analysis.own_work + INTERIOR.typical_iterations * _growth(program) * (
         work + vector_work(program) + INTERIOR.iteration_calls * CALL_EFFORT
     )
+
+
+def _growth(program: Program) -> float:
+    """The factor by which a large program takes more iterations than a typical one."""
+    return float(max(sum(program.pattern.shape) / INTERIOR.typical_lines, 1.0) ** INTERIOR.growth_power)
 
 
 def least_effort(gauge: Gauge) -> float:

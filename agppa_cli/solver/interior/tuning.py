@@ -7,6 +7,8 @@ from dataclasses import dataclass
 class InteriorTuning:
     # The forecast of its cost
     typical_iterations: int = 30  # of a whole solve, on the real models that it was fitted to
+    typical_lines: int = 200_000  # rows and columns of those models
+    growth_power: float = 0.12  # the iterations of a larger one grow with this power of its size
     iteration_calls: int = 15  # kernel calls in an iteration, which are most of a small model's cost
     variable_bytes: int = 8 * 28  # the vectors of an iteration and its refinement, for each row and column
     variable_work: float = 100.0  # the arithmetic on those vectors

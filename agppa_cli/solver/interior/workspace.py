@@ -38,7 +38,10 @@ class Workspace:
         bounds = variables.bounds
         self._bound_order = of_bounds = stable_order(entry := entry[bounds.variable], size)
         is_upper = (bounds.sign < 0).view(np.uint8)
-        self.layout = Layout(kinds, rows, entry[of_bounds], is_upper[of_bounds], bounds.value[of_bounds])
+        values = np.zeros(of_bounds.size)  # most are 0, and take no memory unless they are written
+        placed = np.flatnonzero((bounds.value != 0)[of_bounds])
+        values[placed] = bounds.value[of_bounds[placed]]
+        self.layout = Layout(kinds, rows, entry[of_bounds], is_upper[of_bounds], values)
         self.c = self.head_of(Point(variables.program.c, np.zeros(rows.size)))
         count = of_bounds.size
         self.at, self.change = (Iterate(np.empty(size), np.empty(count), np.empty(count)) for _ in range(2))

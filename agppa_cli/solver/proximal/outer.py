@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, fields
 
 from agppa_cli.lp.model import Point
-from agppa_cli.lp.residuals import norm
+from agppa_cli.lp.residuals import distance, norm
 from agppa_cli.solver.failures import in_range
 from agppa_cli.solver.method import Candidate, Direction, Reply, Reporting
 from agppa_cli.solver.proximal.parameters import Parameters
@@ -16,6 +16,7 @@ SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms 
 STUCK_FACTOR = 10.0  # on the weight, in favour of the side that moves, when the other has not moved at all
 MOST_IMBALANCE = 30.0  # that one change of the weight makes up for
 LARGEST_WEIGHT = 1e12  # without an optimum the weight runs away, and sigma times it must fit in a float32
+SQUARE = 10.0  # up to this ratio of its sides, the shape of a program says nothing of the weight
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
 
@@ -130,14 +131,21 @@ class OuterLoop:
 
 
 def first_weight(start: Point) -> float:
-    """The weight at which a warm start's x and y have the same M-norm; 1 for a cold start."""
+    """The weight at which a warm start's x and y have the same M-norm.
+
+    A cold start has only the shape to go by. The solution of a very wide program rests on a few of its columns, which
+    the scaling expects to share the rows with all the others, so its x is large. In a tall one, y is.
+    """
     x_norm, y_norm = norm(start.x), norm(start.y)
-    return _limited(y_norm / x_norm) if 0 < x_norm < math.inf and y_norm else 1.0
+    if 0 < x_norm < math.inf and y_norm:
+        return _limited(y_norm / x_norm)
+    shape = max(start.y.size, 1) / max(start.x.size, 1)
+    return math.sqrt(shape / min(max(shape, 1 / SQUARE), SQUARE))
 
 
 def balanced_weight(weight: float, start: Point, end: Point) -> float:
     """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
-    x_distance, y_distance = norm(end.x - start.x), norm(end.y - start.y)
+    x_distance, y_distance = distance(end.x, start.x), distance(end.y, start.y)
     if not 0 < x_distance + y_distance < math.inf:
         return weight
     if x_distance == 0 or y_distance == 0:

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple, Protocol
 
 from agppa_cli.lp.model import Point
+from agppa_cli.lp.residuals import distance
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.state import State
 
@@ -33,8 +34,8 @@ class Step(NamedTuple):
 
     def length(self, point: Point) -> float:
         """||point - center||_M"""
-        dx, dy = point.x - self.center.x, point.y - self.center.y
-        return math.sqrt(self.weight * (dx @ dx) + (dy @ dy) / self.weight)
+        root = math.sqrt(self.weight)
+        return math.hypot(root * distance(point.x, self.center.x), distance(point.y, self.center.y) / root)
 
     def allowed_error(self, length: float) -> float:
         return min(self.eta, self.delta * length)

@@ -51,5 +51,5 @@ class PivotedEquations:
         """Of x, y and the equations."""
         scaled = self._scaled
         units = self._scaled.residual_units()
-        of_equations = np.append(units.reduced_cost / weight, units.activity)[is_unknown]
+        of_equations = units.objective / np.append(units.x * weight, units.y)[is_unknown]
         return np.concatenate((scaled.x_unit, scaled.y_unit / weight, of_equations))

@@ -7,8 +7,13 @@ v'Ku - g(v) - ||v - vbar||^2 / (2 sigma_v). The v that attains the maximum is th
 import math
 from typing import NamedTuple
 
+from numpy import uint64
+
 from agppa_kernels.runtime.arrays import Vec
 from agppa_kernels.runtime.jit import inlined, vector_kernel
+from agppa_kernels.sparse import Rows, entry, streamed_dot
+
+BLOCK = 64  # rows, which stay in the cache between the two products
 
 
 class Separable(NamedTuple):
@@ -26,6 +31,12 @@ class Side(NamedTuple):
     h: Separable
     center: Vec
     sigma: float
+
+
+class Response(NamedTuple):
+    Ku: Vec
+    v: Vec
+    Ktv: Vec
 
 
 @inlined
@@ -90,12 +101,38 @@ def gradient_step(f: Side, u: Vec, Ktv: Vec, step: float, out: Vec) -> None:
 
 
 @vector_kernel
-def side_change(side: Side, old: Vec, new: Vec, force: Vec, sign: float) -> float:
-    """The change of side(t) + sign force't from ``old`` to ``new``, summed from differences to keep its precision."""
+def side_change(side: Side, old: Vec, new: Vec, before: Vec, after: Vec, sign: float) -> float:
+    """The change of side(t) + sign (before + after)'t from ``old`` to ``new``, summed from exact differences."""
     h = side.h
     change = 0.0
     for j in range(old.size):
         positive, negative = max(new[j], 0.0) - max(old[j], 0.0), min(new[j], 0.0) - min(old[j], 0.0)
-        pull = sign * force[j] + (0.5 * (new[j] + old[j]) - side.center[j]) * (1 / side.sigma)
+        pull = sign * (before[j] + after[j]) + (0.5 * (new[j] + old[j]) - side.center[j]) * (1 / side.sigma)
         change += positive * (h.slope_above[j] + pull) + negative * (h.slope_below[j] + pull)
     return change
+
+
+@vector_kernel
+def respond_to(
+    K: Rows, sign: float, outer: Vec, g: Side, u: Vec, first: int, stop: int, out: Response
+) -> tuple[float, int]:
+    """For these rows of sign diag(outer) K, write Ku and v = Lambda(u), and add K'v, all in one pass.
+
+    Returns their part of ||v - vbar||^2, and the entries that K'v took. ``outer`` may be empty.
+    """
+    Ku, v, Ktv = out
+    square, visited = 0.0, 0
+    for low in range(first, stop, BLOCK):
+        rows = range(uint64(low), uint64(min(low + BLOCK, stop)))
+        for i in rows:
+            Ku[i] = streamed_dot(K, i, u) * (sign * outer[i] if outer.size else sign)
+        for i in rows:
+            v[i] = prox(g.h, i, g.center[i] + g.sigma * Ku[i], g.sigma)
+            square += (v[i] - g.center[i]) ** 2
+        for i in rows:
+            if v[i] != 0:
+                multiple = v[i] * (sign * outer[i] if outer.size else sign)
+                for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+                    Ktv[K.columns[k]] += multiple * entry(K, k)
+                visited += K.start[i + 1] - K.start[i]
+    return square, visited

@@ -49,3 +49,19 @@ def gain_outside(g: Side, old: Vec, new: Vec, Ku: Vec, member: Mask) -> float:
             gain += (max(new[i], 0.0) - max(old[i], 0.0)) * (pull - g.h.slope_above[i])
             gain += (min(new[i], 0.0) - min(old[i], 0.0)) * (pull - g.h.slope_below[i])
     return gain
+
+
+@vector_kernel
+def any_outside(t: Vec, member: Mask) -> bool:
+    """Whether a coordinate outside ``member`` is not 0."""
+    count = 0
+    for k in range(t.size):
+        count += (t[k] != 0) & (not member[k])
+    return count > 0
+
+
+@vector_kernel
+def take_entries(vector: Vec, places: Idx, out: Vec) -> None:
+    """NumPy would first copy the places into 64 bits."""
+    for k in range(places.size):
+        out[k] = vector[places[k]]

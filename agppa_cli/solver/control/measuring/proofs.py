@@ -5,6 +5,8 @@ from agppa_cli.lp.transforms.transform import Transform, certificate_from
 from agppa_cli.solver.control.measuring.checks import CheckBudget
 from agppa_cli.solver.method import Direction
 
+LOOK_WORK = 60  # of a first look at a direction, for each row and column
+
 
 class Proofs:
     def __init__(self, transform: Transform, budget: CheckBudget) -> None:
@@ -16,8 +18,10 @@ class Proofs:
     def consider(self, direction: Direction) -> None:
         """The directions of iterations keep coming and improving, so they are skipped while the budget is spent."""
         transform = self._transform
-        if not (direction.program or self._budget.allows()):
-            return
+        if not direction.program:
+            if not self._budget.allows(work := LOOK_WORK * sum(transform.program.pattern.shape)):
+                return
+            self._budget.spend(work)
         move = direction.move if direction.program else transform.scaled.restore(direction.move)
         if found := certificate_from(direction.program or transform.reduced, move, self._budget.spend):
             is_as_read = direction.program is transform.original

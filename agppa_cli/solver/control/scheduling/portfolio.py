@@ -1,11 +1,13 @@
 """The methods of one attempt: those rows of the table that apply to it."""
 
+from agppa_cli.lp.products.passes import LARGE
 from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.scheduling import methods
 from agppa_cli.solver.control.scheduling.record import Trait
 from agppa_cli.solver.control.scheduling.scheduled import ScheduledMethod
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
 from agppa_cli.solver.state import State, pack, part
+from agppa_cli.system.machine import return_freed_memory
 
 
 class Portfolio:
@@ -28,9 +30,13 @@ class Portfolio:
 
     def make_room_for(self, method: ScheduledMethod) -> None:
         """Free the memory of the other methods, except for a finish that is under way."""
-        for other in self.members:
-            if other not in (method, self.finisher):
-                other.release()
+        others = [other for other in self.members if other not in (method, self.finisher)]
+        frees_much = self._attempt.program.pattern.nnz > LARGE and any(other.running for other in others)
+        for other in others:
+            other.release()
+        self._attempt.forget_first_order()
+        if frees_much:
+            return_freed_memory()
 
     def unused_seconds(self, winner: ScheduledMethod | None) -> float:
         """The time of the methods that gave neither the best point nor its vertex."""

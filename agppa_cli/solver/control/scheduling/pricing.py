@@ -44,11 +44,11 @@ class ByProgress(Pricing):
     Nothing says that the method will finish, so the ``bytes`` that it adds to the solve's raise its price.
     """
 
-    def __init__(self, attempt: Attempt, trial_passes: float, doubt: float, bytes: float = 0.0) -> None:
+    def __init__(self, attempt: Attempt, trend: Trend, trial_passes: float, doubt: float, bytes: float = 0.0) -> None:
         self._trial = SCHEDULING.least_trial + trial_passes * attempt.pass_work
         self._doubt = doubt
-        self._memory_factor = (1 + bytes / (attempt.context.own_bytes + SCHEDULING.free_bytes)) ** 2
-        self._trend = Trend()
+        self._memory_factor = (1 + max(bytes - SCHEDULING.free_bytes, 0) / attempt.context.own_bytes) ** 2
+        self._trend = trend
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
         forecast = self._doubt * (own.spent + self._trend.remaining_effort())
@@ -66,7 +66,7 @@ class ByError(ByProgress):
     """The distance from the goal is log(the method's least error / the tolerance)."""
 
     def __init__(self, attempt: Attempt, trial_passes: float = 0.0) -> None:
-        super().__init__(attempt, trial_passes, SCHEDULING.first_order_doubt)
+        super().__init__(attempt, Trend(SCHEDULING.error_power), trial_passes, SCHEDULING.first_order_doubt)
         self._tol = attempt.options.tol
         self._error = math.inf
         self._patience = SCHEDULING.stall_passes * (attempt.pass_work + CALL_EFFORT)
@@ -88,7 +88,9 @@ class ByViolations(ByProgress):
     def __init__(self, attempt: Attempt) -> None:
         A = attempt.program.pattern
         set_up = SCHEDULING.basis_line_effort * sum(A.shape) / max(attempt.pass_work, 1)
-        super().__init__(attempt, max(SCHEDULING.pivot_trial, set_up), SCHEDULING.pivot_doubt, basis_bytes(A))
+        super().__init__(
+            attempt, Trend(1.0), max(SCHEDULING.pivot_trial, set_up), SCHEDULING.pivot_doubt, basis_bytes(A)
+        )
 
     def end_turn(self, own: Account) -> bool:
         if isinstance(own.running, Pivoting) and (violations := own.running.violations):

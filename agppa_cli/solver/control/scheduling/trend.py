@@ -6,9 +6,14 @@ from bisect import bisect_right
 from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.state import State, pack
 
+FAR = 1e30  # a pace that is slower than this by comparison would overflow
+
 
 class Trend:
-    def __init__(self) -> None:
+    """The distance is taken to fall in proportion to this ``power`` of the effort."""
+
+    def __init__(self, power: float) -> None:
+        self._power = power
         self._efforts: list[float] = []
         self._distances: list[float] = []
 
@@ -25,7 +30,9 @@ class Trend:
         window = SCHEDULING.trend_window
         if not (fall := self.fall(window)) > 0:
             return math.inf
-        return (self._efforts[-1] - self._efforts[self._start_of(window)]) * max(self._distances[-1], 0.0) / fall
+        before, now = (self._efforts[index] ** self._power for index in (self._start_of(window), -1))
+        end = now + (now - before) * min(max(self._distances[-1], 0.0) / fall, FAR)
+        return float(end ** (1 / self._power) - self._efforts[-1])
 
     def _start_of(self, window: float) -> int:
         return max(bisect_right(self._efforts, self._efforts[-1] / window) - 1, 0)
