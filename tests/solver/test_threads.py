@@ -29,7 +29,7 @@ from support.reference import solve_with_highs
 def many_processors(monkeypatch):
     monkeypatch.setattr(team, "LEAST_SHARE", 50)
     monkeypatch.setattr(contention, "CONTENDED_SHARE", np.inf)
-    monkeypatch.setattr("agppa_cli.solver.linalg.system.SHARED_PANEL", 0)
+    monkeypatch.setattr("agppa_cli.solver.linalg.factor.SHARED_PANEL", 0)
     monkeypatch.setattr(import_module("agppa_cli.solver.solve"), "granted_processors", lambda: 8)
 
 

@@ -45,7 +45,7 @@ def least_effort(gauge: Gauge) -> float:
     return INTERIOR.typical_iterations * (1 - INTERIOR.hoped_saving) * MULTIPLICATION_WORK * gauge.multiplications
 
 
-def draft_plan(program: Program, memory_limit: int, gauge: Gauge) -> Task[Draft | None]:
+def draft_plan(program: Program, memory_limit: int, gauge: Gauge | None = None) -> Task[Draft | None]:
     """None if the method cannot run in ``memory_limit`` bytes."""
     return draft_analysis(program.pattern, memory_limit - _vector_bytes(program), links_of(program.Q), gauge)
 

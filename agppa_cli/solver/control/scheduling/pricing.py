@@ -110,8 +110,13 @@ class AsRescue(Pricing):
         self._when_overdue = when_overdue
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
-        if own.has_begun or any(peer.stalled and peer.has(self._rescued) for peer in peers):
-            return own.spent
-        if self._when_overdue and has_cheap_pivots(self._attempt.program):
-            return SCHEDULING.overdue * SCHEDULING.overrun_share * self._attempt.ordering.forecast
+        if own.has_begun or any(self._needs_rescue(peer) for peer in peers):
+            return SCHEDULING.overrun_share * own.spent  # as a late interior method's is, so the two get equal shares
         return math.inf
+
+    def _needs_rescue(self, peer: Account) -> bool:
+        attempt = self._attempt
+        if peer.stalled:
+            return peer.has(self._rescued)
+        is_watched = self._when_overdue and peer.has(Trait.SHARPENS) and has_cheap_pivots(attempt.program)
+        return is_watched and peer.spent > SCHEDULING.overdue * attempt.ordering.forecast

@@ -61,7 +61,7 @@ def test_a_method_that_shows_nothing_gets_a_bounded_share():
 
 @pytest.mark.parametrize(("needed", "finishes"), [(3e9, True), (9e9, False)])
 def test_steady_progress_keeps_the_turn_if_it_promises_to_be_cheaper(needed, finishes):
-    spent = spent_before_the_interior_method(4e9, lambda effort: 5 * effort / needed)
+    spent = spent_before_the_interior_method(4e9, lambda effort: 5 * (effort / needed) ** SCHEDULING.error_power)
     assert (spent["interior"] == 0) == finishes
     assert finishes or spent["approx"] < 0.07 * 4e9
 
