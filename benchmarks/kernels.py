@@ -15,7 +15,7 @@ import numpy as np
 from agppa_cli import read_model, solve
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.products.coupling import Coupling
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.sparse import UNSCALED, Matrix
 from agppa_cli.solver.first_order.blocks import pack_blocks
 from agppa_kernels.first_order.approx import Sigmas, run_epochs
 from agppa_kernels.sparse import multiply, multiply_transposed
@@ -52,8 +52,8 @@ def kernel_rates(model: Model) -> list[float]:
     blocks = pack_blocks(Coupling(rows, size), random)
     calls = (
         lambda: run_epochs(blocks, Sigmas(1.0, 1.0), 1.0, 0.5, 1, random),
-        lambda: multiply(rows, 1.0, u, out),
-        lambda: multiply_transposed(rows, 1.0, u, out),
+        lambda: multiply(rows, UNSCALED, u, out),
+        lambda: multiply_transposed(rows, UNSCALED, u, out),
     )
     return [rows.value.size / median_seconds(call) for call in calls]
 

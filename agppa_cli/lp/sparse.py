@@ -22,6 +22,8 @@ from agppa_kernels.sparse import Rows, multiply_in_order, multiply_transposed, s
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
+UNSCALED = np.ones(1)  # as the factors of a product
+
 
 class Matrix:
     """Column j has data[k] in row indices[k], for indptr[j] <= k < indptr[j + 1]. The names are those of SciPy.
@@ -83,7 +85,7 @@ class Matrix:
 
     def times(self, x: Vec) -> Vec:
         out = np.empty(self.shape[0])
-        multiply_transposed(self.columns, 1.0, for_kernel(x), out)
+        multiply_transposed(self.columns, UNSCALED, for_kernel(x), out)
         return out
 
     def transposed_times(self, y: Vec) -> Vec:

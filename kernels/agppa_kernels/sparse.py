@@ -29,6 +29,11 @@ def entry(K: Rows, k: int) -> float:
 
 
 @inlined
+def _factor_of(factors: Vec, i: int) -> float:
+    return factors[uint64(i) & uint64(-1 if factors.size > 1 else 0)]
+
+
+@inlined
 def row_dot(K: Rows, i: int, u: Vec) -> float:
     """(Ku)_i, in two sums so that the additions overlap."""
     k, end = uint64(K.start[i]), uint64(K.start[i + 1])
@@ -82,10 +87,10 @@ def streamed_dot(K: Rows, i: int, u: Vec) -> float:
 
 
 @kernel
-def multiply(K: Rows, factor: float, u: Vec, out: Vec) -> None:
-    """Overwrite ``out`` with factor K u. K may have one value."""
+def multiply(K: Rows, factors: Vec, u: Vec, out: Vec) -> None:
+    """Overwrite ``out`` with diag(factors) K u. One factor may stand for all, and K may have one value."""
     for i in range(out.size):
-        out[i] = factor * streamed_dot(K, i, u)
+        out[i] = _factor_of(factors, i) * streamed_dot(K, i, u)
 
 
 @kernel
@@ -108,8 +113,8 @@ def _nonzeros_from(v: Vec, first: int) -> int:
 
 
 @kernel
-def multiply_transposed(K: Rows, factor: float, v: Vec, out: Vec) -> int:
-    """Overwrite ``out`` with factor K'v. Rows with v_i = 0 cost nothing; returns the number of entries read."""
+def multiply_transposed(K: Rows, factors: Vec, v: Vec, out: Vec) -> int:
+    """The same for the transpose. Rows with v_i = 0 cost nothing; returns the number of entries read."""
     out[:] = 0.0
     visited, rows = 0, uint64(0)
     for first in range(-64, v.size, 64):  # the next 64 rows are fetched while these are added
@@ -120,7 +125,7 @@ def multiply_transposed(K: Rows, factor: float, v: Vec, out: Vec) -> int:
             later &= later - uint64(1)
         while rows:
             i = first + trailing_zeros(rows)
-            multiple = factor * v[i]
+            multiple = _factor_of(factors, i) * v[i]
             for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
                 out[K.columns[k]] += multiple * entry(K, k)
             visited += K.start[i + 1] - K.start[i]

@@ -45,13 +45,20 @@ class Coupling:
         return self._gather(v) if self.transposed else self._scatter(v)
 
     def _gather(self, vector: Vec) -> tuple[Vec, int]:
-        out = product(self.stored, self.sign, vector * self.inner if self.is_scaled else vector)
-        return np.multiply(out, self.outer, out=out) if self.is_scaled else out, self.nonzeros
+        if not self.is_scaled:
+            return product(self.stored, np.array([self.sign]), vector), self.nonzeros
+        return product(self.stored, self.outer, self._times_inner(vector.copy())), self.nonzeros
 
     def _scatter(self, vector: Vec) -> tuple[Vec, int]:
-        scaled = vector * self.outer if self.is_scaled else vector
-        out, visited = transposed_product(self.stored, self.sign, scaled, self.width)
-        return np.multiply(out, self.inner, out=out) if self.is_scaled else out, visited
+        if not self.is_scaled:
+            return transposed_product(self.stored, np.array([self.sign]), vector, self.width)
+        out, visited = transposed_product(self.stored, self.outer, vector, self.width)
+        return self._times_inner(out), visited
+
+    def _times_inner(self, vector: Vec) -> Vec:
+        """In place, with the sign."""
+        vector *= self.inner
+        return vector if self.sign == 1 else np.multiply(vector, self.sign, out=vector)
 
     def row_lengths(self) -> Idx:
         return column_lengths(self.stored, self.width) if self.transposed else np.diff(self.stored.start)

@@ -74,19 +74,23 @@ def scattering_size(work: float, columns: int) -> int:
     return min(team().size_for(work), 1 + int(work / (SUM_WORK * columns + 1)))
 
 
-def product(K: Rows, factor: float, u: Vec) -> Vec:
-    """factor K u"""
+def _part_of(factors: Vec, rows: slice) -> Vec:
+    return factors if factors.size == 1 else factors[rows]
+
+
+def product(K: Rows, factors: Vec, u: Vec) -> Vec:
+    """diag(factors) K u, where one factor may stand for all."""
     out = np.empty(K.start.size - 1)
     parts = shares(K, team().size_for(K.columns.size))
-    team().run(multiply, [(part, factor, u, out[rows]) for part, rows in parts])
+    team().run(multiply, [(part, _part_of(factors, rows), u, out[rows]) for part, rows in parts])
     return out
 
 
-def transposed_product(K: Rows, factor: float, v: Vec, columns: int) -> tuple[Vec, int]:
-    """factor K'v, and the number of entries read."""
+def transposed_product(K: Rows, factors: Vec, v: Vec, columns: int) -> tuple[Vec, int]:
+    """K' diag(factors) v, and the number of entries read."""
     parts = shares(K, scattering_size(K.columns.size, columns))
     out, *others = outs = [np.empty(columns) for _ in parts]
-    calls = [(part, factor, v[rows], own) for (part, rows), own in zip(parts, outs, strict=True)]
+    calls = [(part, _part_of(factors, rows), v[rows], own) for (part, rows), own in zip(parts, outs, strict=True)]
     visited = team().run(multiply_transposed, calls)
     for other in others:
         out += other

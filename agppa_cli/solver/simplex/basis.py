@@ -7,6 +7,7 @@ import numpy as np
 
 from agppa_cli.lp.basis import STATUSES, Statuses
 from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.sparse import UNSCALED
 from agppa_cli.solver.failures import FactorTooLarge
 from agppa_cli.solver.simplex.factorisation import factorise, sparse_room
 from agppa_cli.solver.simplex.form import ComputationalForm
@@ -92,8 +93,8 @@ class Basis:
         priced = np.empty(self.state.size)
         values[: form.n] = point.x / form.unit[: form.n]
         self.y = point.y * form.unit[form.n :]
-        multiply(form.rows, 1.0, values.copy(), values[form.n :])
-        multiply(form.columns, 1.0, self.y, priced)
+        multiply(form.rows, UNSCALED, values.copy(), values[form.n :])
+        multiply(form.columns, UNSCALED, self.y, priced)
         self.values[:] = np.clip(values, form.lower, form.upper)
         self.duals[:] = form.cost - priced
 

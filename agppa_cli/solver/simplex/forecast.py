@@ -4,7 +4,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.passes import product
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.sparse import UNSCALED, Matrix
 from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 
@@ -54,7 +54,7 @@ def vertex_cost(original: Program, scaled: Program, point: Point, error: float, 
         )
         return (1 + SIMPLEX.aftermath) * set_up + SIMPLEX.basis_factors * factor.factor_work + push * pushes
     size = min(columns, rows)
-    counts = product(A.columns._replace(value=np.ones(1)), 1.0, priced.astype(float))
+    counts = product(A.columns._replace(value=np.ones(1)), UNSCALED, priced.astype(float))
     per_column = float(counts[inside].sum()) / max(columns, 1)
     core = size * min(max(SIMPLEX.core_share * (per_column - 2), 0.0), 1.0)
     # The core takes about as many pivots as it has rows, and each visits all of it.

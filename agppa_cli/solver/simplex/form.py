@@ -4,7 +4,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.passes import stored_rows
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.sparse import UNSCALED, Matrix
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_kernels.runtime.arrays import Mask, Vec
 from agppa_kernels.sparse import multiply, multiply_transposed, scale_entries, scaled_norms
@@ -77,14 +77,14 @@ def _geometric_factors(A: Matrix, logs: Vec) -> tuple[Vec, Vec]:
     pattern = entries._replace(value=np.ones(A.nnz))
     of_logs = entries._replace(value=logs)
     (row_sums, r), (column_sums, s) = np.zeros((2, m)), np.zeros((2, n))
-    multiply_transposed(of_logs, 1.0, np.ones(n), row_sums)
-    multiply(of_logs, 1.0, np.ones(m), column_sums)
+    multiply_transposed(of_logs, UNSCALED, np.ones(n), row_sums)
+    multiply(of_logs, UNSCALED, np.ones(m), column_sums)
     row_counts = np.maximum(np.bincount(A.indices, minlength=m), 1)
     column_counts = np.maximum(np.diff(A.indptr), 1)
     for _ in range(SIMPLEX.geometric_rounds):
-        multiply_transposed(pattern, 1.0, s, r)
+        multiply_transposed(pattern, UNSCALED, s, r)
         r = -(row_sums + r) / row_counts
-        multiply(pattern, 1.0, r, s)
+        multiply(pattern, UNSCALED, r, s)
         s = -(column_sums + s) / column_counts
     return np.exp2(r), np.exp2(s)
 
