@@ -43,9 +43,9 @@ def _predict_and_correct(here: Linearisation) -> Task[tuple[Direction, float]]:
     predictor = yield from here.direction(rough=True)
     primal, dual = _reach(predictor)
     shrinkage = min(here.gap_after(predictor, primal, dual) / here.gap, 1.0)
-    target = here.mu * min(max(shrinkage**3, INTERIOR.least_centring, _unsettled(here, predictor) / here.gap), 1.0)
-    reach = min(primal, dual)
-    return (yield from here.direction(target, reach if reach < INTERIOR.blocked else 1.0)), target
+    centring = min(max(shrinkage**3, INTERIOR.least_centring), INTERIOR.most_centring)
+    target = here.mu * min(max(centring, _unsettled(here, predictor) / here.gap), 1.0)
+    return (yield from here.direction(target, second_order=1.0)), target
 
 
 def _unsettled(here: Linearisation, direction: Direction) -> float:
@@ -66,7 +66,7 @@ def _recentred(here: Linearisation, direction: Direction, target: float, correct
         if min(primal, dual) > INTERIOR.long_step:
             break
         aims = min(factor * primal + added, 1.0), min(factor * dual + added, 1.0)
-        falls = yield from here.corrector(Aim(*aims, target / INTERIOR.spread, target * INTERIOR.spread))
+        falls = yield from here.corrector(Aim(*aims, *(share * target for share in INTERIOR.box)))
         is_free = not _coupled(here, direction)
         new_primal, primal_weight = _best_weight(falls.primal, direction.primal, is_free)
         new_dual, dual_weight = _best_weight(falls.dual, direction.dual, is_free)

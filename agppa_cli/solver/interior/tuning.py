@@ -47,11 +47,11 @@ class InteriorTuning:
     least_correctors: int = 3  # that an iteration may try, even if its factor is cheap
     most_correctors: int = 7  # however dear the factor is, as later ones seldom lengthen the step
     least_centring: float = 1e-4  # of mu; a deeper cut outruns the accuracy of the directions
-    blocked: float = 0.1  # a predictor with a shorter step is far too long, so its second-order term is cut down
+    most_centring: float = 0.15  # one bound of millions can block the predictor, but the correctors get past it
     long_step: float = 0.8  # a step of this length has too little to gain from more correctors
     # A corrector aims at this multiple of the step, plus this much, which it can often reach.
     ambition: tuple[float, float] = (2.0, 0.3)
-    spread: float = 3.0  # it aims to have all t z within this factor of their target, as outliers block steps
+    box: tuple[float, float] = (0.67, 9.0)  # it aims to have all t z between these multiples of the target
     gain: float = 1.05  # in the product of the two steps, which earns another corrector
     ample_fall: float = 0.89  # a direction along which nothing falls by a greater share can be taken whole
 
