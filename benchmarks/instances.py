@@ -7,19 +7,26 @@ from functools import partial
 from pathlib import Path
 
 import click
+from numpy.random import default_rng
 
+from agppa_cli import Model, write_model
 from agppa_cli.formats.mps.stream_writer import write_mps
 from agppa_cli.generators.samples import synthetic_text
 from agppa_cli.generators.sizes import COVERING_SIZES, RANDOM_SIZES
 from agppa_cli.generators.sparse import covering_program, random_program
 from agppa_cli.generators.svm import l1svm_program
 from agppa_cli.lp.building.stream import ProgramStream
+from benchmarks.structured import KINDS
 
 MODEL_SUFFIX = re.compile(r"\.(mps|qps|lp)(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 
 
 def _svm_program(samples: int, features: int, classes: int, seed: int) -> ProgramStream:
     return l1svm_program(synthetic_text(samples, features, classes, seed))
+
+
+def _structured_model(kind: str, millions: int, seed: int) -> Model:
+    return KINDS[kind](default_rng(seed), 1e6 * millions)
 
 
 DEFAULT_FAMILIES = {
@@ -39,6 +46,7 @@ FAMILIES = {
     "svm-tiny": partial(_svm_program, 60, 100, 3),
     **{f"cover-{name}": partial(covering_program, *size) for name, size in COVERING_SIZES.items()},
     **{f"random-{name}": partial(random_program, *size) for name, size in RANDOM_SIZES.items()},
+    **{f"{kind}-{size}m": partial(_structured_model, kind, size) for size in (1, 10) for kind in KINDS},
 }
 
 
@@ -46,7 +54,7 @@ FAMILIES = {
 class Instance:
     name: str
     path: Path
-    generate: Callable[[], ProgramStream] | None = None
+    generate: Callable[[], ProgramStream | Model] | None = None
 
     @property
     def key(self) -> str:
@@ -56,7 +64,8 @@ class Instance:
     def file(self) -> Path:
         if self.generate and not self.path.exists():
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_mps(self.path, self.generate())
+            made = self.generate()
+            (write_model if isinstance(made, Model) else write_mps)(self.path, made)
         return self.path
 
 

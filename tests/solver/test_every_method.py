@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 from agppa_cli import Solver, build_model, find_conflict, solve
 from agppa_cli.lp.presolve import forecast, singletons
+from agppa_cli.solver.first_order import blocks
+from agppa_cli.solver.linalg import matrix
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_cli.system import team
 from support.random_lp import make_model, solvable_model
@@ -46,6 +48,9 @@ def test_a_quadratic_program(options, kind):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_model_with_long_columns_and_a_dense_factor(inner, threads, monkeypatch):
     monkeypatch.setattr(team, "LEAST_SHARE", 50)
+    monkeypatch.setattr(matrix, "TILE_BITS", 3)
+    monkeypatch.setattr(blocks, "NEAR_ROWS", 0)
+    monkeypatch.setattr(blocks, "TILE", 16)
     model = solvable_model(4, 90, 110, density=0.6)
     result = solve(model, inner=inner, threads=threads, tol=1e-3)
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-6)

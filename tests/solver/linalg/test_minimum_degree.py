@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agppa_cli.solver.linalg import minimum_degree
+from agppa_cli.solver.linalg.gauge import Gauge
 from agppa_cli.solver.linalg.minimum_degree import greedy_order
+from agppa_cli.solver.linalg.symbolic import factor_shape
 from agppa_cli.system.tasks import finish
 from support.graphs import fill, graph_of
 
@@ -54,3 +56,15 @@ def test_pauses_and_a_tight_pool_leave_the_order_as_it_is(cube, monkeypatch, by_
     assert len(list(greedy_order(cube, by_fill))) > 50
     np.testing.assert_array_equal(order_of(cube, by_fill), whole)
     assert finish(greedy_order(cube, by_fill, budget=1e5))[0] is None
+
+
+def test_a_heavy_factor_shows_before_its_order_is_complete(monkeypatch):
+    monkeypatch.setattr(minimum_degree, "SLICE_VISITS", 20_000)
+    graph, efforts = graph_of(sp.random_array((3000, 3000), density=0.002, rng=0)), []
+    gauge = Gauge(efforts.append)
+    seen = [gauge.multiplications for _ in greedy_order(graph, by_fill=False, gauge=gauge)]
+    order, work = finish(greedy_order(graph, by_fill=False))
+    shape = factor_shape(graph, order)
+    true = shape.widths @ ((shape.heights - shape.widths) * shape.heights / 2 + shape.widths**2 / 6)
+    assert sum(efforts) == work
+    assert 0.5 * true < gauge.multiplications < 2 * true and seen[3 * len(seen) // 4] > 0.03 * true

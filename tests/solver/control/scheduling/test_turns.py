@@ -12,10 +12,12 @@ from agppa_cli.lp.transforms.transform import Transform
 from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.measuring.referee import Referee
+from agppa_cli.solver.control.scheduling import pricing
 from agppa_cli.solver.control.scheduling.portfolio import Portfolio
 from agppa_cli.solver.control.scheduling.turns import Turns
 from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.hooks import Hooks
+from agppa_cli.solver.memory import solve_bytes
 from agppa_cli.solver.method import Candidate, Reply
 from agppa_cli.solver.options import Options
 from support.random_lp import solvable_model
@@ -109,3 +111,23 @@ def test_a_checkpoint_keeps_the_methods_that_are_set_aside():
     assert later.restore_state(table.export_state(rows["pdhg"], None)) is resumed["pdhg"]
     assert later.price(resumed["interior"]) == table.price(rows["interior"])
     assert resumed["interior"].saved.keys() == rows["interior"].method_state().keys() != set()
+
+
+def test_the_interior_method_grows_cheaper_as_it_nears_its_forecast():
+    portfolio, _, rows = contest()
+    interior = rows["interior"]
+    interior.pricing.restore_state({"forecast": 1e9})
+    prices = []
+    for interior.spent in (0.0, 6e8, 1e9, 4e9):
+        prices.append(portfolio.price(interior))
+    assert prices == [1e9, 4e8, 2.5e8, 1e9]
+
+
+def test_memory_raises_the_price_of_a_trial(monkeypatch):
+    def price_of_pivots():
+        portfolio, _, rows = contest()
+        return portfolio.price(rows["cold simplex"])
+
+    lean = price_of_pivots()
+    monkeypatch.setattr(pricing, "basis_bytes", lambda _: SCHEDULING.free_bytes + 2 * solve_bytes(MODEL))
+    assert price_of_pivots() == pytest.approx(9 * lean)
