@@ -36,6 +36,7 @@ class PaceTuning:
     # step would spoil the center, and with it the weight and sigma of all later steps.
     overshoot: float = 0.5
     runaway: float = 5.0  # at this multiple of its length, the step's start is nearer to its solution than its end is
+    widespread: float = 0.25  # but only if the set missed this share of its size, as a local error is quickly mended
     growth: int = 4  # of the set after an overshoot, in this step and in the next; otherwise it at most doubles
     least_room: int = 100  # so many coordinates can always come in at once, so that a small set grows quickly
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,11 @@ from agppa_cli.solver.first_order.tuning import PACE
 from agppa_kernels.first_order.saddle import Separable, Side
 from agppa_kernels.first_order.working_sets import any_outside, find_loose, gain_outside, take_entries
 from agppa_kernels.runtime.arrays import Idx, Mask, Vec
+
+
+class Overshoot(NamedTuple):
+    distance: float  # a bound, in the M-norm
+    missed: float  # the coordinates of v that move outside the set, over those in it
 
 
 class WorkingSet:
@@ -36,15 +42,15 @@ class WorkingSet:
         (_, of_u), (_, of_v) = self._loose(now, now)
         return math.sqrt(self._problem.f.sigma * (of_u @ of_u) + self._problem.g.sigma * (of_v @ of_v))
 
-    def overshoot(self, now: Pair) -> float:
-        """A bound on the M-distance by which the v outside the set would hold back a u that is optimal on the set.
+    def overshoot(self, now: Pair) -> Overshoot:
+        """How the v outside the set would hold back a u that is optimal on the set.
 
         They add some gain to F there, and F is strongly convex. A gradient would show far less of a v that is boxed.
         """
         if self.rows.size == now.v.size:
-            return 0.0
-        gain = gain_outside(self._problem.g, self._base.v, now.v, now.Ku, self._in_v)
-        return math.sqrt(2 * self._problem.step.sigma * max(gain, 0.0))
+            return Overshoot(0.0, 0.0)
+        gain, count = gain_outside(self._problem.g, self._base.v, now.v, now.Ku, self._in_v)
+        return Overshoot(math.sqrt(2 * self._problem.step.sigma * max(gain, 0.0)), count / max(self.rows.size, 1))
 
     def _loose(self, now: Pair, before: Pair) -> tuple[tuple[Idx, Vec], tuple[Idx, Vec]]:
         return (

@@ -57,9 +57,10 @@ class WorkingSteps:
             end = yield from self._minimize(problem, working, u, resuming)
             whole = end if working.is_whole else problem.evaluate(working.whole_u(end.pair.u))
             overshoot = working.overshoot(whole.pair)
-            if has_overshot := overshoot > PACE.overshoot * end.length:
+            if has_overshot := overshoot.distance > PACE.overshoot * end.length:
                 self._pace.wanted = PACE.growth * working.rows.size
-            u = _reined_in(problem.f.h, whole.pair.u, u) if overshoot > PACE.runaway * end.length else whole.pair.u
+            if not (overshoot.distance > PACE.runaway * end.length and overshoot.missed > PACE.widespread):
+                u = whole.pair.u
             self._latest = u.copy
             resuming = False
             yield (candidate := self._form.candidate(whole.pair))
@@ -128,11 +129,6 @@ class WorkingSteps:
         if last := part(state, "last"):
             self._ends = Pair(**last), Pair(**part(state, "before"))
         self._pace = Pace(**{name: value.item() for name, value in part(state, "pace").items()})
-
-
-def _reined_in(h: Separable, u: Vec, start: Vec) -> Vec:
-    """Take back the moves of a step that has run away. A coordinate between two bounds cannot have gone far."""
-    return np.where(np.isfinite(h.lower) & np.isfinite(h.upper), u, start)
 
 
 def _carried_on(h: Separable, u: Vec, before: Vec, columns: Idx) -> Vec:

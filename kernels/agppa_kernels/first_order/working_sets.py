@@ -40,15 +40,17 @@ def find_loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member
 
 
 @vector_kernel
-def gain_outside(g: Side, old: Vec, new: Vec, Ku: Vec, member: Mask) -> float:
-    """How much the moves of v outside ``member`` add to F, which is the maximum over v of v'Ku - side(v)."""
+def gain_outside(g: Side, old: Vec, new: Vec, Ku: Vec, member: Mask) -> tuple[float, int]:
+    """How much the moves of v outside ``member`` add to F, the maximum over v of v'Ku - side(v), and their number."""
     gain = 0.0
+    count = 0
     for i in range(new.size):
         if new[i] != old[i] and not member[i]:
             pull = Ku[i] - (0.5 * (new[i] + old[i]) - g.center[i]) / g.sigma
             gain += (max(new[i], 0.0) - max(old[i], 0.0)) * (pull - g.h.slope_above[i])
             gain += (min(new[i], 0.0) - min(old[i], 0.0)) * (pull - g.h.slope_below[i])
-    return gain
+            count += 1
+    return gain, count
 
 
 @vector_kernel

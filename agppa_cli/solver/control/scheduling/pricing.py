@@ -39,6 +39,7 @@ class ByFactor(Pricing):
 class ByProgress(Pricing):
     """For a method that is very fast on some models, when nothing but its own progress tells on which.
 
+    Such forecasts are hopeful, so the effort so far is added to them, unless the method is nearly done.
     So that a bad forecast is never final, the price has a ceiling that rises with the effort that the method has had.
     ``trial_passes`` are the fewest that show any progress, and ``doubt`` is a factor on what that promises.
     Nothing says that the method will finish, so the ``bytes`` that it adds to the solve's raise its price.
@@ -51,8 +52,13 @@ class ByProgress(Pricing):
         self._trend = trend
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
-        forecast = self._doubt * (own.spent + self._trend.remaining_effort())
-        return self._memory_factor * min(forecast, SCHEDULING.ceiling * (own.spent + self._trial))
+        left = self._trend.remaining_effort()
+        doubted = max(min(own.spent, SCHEDULING.nearly_done * left), SCHEDULING.overrun_share * own.spent)
+        ceiling = SCHEDULING.ceiling * (self._weighted(own.spent) + self._trial)
+        return self._memory_factor * min(self._doubt * (left + doubted), ceiling)
+
+    def _weighted(self, spent: float) -> float:
+        return spent
 
     def export_state(self) -> State:
         return pack(trend=self._trend.export_state())
@@ -91,6 +97,9 @@ class ByViolations(ByProgress):
         super().__init__(
             attempt, Trend(1.0), max(SCHEDULING.pivot_trial, set_up), SCHEDULING.pivot_doubt, basis_bytes(A)
         )
+
+    def _weighted(self, spent: float) -> float:
+        return spent * min(max(spent / SCHEDULING.cheap_pivot_effort, 1.0), SCHEDULING.pivot_doubt)
 
     def end_turn(self, own: Account) -> bool:
         if isinstance(own.running, Pivoting) and (violations := own.running.violations):
