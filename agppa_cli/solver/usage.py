@@ -76,7 +76,7 @@ class Usage:
 
     def count_open_step(self) -> None:
         """A proximal step that has got far enough for its purpose counts as finished."""
-        self.steps = self.steps + self.step_under_way
+        self.steps += self.step_under_way
         self.step_under_way = False
 
     def switch_to(self, method: str, has_sigma: bool = True) -> None:

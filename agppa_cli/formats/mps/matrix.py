@@ -60,7 +60,7 @@ class Columns:
     def _keep_origins(self, run: Run, count: int) -> None:
         columns, lines = self.entries.origin[: 2 * count].reshape(-1, 2).T
         start = self._late
-        self._late = self._late + count
+        self._late += count
         for kept, new in ((self._late_columns, columns), (self._late_lines, run.number(lines.astype(np.int64)))):
             reserve(kept, self._late)
             kept[start : self._late] = new

@@ -74,9 +74,7 @@ class Approx:
 def _run_length(problem: Subproblem, curvature: float) -> int:
     """The square root of F's mean condition number along a coordinate, in epochs. ``curvature`` is that of all."""
     epochs = math.sqrt(problem.f.sigma * problem.g.sigma * curvature / problem.shape[1])
-    return (
-        max(PACE.shortest_run, math.ceil(epochs)) if epochs < PACE.longest_run else PACE.shortest_run
-    )  # else float32 has failed
+    return max(PACE.shortest_run, math.ceil(epochs)) if epochs < PACE.longest_run else PACE.shortest_run
 
 
 def _without_kinks(g: Side, kinked: np.ndarray) -> Side:

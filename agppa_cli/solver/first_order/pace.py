@@ -34,5 +34,5 @@ class Pace:
             wanted = self.share * (end.error / (PACE.aimed_error * end.length)) ** PACE.response
             self.share = min(max(wanted, PACE.least_share), PACE.most_share)
         check = whole.pass_work + PACE.line_work * sum(whole.shape) + PACE.check_calls * CALL_EFFORT
-        self.rounds = self.rounds + 1
-        self.surplus = self.surplus + work - PACE.set_up_passes * small.pass_work - check
+        self.rounds += 1
+        self.surplus += work - PACE.set_up_passes * small.pass_work - check

@@ -106,7 +106,7 @@ class Pdhg:
             yield
         at.u = working.whole_u(u)
         at.v = working.whole_v(v)
-        at.steps = at.steps + count
+        at.steps += count
         du, dv = of_u.reflected - of_u.proximal, of_v.reflected - of_v.proximal
         square = du @ du / small.f.sigma + dv @ dv / small.g.sigma - 2 * (dv @ small.times(du))
         return working.whole_u(of_u.proximal), working.whole_v(of_v.proximal), math.sqrt(abs(square))

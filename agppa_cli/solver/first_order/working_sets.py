@@ -18,6 +18,14 @@ class Overshoot(NamedTuple):
     distance: float  # a bound, in the M-norm
     missed: float  # the coordinates of v that move outside the set, over those in it
 
+    def is_harmful(self, length: float) -> bool:
+        """For a step of this length on the set."""
+        return self.distance > PACE.overshoot * length
+
+    def is_runaway(self, length: float) -> bool:
+        """Whether the step had better begin again."""
+        return self.distance > PACE.runaway * length and self.missed > PACE.widespread
+
 
 class WorkingSet:
     """The coordinates of u and v that are free to move. The others keep their values in ``base``."""

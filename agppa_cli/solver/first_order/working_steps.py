@@ -57,10 +57,9 @@ class WorkingSteps:
             end = yield from self._minimize(problem, working, u, resuming)
             whole = end if working.is_whole else problem.evaluate(working.whole_u(end.pair.u))
             overshoot = working.overshoot(whole.pair)
-            if has_overshot := overshoot.distance > PACE.overshoot * end.length:
+            if has_overshot := overshoot.is_harmful(end.length):
                 self._pace.wanted = PACE.growth * working.rows.size
-            if not (overshoot.distance > PACE.runaway * end.length and overshoot.missed > PACE.widespread):
-                u = whole.pair.u
+            u = u if overshoot.is_runaway(end.length) else whole.pair.u
             self._latest = u.copy
             resuming = False
             yield (candidate := self._form.candidate(whole.pair))

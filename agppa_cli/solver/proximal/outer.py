@@ -70,7 +70,7 @@ class OuterLoop:
             if length > (1.0 if self.solver.step_was_cheap else p.C) * at.length_bound:
                 self._next_stage(reply)
             else:
-                at.t = at.t + 1
+                at.t += 1
                 at.length_bound = p.rho * min(at.length_bound, length)
 
     def _proximal_point(self, step: Step) -> Reporting[Point | None]:
@@ -79,7 +79,7 @@ class OuterLoop:
         in_range("sigma for y", step.sigma_y)
         usage.begin_step(step.sigma)
         w = yield from self.solver.proximal_step(step)
-        usage.steps = usage.steps + (w is not None)
+        usage.steps += w is not None
         usage.step_under_way = False
         return w
 

@@ -18,12 +18,8 @@ def is_tiny(program: Program) -> bool:
 
 
 def sharp_error(program: Program) -> float:
-    return max(
-        SIMPLEX.rough_error
-        * (SIMPLEX.tiny / max(program.pattern.shape[0] * program.pattern.nnz, SIMPLEX.tiny))
-        ** SIMPLEX.sharpening_power,
-        SIMPLEX.sharp_error,
-    )
+    smallness = SIMPLEX.tiny / max(program.pattern.shape[0] * program.pattern.nnz, SIMPLEX.tiny)
+    return max(SIMPLEX.rough_error * smallness**SIMPLEX.sharpening_power, SIMPLEX.sharp_error)
 
 
 def basis_bytes(A: Matrix) -> int:
@@ -58,9 +54,8 @@ def vertex_cost(original: Program, scaled: Program, point: Point, error: float, 
     per_column = float(counts[inside].sum()) / max(columns, 1)
     core = size * min(max(SIMPLEX.core_share * (per_column - 2), 0.0), 1.0)
     # The core takes about as many pivots as it has rows, and each visits all of it.
-    return set_up + (max(SIMPLEX.push_work, SIMPLEX.push_share * A.nnz) * pushes + core**3) * max(
-        error / SIMPLEX.usual_error, 1.0
-    )
+    pivots = max(SIMPLEX.push_work, SIMPLEX.push_share * A.nnz) * pushes + core**3
+    return set_up + pivots * max(error / SIMPLEX.usual_error, 1.0)
 
 
 def _significant(sizes: np.ndarray) -> np.ndarray:

@@ -36,13 +36,12 @@ class Pivoting:
 
     def run(self) -> Reporting[None]:
         transform = self._transform
-        presolved = self._transform.reduction
+        presolved = transform.reduction
+        is_on_original = self._saved.get("as_read", is_tiny(transform.original))
         self._usage.sigma = 0.0
         if isinstance(self._start, StartingBasis):
             self._basis = basis = yield from self._start.for_program(transform.original, self._memory, self._usage)
-        elif isinstance(presolved, Presolved | WithoutSingletons) and not self._saved.get(
-            "as_read", is_tiny(transform.original)
-        ):
+        elif isinstance(presolved, Presolved | WithoutSingletons) and not is_on_original:
             basis = yield from self._cross_over(presolved.program, transform.scaled.restore(self._start))
             if not self._needs_basis:
                 if vertex := (yield from optimal_vertex(basis)):

@@ -72,7 +72,7 @@ def read_columns(
             continue
         expect(columns, lines, line, end, first, first)
         pair = pairs
-        pairs = pairs + (count - 1 >> 1)
+        pairs += count - 1 >> 1
         if count > 3:
             count = comment_start(lines, first + 3, first + count, rows) - first
         last = first + count - 1

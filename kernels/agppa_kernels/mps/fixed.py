@@ -82,7 +82,7 @@ def _cut(text: Bytes, begin: int, end: int, layout: int, utf8: bool, rows: NameT
             return -1 - ahead
         edges[2 * word], edges[2 * word + 1] = trim(text, start, stop)
         position = stop
-        word = word + 1
+        word += 1
     return word - first
 
 

@@ -39,7 +39,7 @@ def split_lines(text: Bytes, size: int, lines: Lines, unsettled: Idx) -> tuple[i
         lettered = LOWER_A <= text[position] | CASE_BIT <= LOWER_Z
         lines.starts[line] = position
         lines.letters[line] = text[position] if lettered else 0
-        position = position + lettered
+        position += lettered
         count = 0
         is_unsettled = False
         while not _ends_data(text[position]):
@@ -54,7 +54,7 @@ def split_lines(text: Bytes, size: int, lines: Lines, unsettled: Idx) -> tuple[i
             position += 1
         position += 2 if text[position] == CR and text[position + 1] == LF else 1
         lines.counts[line], unsettled[found] = count, line
-        line = line + 1
-        found = found + is_unsettled
+        line += 1
+        found += is_unsettled
     lines.starts[line] = size
     return line, found

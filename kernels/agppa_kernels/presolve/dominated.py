@@ -46,10 +46,10 @@ def pin_dominated_columns(w: Workspace, duals: Table, first: int) -> int:
         for k in range(column.start, column.start + column.size):
             entry = w.entries[k]
             low, high = scaled_range(-entry.value, duals[entry.other, 0], duals[entry.other, 1])
-            least = least + low
-            least_size = least_size + abs(low)
-            most = most + high
-            most_size = most_size + abs(high)
+            least += low
+            least_size += abs(low)
+            most += high
+            most_size += abs(high)
         tally.work += column.size
         value = column.lower if least > FEASIBILITY * least_size else math.inf
         value = column.upper if most < -FEASIBILITY * most_size else value

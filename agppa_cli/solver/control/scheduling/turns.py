@@ -79,15 +79,15 @@ class Turns:
             reason = before.outcome if before.stalled else "that promises to be cheaper"
             self._hooks.note(f"{before.name} hands over to {method.name}: {reason}")
         self._choose_second(method, candidates)
-        price = self._portfolio.price
-        if (
-            before
-            and not (before.is_prepared or before is self.beside)
-            and price(before) > SCHEDULING.hopeless * price(method)
-        ):
+        if before and before is not self.beside and self._is_hopeless(before, method):
             before.release()
         if method.has(Trait.NEEDS_ROOM) and method.is_prepared:
             self._portfolio.make_room_for(method)
+
+    def _is_hopeless(self, method: ScheduledMethod, leader: ScheduledMethod) -> bool:
+        """Whether a preparation that is under way has shown that its memory is held in vain."""
+        price = self._portfolio.price
+        return not method.is_prepared and price(method) > SCHEDULING.hopeless * price(leader)
 
     def _choose_second(self, method: ScheduledMethod, candidates: list[ScheduledMethod]) -> None:
         """Without a second method to run, a second thread shares the work of the method that has the turn."""
