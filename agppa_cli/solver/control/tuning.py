@@ -23,6 +23,7 @@ class SchedulingTuning:
     ordering_multiple: float = 4.0  # a solve costs at least this many times what its first order has so far
     overrun_share: float = 0.25  # of its work so far is left to an interior method that has passed its forecast
     free_bytes: int = 150 << 20  # memory that no user would notice, in weighing a trial's against the solve's
+    most_growth: float = 1.0  # a trial that would add more than this share of the solve's memory is the last resort
     hopeless: float = 10.0  # a method whose price has jumped to this many times the lowest frees its memory
     overdue: float = 2.0  # cheap pivots join in once the interior method has cost this many times its forecast
     warm_error: float = 1.0  # a point with this error is no start for the interior method, however near when scaled

@@ -48,14 +48,16 @@ class ByProgress(Pricing):
     def __init__(self, attempt: Attempt, trend: Trend, trial_passes: float, doubt: float, bytes: float = 0.0) -> None:
         self._trial = SCHEDULING.least_trial + trial_passes * attempt.pass_work
         self._doubt = doubt
-        self._memory_factor = (1 + max(bytes - SCHEDULING.free_bytes, 0) / attempt.context.own_bytes) ** 2
+        growth = max(bytes - SCHEDULING.free_bytes, 0) / attempt.context.own_bytes
+        self._memory_factor = (1 + growth) ** 2 if growth <= SCHEDULING.most_growth else math.inf
         self._trend = trend
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
         left = self._trend.remaining_effort()
         doubted = max(min(own.spent, SCHEDULING.nearly_done * left), SCHEDULING.overrun_share * own.spent)
         ceiling = SCHEDULING.ceiling * (self._weighted(own.spent) + self._trial)
-        return self._memory_factor * min(self._doubt * (left + doubted), ceiling)
+        price = min(self._doubt * (left + doubted), ceiling)
+        return self._memory_factor * price if price else 0.0
 
     def _weighted(self, spent: float) -> float:
         return spent

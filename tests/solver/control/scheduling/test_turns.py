@@ -129,5 +129,7 @@ def test_memory_raises_the_price_of_a_trial(monkeypatch):
         return portfolio.price(rows["cold simplex"])
 
     lean = price_of_pivots()
+    monkeypatch.setattr(pricing, "basis_bytes", lambda _: SCHEDULING.free_bytes + solve_bytes(MODEL) / 2)
+    assert price_of_pivots() == pytest.approx(2.25 * lean)
     monkeypatch.setattr(pricing, "basis_bytes", lambda _: SCHEDULING.free_bytes + 2 * solve_bytes(MODEL))
-    assert price_of_pivots() == pytest.approx(9 * lean)
+    assert price_of_pivots() == math.inf
