@@ -15,7 +15,6 @@ class SchedulingTuning:
     first_order_doubt: float = 0.7  # a unit of first-order work takes less time than one of the interior method
     pivot_doubt: float = 4.0  # a unit of pivoting takes more, and pivots grow dearer as their factor fills in
     cheap_pivot_effort: float = 2e8  # beyond which that shows, and counts against a trial of pivots too
-    nearly_done: float = 3.0  # the effort so far adds at most this many times the effort left to a price
     pivot_trial: float = 80  # passes, in fewer of which pivots show nothing that APPROX has not
     pdhg_trial: float = 800  # the same for PDHG
     basis_line_effort: float = 1000  # for each row and column, to set up a basis and take pivots that show a trend

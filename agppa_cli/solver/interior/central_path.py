@@ -35,16 +35,24 @@ class Path:
 
     def locate(self, step: Step) -> Task[Linearisation | None]:
         """The residuals for ``step``, after a start or a restart if one is due. None if the path has stalled."""
+        is_new = self._workspace is None
         workspace = self._workspace or (yield from self._start(step.center))
         if not self._center or self._center[0] is not step.center:
             self._center = step.center, workspace.head_of(step.center)
         while self._iterations < INTERIOR.most_iterations:
             here = Linearisation(workspace, self._system, step, self._center[1])
-            if math.isfinite(here.distance()) and not (self._course.jammed or self._course.exhausted(here)):
+            if is_new and self._course.warm:
+                self._course.warm_goal = INTERIOR.warm_gain * here.merit()
+            if math.isfinite(here.distance()) and not self._is_stuck(here):
                 return here
             if not (yield from self._restart(here)):
                 break
         return None
+
+    def _is_stuck(self, here: Linearisation) -> bool:
+        course = self._course
+        is_late = self._iterations >= INTERIOR.warm_iterations and here.merit() > course.warm_goal
+        return is_late or course.jammed or course.exhausted(here)
 
     def advance(self, here: Linearisation, error: float) -> Task[bool]:
         """Move on from a point with this error. Returns whether that went well; if not, the move may be a proof."""

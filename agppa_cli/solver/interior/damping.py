@@ -19,6 +19,7 @@ class Course:
     short_steps: int = 0
     idle: int = 0  # iterations since the last progress
     least_merit: float = math.inf
+    warm_goal: float = math.inf  # the merit that a warm start must soon reach, or else it was only seemingly near
     least_error: float = math.inf
     least_residual: float = math.inf
     least_violation: float = math.inf  # of the rows and bounds
@@ -54,7 +55,9 @@ class Course:
         self.short_steps = self.short_steps + 1 if short and max(primal_worth, dual_worth) > here.gap else 0
 
         residual = here.primal_norm + here.dual_norm
-        merit = residual + (0.0 if here.has_closed_gap else here.gap)
+        merit = here.merit()
+        if merit <= self.warm_goal:
+            self.warm_goal = math.inf
         self.idle += 1
         if residual < INTERIOR.breakthrough * self.least_residual:
             self.least_residual = residual

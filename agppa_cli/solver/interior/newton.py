@@ -102,6 +102,9 @@ class Linearisation:
         """A copy of the latest direction."""
         return self.workspace.point(self.workspace.change.v)
 
+    def merit(self) -> float:
+        return self.primal_norm + self.dual_norm + (0.0 if self.has_closed_gap else self.gap)
+
     def distance(self) -> float:
         """About the most that the point can be from the step's solution, in the M-norm, by strong monotonicity."""
         step = self.step

@@ -33,6 +33,8 @@ class InteriorTuning:
     # The warm start
     warm_error: float = 0.02  # the largest relative error of a point from which a start beats a cold one
     warm_gap: float = 30.0  # the first gap, over what the point's errors are worth, which leaves room to mend them
+    warm_gain: float = 0.1  # a start is given up unless its residuals and gap fall to this share
+    warm_iterations: int = 6  # within this many iterations, which is a small part of a cold solve
     least_warm_error: float = 1e-8  # that a start is taken to have, so that no t or z begins at 0
 
     # The accuracy of directions

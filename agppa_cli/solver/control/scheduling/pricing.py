@@ -39,7 +39,7 @@ class ByFactor(Pricing):
 class ByProgress(Pricing):
     """For a method that is very fast on some models, when nothing but its own progress tells on which.
 
-    Such forecasts are hopeful, so the effort so far is added to them, unless the method is nearly done.
+    Such forecasts are hopeful, so the effort so far is added to them.
     So that a bad forecast is never final, the price has a ceiling that rises with the effort that the method has had.
     ``trial_passes`` are the fewest that show any progress, and ``doubt`` is a factor on what that promises.
     Nothing says that the method will finish, so the ``bytes`` that it adds to the solve's raise its price.
@@ -53,10 +53,9 @@ class ByProgress(Pricing):
         self._trend = trend
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
-        left = self._trend.remaining_effort()
-        doubted = max(min(own.spent, SCHEDULING.nearly_done * left), SCHEDULING.overrun_share * own.spent)
+        forecast = self._doubt * (own.spent + self._trend.remaining_effort())
         ceiling = SCHEDULING.ceiling * (self._weighted(own.spent) + self._trial)
-        price = min(self._doubt * (left + doubted), ceiling)
+        price = min(forecast, ceiling)
         return self._memory_factor * price if price else 0.0
 
     def _weighted(self, spent: float) -> float:
