@@ -155,11 +155,14 @@ def recentre(
 
 
 @vector_inlined
-def _note_weighted_falls(own: float, old: float, added: float, least: float, falls: Vec) -> None:
-    if min(old, old + WEIGHTS[3] * added) < -least * own:
-        fall, rate = -old / own, -added / own
-        for index in range(4):
-            falls[index] = max(falls[index], fall + WEIGHTS[index] * rate)
+def _note_weighted_falls(own: float, old: float, added: float, slowest: float, falls: Vec) -> float:
+    """``slowest`` is the least of the ``falls``, which few entries exceed. Returns it as it is afterwards."""
+    if not min(old, old + WEIGHTS[3] * added) < -slowest * own:
+        return slowest
+    fall, rate = -old / own, -added / own
+    for index in range(4):
+        falls[index] = max(falls[index], fall + WEIGHTS[index] * rate)
+    return min(min(falls[0], falls[1]), min(falls[2], falls[3]))
 
 
 @vector_kernel
@@ -179,13 +182,14 @@ def weigh(
     """
     falls[:] = least
     of_t, of_z = falls[:4], falls[4:8]
+    slowest_t = slowest_z = least
     _recover_activities(layout, give, corrector.v, share.tail)
     for span in (share.head, share.tail):
         for k in bounds_of(span):
             dt = signed_as(layout, k, corrector.v[layout.variable[k]])
             corrector.wanted[k] = dz = (corrector.wanted[k] - at.z[k] * dt) / at.t[k]
-            _note_weighted_falls(at.t[k], change.t[k], dt, least, of_t)
-            _note_weighted_falls(at.z[k], change.z[k], dz, least, of_z)
+            slowest_t = _note_weighted_falls(at.t[k], change.t[k], dt, slowest_t, of_t)
+            slowest_z = _note_weighted_falls(at.z[k], change.z[k], dz, slowest_z, of_z)
 
 
 @vector_kernel

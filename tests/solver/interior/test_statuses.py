@@ -141,6 +141,16 @@ def test_a_warm_start_saves_iterations_and_a_bad_one_does_no_harm():
     assert_outcome(changed, solve(changed, start=Start.at(Point(1e6 * NOISE[1], NOISE[2, :150]))), "optimal")
 
 
+def test_a_warm_start_that_gains_no_digit_soon_is_given_up_for_a_cold_one(monkeypatch):
+    first = solve(BASE).solution
+    changed = replace(BASE, c=BASE.c + 1e-3 * NOISE[0] * np.isfinite(BASE.lower) * np.isfinite(BASE.upper))
+    monkeypatch.setattr(INTERIOR, "warm_gain", 0.0)
+    monkeypatch.setattr(INTERIOR, "warm_iterations", 1)
+    warm = solve(changed, start=Start.at(Point(first.x, first.duals)))
+    assert_outcome(changed, warm, "optimal")
+    assert abs(warm.iterations - (solve(changed).iterations + 1)) <= 1
+
+
 def test_a_solve_resumed_at_any_report_ends_in_the_same_point():
     states = []
     whole = solve(BASE, hooks=Hooks(save=states.append, save_every=0.0))
