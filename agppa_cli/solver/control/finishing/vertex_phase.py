@@ -46,10 +46,16 @@ class VertexPhase:
     def _finish_within(self, last_effort: float) -> Slices:
         """More digits are sure to pay, so they come first. Pivots pay only if they reach the vertex."""
         self._attempt.needs_basis = self._may_carry_back()
-        if self._winner_sharpens() and (sharpener := self._running_sharpener()):
-            yield from self._turns.run(sharpener, lambda: self._is_sharp() or self._usage.effort > last_effort)
+        yield from self._sharpen(self._sharp_error, last_effort)
         if self._usage.effort + self._forecast() <= last_effort:
             yield from self._pivot(last_effort)
+        else:
+            yield from self._sharpen(SCHEDULING.price_error, last_effort)
+
+    def _sharpen(self, goal: float, last_effort: float) -> Slices:
+        if self._winner_sharpens() and (sharpener := self._running_sharpener()):
+            best = self._incumbent
+            yield from self._turns.run(sharpener, lambda: best.grade.error <= goal or self._usage.effort > last_effort)
 
     def _reach_vertex(self) -> Slices:
         self._attempt.needs_basis = self._may_carry_back()
