@@ -4,6 +4,7 @@ import math
 
 from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.scheduling.portfolio import Portfolio
+from agppa_cli.solver.control.scheduling.record import Trait
 from agppa_cli.solver.control.scheduling.scheduled import ScheduledMethod
 from agppa_cli.solver.control.scheduling.turns import Slices, Turns
 from agppa_cli.solver.control.tuning import SCHEDULING
@@ -71,6 +72,15 @@ class VertexPhase:
             end = self._usage.iterations + most
             yield from self._turns.run(sharpener, lambda: self._is_sharp() or self._usage.iterations >= end)
         yield from self._pivot(math.inf)
+        yield from self._seek_second_opinion()
+
+    def _seek_second_opinion(self) -> Slices:
+        """Pivots that give neither a vertex nor a proof have met a bad basis. Others may not, from another start."""
+        if self._portfolio.finisher.stalled and self._attempt.needs_basis:
+            last_effort = 2 * self._usage.effort + SCHEDULING.vertex_effort
+            for method in self._portfolio.members:
+                if method.has(Trait.RUNS_ONCE):
+                    yield from self._turns.run(method, lambda: self._usage.effort > last_effort)
 
     def _add_one_digit(self) -> Slices:
         """Where pivots are forecast to cost more than a rough point did, one more digit spares most of them."""
