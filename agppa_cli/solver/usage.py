@@ -42,9 +42,10 @@ class Usage:
         """A slice of work should do no more than these, though at least one."""
         return self._last_iteration - self.iterations
 
-    def add(self, work: float, iterations: int = 0) -> None:
+    def add(self, work: float, iterations: int = 0, cost: float = 1.0) -> None:
+        """``cost`` is the effort of each unit of this work."""
         self.work += work
-        self.wait(work + CALL_EFFORT)
+        self.wait(cost * work + CALL_EFFORT)
         if iterations and self.iterations_left <= 0:
             self.wants_more_iterations = True
         else:

@@ -1,6 +1,14 @@
 """The tuned constants of scheduling, from the first trial to the finish. Effort is counted as in ``Usage``."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Trust(NamedTuple):
+    """How a method is priced when only its own progress tells whether it will finish."""
+
+    doubt: float  # the factor on its forecast
+    ceiling: float  # its price is at most this times its effort so far, so 20 gives a hopeless trial a twentieth
 
 
 @dataclass
@@ -10,13 +18,15 @@ class SchedulingTuning:
     concurrent_price: float = 4.0  # a second thread runs another method while its price is within this of the lowest
     trend_window: float = 2.5  # a forecast looks back to when the effort was smaller by this factor
     error_power: float = 0.5  # the digits of a first-order method grow with this power of its effort, as sigma rises
-    ceiling: float = 20.0  # a price is at most this times the effort so far, so a hopeless trial gets a twentieth
     least_trial: float = 8e6  # the effort of setting up any method, which sends small models to the interior method
-    first_order_doubt: float = 0.7  # a unit of first-order work takes less time than one of the interior method
-    pivot_doubt: float = 4.0  # a unit of pivoting takes more, and pivots grow dearer as their factor fills in
+    in_approx: Trust = Trust(0.7, 20.0)  # a unit of its work takes less time than one of the interior method
+    in_pdhg: Trust = Trust(2.0, 16.0)  # it slows down near the end, and has long plateaus even where it wins
+    in_pivots: Trust = Trust(4.0, 20.0)  # a unit of their work takes more time, and they grow dearer with the fill
     cheap_pivot_effort: float = 2e8  # beyond which that shows, and counts against a trial of pivots too
     pivot_trial: float = 80  # passes, in fewer of which pivots show nothing that APPROX has not
-    pdhg_trial: float = 800  # the same for PDHG
+    second_trial: float = 800  # the same for the second of APPROX and PDHG, after the first
+    # PDHG is the first where the mean line has at most this many entries, on the longer side and on the shorter side.
+    short_lines: tuple[float, float] = (6.0, 80.0)
     basis_line_effort: float = 1000  # for each row and column, to set up a basis and take pivots that show a trend
     sparse_fill: int = 2  # pivots from the slack basis end once a factor is this many times the size of the program
     ordering_multiple: float = 4.0  # a solve costs at least this many times what its first order has so far

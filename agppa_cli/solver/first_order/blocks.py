@@ -1,12 +1,13 @@
-"""Packing the columns of K into the blocks that APPROX streams through."""
+"""Packing the columns of K into the blocks that APPROX and PDHG stream through."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from agppa_cli.lp.products.coupling import Coupling
 from agppa_kernels.first_order import blocks as kernels
-from agppa_kernels.first_order.blocks import BLOCK, CURVATURE, LINE, WIDE, Blocks, Entries
+from agppa_kernels.first_order.blocks import BLOCK, CURVATURE, LINE, WIDE, Blocks, Columns, Entries
 from agppa_kernels.runtime.arrays import Idx, Int64, Vec32, Words
 from agppa_kernels.simd.lanes import RECORD, WIDTH
 
@@ -18,11 +19,16 @@ HUGE_PAGE = 2 << 20  # bytes
 
 
 def pack_blocks(K: Coupling, random: Words) -> Blocks:
-    lengths = K.column_lengths()
-    wide = int(np.count_nonzero(lengths >= WIDE))
-    tile = TILE if K.shape[0] > NEAR_ROWS else WIDTH * (lengths.size + 1)
-    blocks = _empty_blocks(K.shape[0], *_slots(lengths, wide, tile, random), wide, tile)
-    kernels.fill_blocks(Entries(K.stored, K.transposed, K.outer, K.inner), K.sign, blocks, np.empty(K.shape[1], int))
+    """For APPROX."""
+    tile = TILE if K.shape[0] > NEAR_ROWS else WIDTH * (K.shape[1] + 1)
+    slot, start, wide = _slots(K, tile, random)
+    count = start.size - 1
+    sizes = [start[-1] + LINE, count * BLOCK, (K.shape[0] + 1) * RECORD]
+    lines, coordinates, records = np.split(aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
+    columns = _filled(K, slot, start, wide, lines, RECORD, RECORD)  # record 0 belongs to the padding
+    groups = np.arange(max(min(count, FEWEST_GROUPS), count // GROUP), dtype=np.uint32)
+    tiles = np.arange(max(count * WIDTH // tile, 1), dtype=np.uint32)
+    blocks = Blocks(*columns, coordinates, records, np.empty(count, np.uint32), groups, tiles)
     kernels.find_curvatures(blocks)
     return blocks
 
@@ -32,24 +38,31 @@ def total_curvature(blocks: Blocks) -> float:
     return float(of_lanes[: blocks.wide, 0].sum() + of_lanes[blocks.wide :].sum())
 
 
-def _slots(lengths: Idx, wide: int, tile: int, random: Words) -> tuple[Idx, Int64]:
+def pack_rows(K: Coupling) -> Columns:
+    """For PDHG: the columns of K', whose offsets are plain indices."""
+    transpose = replace(K, transposed=not K.transposed)
+    slot, start, wide = _slots(transpose, TILE, np.empty(0, np.uint64))
+    return _filled(transpose, slot, start, wide, aligned_zeros(start[-1] + LINE), 0, 1)
+
+
+def _slots(K: Coupling, tile: int, random: Words) -> tuple[Idx, Int64, int]:
+    """The slot of each column, the start of each block, and the number of wide blocks."""
+    lengths = K.column_lengths()
+    wide = int(np.count_nonzero(lengths >= WIDE))
     slot = np.empty(lengths.size, np.uint32)
     start = np.zeros(wide + math.ceil((lengths.size - wide) / WIDTH) + 1, np.int64)
     kernels.assign_slots(lengths, tile, np.empty_like(slot), np.empty(WIDE, np.uint32), slot, start, random)
-    return slot, start
+    return slot, start, wide
 
 
-def _empty_blocks(rows: int, slot: Idx, start: Int64, wide: int, tile: int) -> Blocks:
-    count = start.size - 1
-    sizes = [start[-1] + LINE, count * BLOCK, (rows + 1) * RECORD]
-    lines, coordinates, records = np.split(_aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
-    groups = np.arange(max(min(count, FEWEST_GROUPS), count // GROUP), dtype=np.uint32)
-    tiles = np.arange(max(count * WIDTH // tile, 1), dtype=np.uint32)
-    order = np.empty(count, np.uint32)
-    return Blocks(start, lines.view(np.uint32), lines[WIDTH:], slot, coordinates, records, wide, order, groups, tiles)
+def _filled(K: Coupling, slot: Idx, start: Int64, wide: int, lines: Vec32, first: int, stride: int) -> Columns:
+    columns = Columns(start, lines.view(np.uint32), lines[WIDTH:], slot, wide)
+    entries = Entries(K.stored, K.transposed, K.outer, K.inner)
+    kernels.fill_blocks(entries, K.sign, columns, first, stride, np.empty(slot.size, np.int64))
+    return columns
 
 
-def _aligned_zeros(count: int) -> Vec32:
+def aligned_zeros(count: int) -> Vec32:
     """Zeros that start on a cache line or, if there are many, on a huge page, which spares most TLB misses.
 
     NumPy asks Linux for huge pages under any array of two of them or more.

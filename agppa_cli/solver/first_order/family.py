@@ -28,7 +28,8 @@ class FirstOrder:
         return SaddleForm(self._program, self._form, self._usage)
 
     def pdhg(self, start: Point) -> Pdhg:
-        return Pdhg(self._saddle, start)
+        is_scaled = self._options.rules.transforms  # which leaves norm(K) <= 1
+        return Pdhg(self._saddle, start, 1.0 if is_scaled else self._saddle.norms.frobenius)
 
     def inner_solver(self, name: str) -> InnerSolver:
         random = SeedSequence(self._options.seed).generate_state(1, uint64).astype(uint64)

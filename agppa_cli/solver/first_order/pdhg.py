@@ -11,24 +11,16 @@ import numpy as np
 
 from agppa_cli.lp.model import Point
 from agppa_cli.solver.first_order.forms import SaddleForm
+from agppa_cli.solver.first_order.packed_steps import PackedSteps
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
+from agppa_cli.solver.first_order.tuning import PACE, PDHG
 from agppa_cli.solver.first_order.working_sets import WorkingSet
-from agppa_cli.solver.method import Direction, Reporting
-from agppa_cli.solver.proximal.outer import balanced_weight, first_weight
+from agppa_cli.solver.method import Direction, Reply, Reporting
+from agppa_cli.solver.proximal.outer import balanced_weight, first_weight, leaning_weight
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State, pack, part
 from agppa_cli.system.tasks import Task
-from agppa_cli.system.team import members, team
-from agppa_kernels.first_order.pdhg import Shares, Track, halpern_steps
 from agppa_kernels.runtime.arrays import Vec
-
-STEPS_PER_CHECK = 64
-MEETING_WORK, ROW_WORK = 10_000, 3.0  # the least that a thread should have of a step, and a row beside its entries
-MISS = 0.3  # the working set grows when the moves that it forbids are this share of a step
-CHECK_SHARE = 8  # the steps between two checks do at least this many times the work of a check's whole pass
-# Restart when the step has shrunk to the first share of the round's first; or to the second and has grown again; or
-# when the round has lasted the third share of all the steps.
-SUFFICIENT, NECESSARY, LONGEST = 0.2, 0.5, 0.36
 
 
 @dataclass
@@ -37,7 +29,7 @@ class Round:
 
     anchor: Pair
     before: Pair  # the anchor of the round before
-    u: Vec  # Halpern's sequence, which may lie outside the bounds
+    u: Vec  # Halpern's sequence, as of the last change of the working set; it may lie outside the bounds
     v: Vec
     weight: float
     earlier_steps: int
@@ -45,16 +37,40 @@ class Round:
     first_length: float = math.inf
     last_length: float = math.inf
 
+    def begin_again(self) -> None:
+        self.u = self.anchor.u
+        self.v = self.anchor.v
+        self.earlier_steps += self.steps
+        self.steps = 0
+        self.last_length = math.inf
+
+    def has_run_its_course(self, length: float) -> bool:
+        return (
+            not length > PDHG.sufficient * self.first_length
+            or self.last_length < length <= PDHG.necessary * self.first_length
+            or self.steps >= PDHG.longest * (self.earlier_steps + self.steps)
+        )
+
+    def is_lopsided(self, imbalance: float) -> bool:
+        """Whether one side's violations are so far behind the other's that a new weight should not wait."""
+        return max(imbalance, 1 / imbalance) > PDHG.lopsided and self.steps > PDHG.shortest * self.earlier_steps
+
 
 class Pdhg:
-    def __init__(self, form: SaddleForm, start: Point) -> None:
+    """``norm_bound`` is at least norm(K)."""
+
+    def __init__(self, form: SaddleForm, start: Point, norm_bound: float) -> None:
         self._form = form
         self._usage = form.usage
         self._start = start
+        self._norm_bound = norm_bound
         self._round: Round | None = None
+        self._packed: PackedSteps | None = None
+        self._is_ahead = False  # whether the packed steps have gone on from the round's u and v
+        self._last_length = math.inf  # of the round before
+        self._reply = Reply()
 
     def run(self) -> Reporting[None]:
-        self._usage.sigma = 1 / (yield from self._form.norms.find_spectral())
         if self._round is None:
             problem = self._problem(self._start, 1.0)
             pair = problem.pair(problem.f.center, problem.g.center)
@@ -62,78 +78,119 @@ class Pdhg:
         while self._round:
             end = yield from self._finish(self._round)
             self._round = yield from self._next_round(self._round, end)
+            self._is_ahead = False
 
     def _problem(self, anchor: Point, weight: float) -> Subproblem:
-        """Its sides hold the anchor and the step sizes."""
-        return self._form.subproblem(Step(anchor, 1 / self._form.norms.spectral, weight, 0.0, 0.0))
+        """Its sides hold the anchor, and the step sizes for a K of norm 1."""
+        return self._form.subproblem(Step(anchor, 1.0, weight, 0.0, 0.0))
 
     def _finish(self, at: Round) -> Reporting[Pair]:
         """Step on a working set, which grows when a check finds it too small, until it is time to restart."""
         problem = self._problem(self._form.point(at.anchor.u, at.anchor.v), at.weight)
+        working = self._working_set(problem, at)
+        yield from self._begin(problem, working, at)
+        while True:
+            is_over = yield from self._advance(problem, at)
+            pair = yield from self._check(problem)
+            if self._goes_on_with_more(working, pair, at, is_over := is_over or at.is_lopsided(self._reply.imbalance)):
+                yield from self._begin(problem, working, at)
+            elif is_over:
+                return pair
+
+    @property
+    def _steps(self) -> PackedSteps:
+        assert self._packed is not None
+        return self._packed
+
+    def _working_set(self, problem: Subproblem, at: Round) -> WorkingSet:
+        """The set that is packed, unless it misses much or holds much that is of no use."""
+        packed = self._packed
         working = WorkingSet(problem, at.anchor)
         working.include(at.u != at.anchor.u, at.v != at.anchor.v)
-        working.grow(at.anchor, at.before)
-        small = working.restrict()
+        working.grow(at.anchor, at.before, packed.rows.size if packed else problem.shape[0])
+        if packed and working.size > PDHG.worth_packing * packed.size:
+            kept = WorkingSet(problem, at.anchor)
+            kept.adopt(packed.rows, packed.columns)
+            if self._missed(kept, at.anchor) <= PDHG.miss * self._last_length:
+                return kept
+        return working
+
+    def _missed(self, working: WorkingSet, pair: Pair) -> float:
+        return working.misses(pair) / math.sqrt(self._steps.norm)
+
+    def _begin(self, problem: Subproblem, working: WorkingSet, at: Round) -> Task[None]:
+        self._is_ahead = False
+        if not (self._packed and self._packed.rows is working.rows and self._packed.columns is working.columns):
+            self._packed = None  # which frees it first
+            self._packed = PackedSteps(problem, working.rows, working.columns, self._norm_bound)
+            yield from self._packed.estimate_norm()
+        self._packed.begin(problem, at.anchor, at.u, at.v)
+        self._usage.sigma = 1 / self._packed.norm
+        self._is_ahead = True
+
+    def _advance(self, problem: Subproblem, at: Round) -> Task[bool]:
+        """Take the steps up to the next check, which comes sooner early on. Returns whether the round is over."""
+        packed = self._steps
+        spacing = PDHG.check_share * (problem.pass_work + _vector_effort(problem)) / packed.step_effort
+        stop = at.steps + min(spacing, at.earlier_steps + at.steps)
         while True:
-            count = max(STEPS_PER_CHECK, CHECK_SHARE * problem.pass_work // (small.pass_work + 1))
-            u, v, length = yield from self._advance(at, working, small, 1 if at.steps == 0 else count)
-            if at.steps == 1:
+            test = (at.steps // PDHG.steps_per_test + 1) * PDHG.steps_per_test if at.steps else 1
+            while at.steps < test:
+                packed.advance(at.steps, count := problem.slice_size(test - at.steps, packed.step_effort))
+                at.steps += count
+                yield
+            if (length := packed.checked_length()) is None:
+                at.begin_again()
+                packed.begin(problem, at.anchor, at.u, at.v)
+            elif at.steps == 1:
                 at.first_length = length
-                continue
-            pair = problem.pair(u, v)
-            yield self._form.candidate(pair)
-            if working.misses(pair) > MISS * length and working.grow(pair, at.anchor):
-                small = working.restrict()
-            elif self._restart_is_due(at, length):
-                return pair
-            at.last_length = length
+            else:
+                is_over = at.has_run_its_course(length)
+                at.last_length = length
+                if is_over or at.steps >= stop:
+                    return is_over
 
-    def _advance(self, at: Round, working: WorkingSet, small: Subproblem, count: int) -> Task[tuple[Vec, Vec, float]]:
-        """Take steps. Returns the last proximal point (u, v) and the M-norm of the step that led to it."""
-        u, v = at.u[working.columns], at.v[working.rows]
-        of_u, of_v = Track(u, np.empty_like(u), np.empty_like(u)), Track(v, np.empty_like(v), np.empty_like(v))
-        shares = _shares(small, small.transposed_times(v), count)
-        taken = 0
-        while taken < count:
-            if shares.forces.shape[0] > team().size:
-                shares = _shares(small, shares.forces.sum(axis=0), count)
-            steps = small.slice_size(count - taken, small.pass_work)
-            crew = members(shares.forces.shape[0])
-            arguments = (*small.arguments, of_u, of_v, at.steps + taken, steps, shares)
-            team().run(halpern_steps, [(*arguments, member) for member in crew])
-            self._usage.add(steps * small.pass_work, steps)
-            taken += steps
-            yield
-        at.u = working.whole_u(u)
-        at.v = working.whole_v(v)
-        at.steps += count
-        du, dv = of_u.reflected - of_u.proximal, of_v.reflected - of_v.proximal
-        square = du @ du / small.f.sigma + dv @ dv / small.g.sigma - 2 * (dv @ small.times(du))
-        return working.whole_u(of_u.proximal), working.whole_v(of_v.proximal), math.sqrt(abs(square))
+    def _check(self, problem: Subproblem) -> Reporting[Pair]:
+        pair = problem.pair(*self._steps.proximal_point())
+        self._usage.wait(_vector_effort(problem))
+        self._reply = yield self._form.candidate(pair)
+        return pair
 
-    @staticmethod
-    def _restart_is_due(at: Round, length: float) -> bool:
-        return (
-            length <= SUFFICIENT * at.first_length
-            or at.last_length < length <= NECESSARY * at.first_length
-            or at.steps >= LONGEST * (at.earlier_steps + at.steps)
-        )
+    def _goes_on_with_more(self, working: WorkingSet, pair: Pair, at: Round, is_over: bool) -> bool:
+        """Grow the set if it misses much. If the round then goes on, set the point that it goes on from."""
+        packed = self._steps
+        missed = self._missed(working, pair)
+        has_overshot = missed > at.first_length
+        wanted = PACE.growth * packed.rows.size if has_overshot else 0
+        if not (missed > PDHG.miss * at.last_length and working.grow(pair, at.anchor, wanted)):
+            return False
+        if has_overshot and working.size > (1 + PDHG.widespread) * packed.size:
+            at.begin_again()
+        elif is_over and missed < at.last_length:
+            return False
+        else:
+            at.u, at.v = packed.halpern_point()
+        return True
 
     def _next_round(self, at: Round, end: Pair) -> Reporting[Round | None]:
         """None if the round has not moved."""
         first = self._form.point(at.anchor.u, at.anchor.v)
         last = self._form.point(end.u, end.v)
-        move = Point(last.x - first.x, last.y - first.y)
-        if not 0 < np.abs(move.x).sum() + np.abs(move.y).sum() < math.inf:
+        if np.array_equal(first.x, last.x) and np.array_equal(first.y, last.y):
             return None
-        if at.last_length > NECESSARY * at.first_length:  # steps that do not shrink tend to a certificate
-            yield Direction(move)
+        if at.last_length > PDHG.necessary * at.first_length:  # steps that do not shrink tend to a certificate
+            yield Direction(Point(last.x - first.x, last.y - first.y))
             yield Direction(last)
         self._usage.steps += 1
-        return Round(end, at.anchor, end.u, end.v, balanced_weight(at.weight, first, last), at.earlier_steps + at.steps)
+        self._last_length = at.last_length
+        weight = leaning_weight(balanced_weight(at.weight, first, last, PDHG.rebalancing), self._reply.imbalance)
+        return Round(end, at.anchor, end.u, end.v, weight, at.earlier_steps + at.steps)
 
     def export_state(self) -> State:
-        return pack(**vars(self._round)) if self._round else {}
+        if not (at := self._round):
+            return {}
+        u, v = self._steps.halpern_point() if self._is_ahead else (at.u, at.v)
+        return pack(**vars(at) | {"u": u, "v": v})
 
     def restore_state(self, state: State) -> None:
         if state:
@@ -142,13 +199,6 @@ class Pdhg:
             self._round = Round(anchor, before, state["u"], state["v"], **numbers)
 
 
-def _shares(problem: Subproblem, force: Vec, steps: int) -> Shares:
-    rows, columns = problem.shape
-    threads = min(team().size_for(steps * problem.pass_work), max(problem.pass_work // (MEETING_WORK + 2 * columns), 1))
-    if threads == 1:
-        return Shares(np.array([0, columns]), np.array([0, rows]), force[None, :])
-    forces = np.zeros((threads, columns))
-    shares = np.arange(threads + 1) / threads
-    forces[0] = force
-    work = problem.K.rows.start + ROW_WORK * np.arange(rows + 1)
-    return Shares(np.rint(shares * columns).astype(np.int64), work.searchsorted(shares * work[-1]), forces)
+def _vector_effort(problem: Subproblem) -> float:
+    """Of a check, beyond its pass."""
+    return PDHG.check_line_effort * sum(problem.shape)

@@ -1,4 +1,4 @@
-"""The tuned constants of APPROX's pace: how long its runs are, and how its steps use working sets."""
+"""The tuned constants of the first-order methods: the pace of APPROX, that of PDHG, and their working sets."""
 
 from dataclasses import dataclass
 
@@ -42,3 +42,43 @@ class PaceTuning:
 
 
 PACE = PaceTuning()
+
+
+@dataclass
+class PdhgTuning:
+    # Step sizes
+    power_steps: int = 20  # of the power method, which approaches norm(K) from below
+    power_share: float = 0.9  # the share of the norm that they are taken to reach
+    norm_growth: float = 1.5  # of that estimate when the steps prove it too small, so that this seldom happens twice
+    step_share: float = 0.998  # of the longest step, at which reflected steps would only just not diverge
+
+    # A round ends once the step has shrunk to the first share of the round's first; or to the second, and has grown
+    # again; or once the round has lasted the third share of all the steps.
+    sufficient: float = 0.2
+    necessary: float = 0.5
+    longest: float = 0.36
+    steps_per_test: int = 40  # between two tests of that, each of which costs about one step
+
+    # The weight
+    rebalancing: float = 0.7  # of the way to the weight that balances a round's moves; there are few rounds to learn in
+    lopsided: float = 15.0  # a round also ends when one side's violations are this many times the other's
+    shortest: float = 0.05  # but only after this share of the earlier steps, so that the last weight has had its effect
+
+    # Working sets
+    check_share: float = 8.0  # the steps between two checks of the whole problem take this many times a check's effort
+    miss: float = 0.3  # the set grows when the moves that it forbids are this share of a step
+    widespread: float = 0.1  # a round that overshot begins again if its set grows by this share; local errors mend
+    worth_packing: float = 0.75  # a round takes a new set if that has no more than this share of the last one's lines
+
+    # Effort, where a unit of work in a product of float64 vectors counts 1
+    step_cost: float = 0.5  # of a unit of work in a step
+    packing_cost: float = 6.0  # of copying and packing a set, for each unit of one step's work
+    line_effort: float = 5.0  # for each row and column, to carry a point into the set's layout
+    check_line_effort: float = 20.0  # for each row and column, to measure a point and test what its set leaves out
+
+    # Threads
+    meeting_work: int = 20_000  # the least that a thread should have of a step, as the threads meet twice in each
+    block_lines: int = 2  # the vectors of a block take as long as this many cache lines of its entries
+
+
+PDHG = PdhgTuning()

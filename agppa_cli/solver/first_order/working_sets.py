@@ -40,6 +40,16 @@ class WorkingSet:
     def is_whole(self) -> bool:
         return (self.rows.size, self.columns.size) == self._problem.shape
 
+    @property
+    def size(self) -> int:
+        return self.rows.size + self.columns.size
+
+    def adopt(self, rows: Idx, columns: Idx) -> None:
+        """Begin with the coordinates of an earlier set."""
+        self.rows = rows
+        self.columns = columns
+        self._in_v[rows] = self._in_u[columns] = True
+
     def include(self, of_u: Mask, of_v: Mask) -> None:
         """Have the next ``grow`` take in these coordinates."""
         self._in_u |= of_u
@@ -72,7 +82,7 @@ class WorkingSet:
         Far from the optimum nearly all of v looks loose, though a vertex frees no more of v than of u. So only the
         loosest come in: as many as the larger side of the set holds, or as make it hold the ``wanted`` number of v.
         """
-        size = self.rows.size + self.columns.size
+        size = self.size
         (of_u, _), (of_v, held) = self._loose(now, before)
         self._in_u[of_u] = True
         present = np.count_nonzero(self._in_v)
@@ -81,7 +91,7 @@ class WorkingSet:
         if self._is_nearly_all():
             self._in_u[:] = self._in_v[:] = True
         self.rows, self.columns = (np.flatnonzero(member).astype(np.uint32) for member in (self._in_v, self._in_u))
-        return self.rows.size + self.columns.size > size
+        return self.size > size
 
     def _is_nearly_all(self) -> bool:
         K = self._problem.K

@@ -143,14 +143,14 @@ def first_weight(start: Point) -> float:
     return math.sqrt(shape / min(max(shape, 1 / SQUARE), SQUARE))
 
 
-def balanced_weight(weight: float, start: Point, end: Point) -> float:
-    """Move the weight halfway, in logs, to the one at which x and y travelled equally far in the M-norm."""
+def balanced_weight(weight: float, start: Point, end: Point, share: float = 0.5) -> float:
+    """Move the weight this share of the way, in logs, to the one at which x and y travelled equally far in the M-norm."""
     x_distance, y_distance = distance(end.x, start.x), distance(end.y, start.y)
     if not 0 < x_distance + y_distance < math.inf:
         return weight
     if x_distance == 0 or y_distance == 0:
         return _limited(weight * STUCK_FACTOR if y_distance else weight / STUCK_FACTOR)
-    return _limited(math.sqrt(weight * y_distance / x_distance))
+    return _limited(weight * (y_distance / x_distance / weight) ** share)
 
 
 def leaning_weight(weight: float, imbalance: float) -> float:

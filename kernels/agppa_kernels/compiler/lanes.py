@@ -6,7 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from agppa_kernels.compiler.vectors import FUSE, INT64, VectorType, operation, pointer, repeat, shuffle, summed
+from agppa_kernels.compiler.vectors import FUSE, INT32, INT64, VectorType, operation, pointer, repeat, shuffle, summed
 from agppa_kernels.simd.lanes import RECORD, WIDTH
 
 VECTOR, FIELDS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.FloatType(), RECORD)
@@ -46,6 +46,39 @@ def clamp(builder: Any, value: Any, lower: Any, upper: Any) -> Any:
 @_operation(lanes)
 def total(builder: Any, value: Any) -> Any:
     return summed(builder, value)
+
+
+@_operation(lanes)
+def magnitude(builder: Any, value: Any) -> Any:
+    bits = ir.VectorType(INT32, WIDTH)
+    return builder.bitcast(builder.and_(builder.bitcast(value, bits), ir.Constant(bits, [2**31 - 1] * WIDTH)), VECTOR)
+
+
+@_operation(types.float32)
+def first_lane(builder: Any, value: Any) -> Any:
+    return builder.extract_element(value, INT32(0))
+
+
+@_operation(lanes)
+def pick(builder: Any, data: Any, offsets: Any, at: Any) -> Any:
+    picked = ir.Constant(VECTOR, ir.Undefined)
+    for lane in range(WIDTH):
+        place = builder.zext(_element(builder, offsets, at, lane), INT64)
+        picked = builder.insert_element(picked, builder.load(builder.gep(data, [place])), INT32(lane))
+    return picked
+
+
+@_operation(types.none)
+def drop(builder: Any, data: Any, offsets: Any, at: Any, value: Any) -> None:
+    for lane in range(WIDTH):
+        target = builder.gep(data, [builder.zext(_element(builder, offsets, at, lane), INT64)])
+        builder.store(builder.fadd(builder.load(target), builder.extract_element(value, INT32(lane))), target)
+
+
+@_operation(types.boolean)
+def any_lane(builder: Any, value: Any) -> Any:
+    bits = builder.bitcast(builder.fcmp_unordered("!=", value, ir.Constant(VECTOR, None)), ir.IntType(WIDTH))
+    return builder.icmp_unsigned("!=", bits, ir.Constant(bits.type, 0))
 
 
 @_operation(types.UniTuple(lanes, RECORD))

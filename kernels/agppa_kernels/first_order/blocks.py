@@ -1,6 +1,5 @@
-"""The layout of the columns of K that APPROX streams through, and the kernels that pack them so."""
+"""The layout of the columns of a matrix that APPROX and PDHG stream through, and the kernels that pack them so."""
 
-import math
 from typing import NamedTuple
 
 from numpy import int64, uint64
@@ -10,11 +9,10 @@ from agppa_kernels.runtime.arrays import Idx, Int64, Vec, Vec32, Words
 from agppa_kernels.runtime.intrinsics import prefetch, signed
 from agppa_kernels.runtime.jit import kernel
 from agppa_kernels.simd.lanes import (
-    RECORD,
     WIDTH,
-    clamp,
     gather,
     load,
+    magnitude,
     splat,
     store,
     total,
@@ -29,10 +27,10 @@ FILL_AHEAD = 16  # entries between a prefetch and its use
 LINE = 16  # float32 numbers in a cache line
 
 
-class Blocks(NamedTuple):
-    """The columns of K, eight of about the same length to a block, padded with zeros.
+class Columns(NamedTuple):
+    """The columns of a matrix, eight of about the same length to a block, padded with zeros.
 
-    A cache line holds one entry of each: eight offsets of rows in ``records``, then eight values. A long
+    A cache line holds one entry of each: eight offsets, which say where their rows are kept, then eight values. A long
     column has a wide block to itself: its entries fill all lanes, and its coordinate is in the first.
     """
 
@@ -40,9 +38,19 @@ class Blocks(NamedTuple):
     offsets: Idx  # the lines
     values: Vec32  # the same memory, from the first value on
     slot: Idx  # of each of the columns: 8 block + lane
+    wide: int  # the number of wide blocks, which come first
+
+
+class Blocks(NamedTuple):
+    """The ``Columns`` of K, whose offsets are those of ``records``, and what APPROX keeps with them."""
+
+    start: Int64
+    offsets: Idx
+    values: Vec32
+    slot: Idx
+    wide: int
     coordinates: Vec32
     records: Vec32
-    wide: int  # the number of wide blocks, which come first
     order: Idx  # of the blocks in the current epoch
     groups: Idx  # a permutation, with an entry for each run of blocks that stay together in ``order``
     tiles: Idx  # the same for runs of groups, whose rows stay in the cache while they are updated
@@ -62,7 +70,7 @@ def assign_slots(lengths: Idx, tile: int, narrow: Idx, first: Idx, slot: Idx, st
     """Overwrite ``slot`` and ``start``, which comes in as zeros. ``narrow`` and ``first`` are scratch.
 
     The wide columns keep their order. Each run of ``tile`` others is sorted by length, longest first. Ties fall at
-    random, since neighbouring columns tend to share rows.
+    random, since neighbouring columns tend to share rows, or keep their order if ``random`` is empty.
     """
     wide = count = 0
     for j in range(slot.size):
@@ -75,7 +83,8 @@ def assign_slots(lengths: Idx, tile: int, narrow: Idx, first: Idx, slot: Idx, st
             count += 1
     for done in range(0, count, tile):
         columns = narrow[done : min(done + tile, count)]
-        shuffle(columns, random)
+        if random.size:
+            shuffle(columns, random)
         first[:] = 0
         for j in columns:
             first[lengths[j]] += 1
@@ -92,9 +101,12 @@ def assign_slots(lengths: Idx, tile: int, narrow: Idx, first: Idx, slot: Idx, st
 
 
 @kernel
-def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
-    """Copy sign K into the blocks, which are zeroed. ``cursor`` is scratch, with an entry for each column of K."""
-    start, offsets, values, slot, _, _, wide = blocks[:7]
+def fill_blocks(K: Entries, sign: float, columns: Columns, first: int, stride: int, cursor: Int64) -> None:
+    """Copy sign K into the blocks, which are zeroed. ``cursor`` is scratch, with an entry for each column of K.
+
+    The offset of row i is first + stride i.
+    """
+    start, offsets, values, slot, wide = columns
     for j in range(slot.size):
         cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
     index = K.stored.columns
@@ -109,7 +121,7 @@ def fill_blocks(K: Entries, sign: float, blocks: Blocks, cursor: Int64) -> None:
             at = uint64(cursor[column])
             next_lane = 1 if at % uint64(LINE) < WIDTH - 1 else LINE - (WIDTH - 1)
             cursor[column] += next_lane if int64(at) < start[wide] else LINE
-            offsets[at] = RECORD * (i + 1)  # record 0 belongs to the padding
+            offsets[at] = first + stride * i
             values[at] = factor * entry(K.stored, k) * (K.inner[index[k]] if K.inner.size else 1.0)
 
 
@@ -119,7 +131,7 @@ def find_curvatures(blocks: Blocks) -> None:
 
     That bounds the block's Gram matrix, and is ||k_j||^2 if its columns share no row.
     """
-    start, offsets, values, _, coordinates, records, wide = blocks[:7]
+    start, offsets, values, _, wide, coordinates, records = blocks[:7]
     for block in range(wide):
         squares = splat(0.0)
         for line in range(start[block], start[block + 1], LINE):
@@ -131,8 +143,7 @@ def find_curvatures(blocks: Blocks) -> None:
                 records[offsets[k]] += abs(values[k])
         curvature = splat(0.0)
         for line in range(start[block], start[block + 1], LINE):
-            sizes = clamp(load(values, line), splat(0.0) - load(values, line), splat(math.inf))
-            curvature = curvature + sizes * gather(records, offsets, line)[0]
+            curvature = curvature + magnitude(load(values, line)) * gather(records, offsets, line)[0]
         store(coordinates, block * BLOCK + CURVATURE, curvature)
         for line in range(start[block], start[block + 1], LINE):
             for k in range(uint64(line), uint64(line + WIDTH)):

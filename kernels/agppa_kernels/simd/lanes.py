@@ -39,6 +39,31 @@ def total(value: Lanes) -> Lanes:
 
 
 @instruction
+def magnitude(value: Lanes) -> Lanes:
+    """abs(value)"""
+
+
+@instruction
+def first_lane(value: Lanes) -> Any:
+    """The number in lane 0."""
+
+
+@instruction
+def pick(data: Vec32, offsets: Idx, at: int) -> Lanes:
+    """data[offsets[at : at + 8]], by eight loads, as the instruction that gathers is slow on many processors."""
+
+
+@instruction
+def drop(data: Vec32, offsets: Idx, at: int, value: Lanes) -> None:
+    """Add each lane to data[offsets[at + lane]], one after the other, so that offsets may repeat."""
+
+
+@instruction
+def any_lane(value: Lanes) -> Any:
+    """Whether some lane is not 0."""
+
+
+@instruction
 def gather(records: Vec32, offsets: Idx, at: int) -> Any:
     """The four fields of the records that start at offsets[at : at + 8]: eight loads and a transpose."""
 

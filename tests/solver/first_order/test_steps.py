@@ -12,8 +12,6 @@ from agppa_cli.solver.first_order.plain_steps import PlainSteps
 from agppa_cli.solver.first_order.working_steps import WorkingSteps
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.usage import Usage
-from agppa_cli.system.team import members
-from agppa_kernels.first_order.pdhg import Shares, Track, halpern_steps
 from support.proximal import answer_to, exact_step
 from support.random_lp import make_model, solvable_model
 
@@ -54,20 +52,6 @@ def test_approx_with_columns_long_enough_for_a_block_of_their_own(form):
     step = Step(project(program, Point(np.zeros(75), np.zeros(70))), sigma=1.0, weight=1.0, eta=1e-6, delta=0.4)
     assert np.diff(program.A.indptr).min() < WIDE < np.diff(program.A.indptr).max()
     assert error_of("approx", False, form, program, step)[0] <= 1e-6
-
-
-def test_a_pdhg_step_solves_the_proximal_equation_of_its_metric():
-    """With free x and equalities, T(z) = (A'y - c, b - Ax) is linear, and the step solves M (w - z) = T(w)."""
-    rng = np.random.default_rng(0)
-    A, c, b, x, y = rng.normal(size=(4, 6)), rng.normal(size=6), *(rng.normal(size=size) for size in (4, 6, 4))
-    program = make_model(A, c, b, b, [-np.inf] * 6, [np.inf] * 6).minimization()
-    problem = SaddleForm(program, "primal", Usage(1)).subproblem(Step(Point(x, y), 0.1, 2.0, 0.0, 0.0))
-    u, v = (Track(start.copy(), start.copy(), start.copy()) for start in (x, y))
-    shares = Shares(np.array([0, 6]), np.array([0, 4]), problem.transposed_times(y)[None, :])
-    halpern_steps(*problem.arguments, u, v, 0, 1, shares, members(1)[0])
-    M = np.block([[np.eye(6) / 0.05, A.T], [A, np.eye(4) / 0.2]])
-    moved = np.r_[u.proximal - x, v.proximal - y]
-    assert M @ moved == pytest.approx(np.r_[A.T @ v.proximal - c, b - A @ u.proximal])
 
 
 @pytest.mark.parametrize(("shape", "expected"), [((40, 4), "katyusha"), ((4, 40), "approx")])

@@ -10,7 +10,7 @@ from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.result import Status
 
 # Within the first multiple of the tolerance, a method is told which side lags. Errors below the second count as that.
-NEAR_TOLS, MET_TOLS = 50.0, 0.3
+NEAR_TOLS, MET_TOLS = 1000.0, 0.3
 
 
 class Errors(NamedTuple):
@@ -49,7 +49,7 @@ def imbalance(residuals: Residuals, dual_share: float, errors: Errors, tol: floa
 
     A reduced cost that a bound absorbs shows only in the gap, so each side also answers for its share of that.
     """
-    if grade(errors, tol).error > NEAR_TOLS * tol:
+    if max(errors.residual, errors.gap) > NEAR_TOLS * tol:
         return 1.0
     gap = max(residuals.gap, errors.gap)
     primal = max(residuals.primal, errors.row / LINE_TOLS, (1 - dual_share) * gap, MET_TOLS * tol)

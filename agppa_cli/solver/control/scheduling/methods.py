@@ -68,6 +68,13 @@ def _stands_in(attempt: Attempt) -> bool:
     return attempt.options.inner != Identity.INTERIOR or not attempt.ordering.fits
 
 
+def _has_short_lines(attempt: Attempt) -> bool:
+    """APPROX gains on PDHG with the square root of the lines' lengths, but each of its passes takes twice as long."""
+    A = attempt.program.pattern
+    shorter, longer = SCHEDULING.short_lines
+    return attempt.is_linear and A.nnz <= min(shorter * max(A.shape), longer * min(A.shape))
+
+
 def _sparse_basis_bytes(attempt: Attempt) -> int:
     A = attempt.program.pattern
     return min(attempt.context.basis_bytes, SCHEDULING.sparse_fill * ENTRY_BYTES * (A.nnz + sum(A.shape)))
@@ -111,7 +118,7 @@ METHODS = (
         Identity.APPROX,
         applies=_chosen(Identity.APPROX, Identity.INTERIOR, by_default=True),
         build=partial(_proximal, Identity.APPROX),
-        work=ByError,
+        work=lambda attempt: ByError(attempt, not _has_short_lines(attempt)),
         takes_turns=_stands_in,
     ),
     _first_order(Identity.KATYUSHA),
@@ -122,7 +129,7 @@ METHODS = (
         Identity.PDHG,
         applies=_chosen(Identity.PDHG, by_default=True, if_linear=True),
         build=lambda attempt: attempt.first_order.pdhg(attempt.incumbent.point),
-        work=lambda attempt: ByError(attempt, SCHEDULING.pdhg_trial),
+        work=lambda attempt: ByError(attempt, _has_short_lines(attempt), SCHEDULING.in_pdhg),
     ),
     MethodRecord(
         Identity.COLD_SIMPLEX,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.scheduling.record import Account, Pricing, Trait
 from agppa_cli.solver.control.scheduling.trend import Trend
-from agppa_cli.solver.control.tuning import SCHEDULING
+from agppa_cli.solver.control.tuning import SCHEDULING, Trust
 from agppa_cli.solver.simplex.forecast import basis_bytes, has_cheap_pivots
 from agppa_cli.solver.simplex.method import Pivoting
 from agppa_cli.solver.state import State, pack, part
@@ -41,20 +41,20 @@ class ByProgress(Pricing):
 
     Such forecasts are hopeful, so the effort so far is added to them.
     So that a bad forecast is never final, the price has a ceiling that rises with the effort that the method has had.
-    ``trial_passes`` are the fewest that show any progress, and ``doubt`` is a factor on what that promises.
+    ``trial_passes`` are the fewest that show any progress.
     Nothing says that the method will finish, so the ``bytes`` that it adds to the solve's raise its price.
     """
 
-    def __init__(self, attempt: Attempt, trend: Trend, trial_passes: float, doubt: float, bytes: float = 0.0) -> None:
+    def __init__(self, attempt: Attempt, trend: Trend, trial_passes: float, trust: Trust, bytes: float = 0.0) -> None:
         self._trial = SCHEDULING.least_trial + trial_passes * attempt.pass_work
-        self._doubt = doubt
+        self._trust = trust
         growth = max(bytes - SCHEDULING.free_bytes, 0) / attempt.context.own_bytes
         self._memory_factor = (1 + growth) ** 2 if growth <= SCHEDULING.most_growth else math.inf
         self._trend = trend
 
     def price(self, own: Account, peers: Sequence[Account]) -> float:
-        forecast = self._doubt * (own.spent + self._trend.remaining_effort())
-        ceiling = SCHEDULING.ceiling * (self._weighted(own.spent) + self._trial)
+        forecast = self._trust.doubt * (own.spent + self._trend.remaining_effort())
+        ceiling = self._trust.ceiling * (self._weighted(own.spent) + self._trial)
         price = min(forecast, ceiling)
         return self._memory_factor * price if price else 0.0
 
@@ -72,8 +72,8 @@ class ByProgress(Pricing):
 class ByError(ByProgress):
     """The distance from the goal is log(the method's least error / the tolerance)."""
 
-    def __init__(self, attempt: Attempt, trial_passes: float = 0.0) -> None:
-        super().__init__(attempt, Trend(SCHEDULING.error_power), trial_passes, SCHEDULING.first_order_doubt)
+    def __init__(self, attempt: Attempt, goes_first: bool = True, trust: Trust = SCHEDULING.in_approx) -> None:
+        super().__init__(attempt, Trend(SCHEDULING.error_power), 0.0 if goes_first else SCHEDULING.second_trial, trust)
         self._tol = attempt.options.tol
         self._error = math.inf
         self._patience = SCHEDULING.stall_passes * (attempt.pass_work + CALL_EFFORT)
@@ -95,12 +95,10 @@ class ByViolations(ByProgress):
     def __init__(self, attempt: Attempt) -> None:
         A = attempt.program.pattern
         set_up = SCHEDULING.basis_line_effort * sum(A.shape) / max(attempt.pass_work, 1)
-        super().__init__(
-            attempt, Trend(1.0), max(SCHEDULING.pivot_trial, set_up), SCHEDULING.pivot_doubt, basis_bytes(A)
-        )
+        super().__init__(attempt, Trend(1.0), max(SCHEDULING.pivot_trial, set_up), SCHEDULING.in_pivots, basis_bytes(A))
 
     def _weighted(self, spent: float) -> float:
-        return spent * min(max(spent / SCHEDULING.cheap_pivot_effort, 1.0), SCHEDULING.pivot_doubt)
+        return spent * min(max(spent / SCHEDULING.cheap_pivot_effort, 1.0), self._trust.doubt)
 
     def end_turn(self, own: Account) -> bool:
         if isinstance(own.running, Pivoting) and (violations := own.running.violations):

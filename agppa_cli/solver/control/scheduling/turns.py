@@ -34,12 +34,17 @@ class Turns:
     def until(self, is_done: Callable[[], bool]) -> Slices:
         """Deal out turns until the goal is reached, or no method is left."""
         while not (is_done() or self._referee.settled) and (method := self._next()):
-            last = SCHEDULING.turn_growth * method.spent
-            yield from self.run(method, lambda: is_done() or method.spent > last)  # noqa: B023
+            yield from self._turn(method, is_done)
             method.end_turn()
             if method.stalled and self._incumbent.accepted:
                 break
         self.recall()
+
+    def _turn(self, method: ScheduledMethod, is_done: Callable[[], bool]) -> Slices:
+        """It also ends with the method's preparation, which tells the price before the method takes its memory."""
+        last = SCHEDULING.turn_growth * method.spent
+        was_prepared = method.is_prepared
+        return self.run(method, lambda: is_done() or method.spent > last or method.is_prepared != was_prepared)
 
     def run(self, method: ScheduledMethod, is_done: Callable[[], bool]) -> Slices:
         """Advance one method until the goal is reached, or it can get no further."""

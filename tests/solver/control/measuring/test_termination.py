@@ -50,7 +50,8 @@ def test_the_final_status(certificate, accepted, limit, status):
 @pytest.mark.parametrize(
     ("primal", "dual", "row", "expected"),
     [
-        (1e-2, 1e-6, 0.0, 1.0),  # far from the end
+        (1e-1, 1e-6, 0.0, 1.0),  # far from the end
+        (1e-6, 1e-5, 3.0, 3000.0),  # a single row is, but that alone is no reason to ignore it
         (8e-5, 2e-5, 0.0, 4.0),
         (0.0, 3e-5, 0.0, 0.1),  # a side that is met earns nothing by being exact
         (1e-6, 1e-5, 5e-3, 5.0),  # a single row lags

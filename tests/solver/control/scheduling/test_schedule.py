@@ -13,7 +13,7 @@ from support.reference import e2
 
 def test_a_large_covering_model_is_left_to_approx():
     rng, m, n = np.random.default_rng(0), 5000, 25000
-    A = sp.random_array((m, n), density=1e-3, rng=rng) > 0
+    A = sp.random_array((m, n), density=2e-3, rng=rng) > 0
     model = make_model(A, rng.random(n), np.ones(m), np.full(m, np.inf), np.zeros(n), np.full(n, np.inf))
     result = solve(model, vertex="off")
     assert (result.status, list(result.inner)) == ("optimal", ["approx"])

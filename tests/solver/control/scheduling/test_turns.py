@@ -56,8 +56,9 @@ def test_a_cheap_interior_method_goes_first():
 
 def test_a_method_that_shows_nothing_gets_a_bounded_share():
     spent = spent_before_the_interior_method(4e9)
-    for name in ("approx", "pdhg", "cold simplex"):
-        assert 0.8 < spent[name] * SCHEDULING.ceiling / 4e9 < 1.25
+    trusts = {"approx": SCHEDULING.in_approx, "pdhg": SCHEDULING.in_pdhg, "cold simplex": SCHEDULING.in_pivots}
+    for name, trust in trusts.items():
+        assert 0.8 < spent[name] * trust.ceiling / 4e9 < 1.25
     assert spent["simplex"] == 0
 
 
@@ -111,6 +112,16 @@ def test_a_checkpoint_keeps_the_methods_that_are_set_aside():
     assert later.restore_state(table.export_state(rows["pdhg"], None)) is resumed["pdhg"]
     assert later.price(resumed["interior"]) == table.price(rows["interior"])
     assert resumed["interior"].saved.keys() == rows["interior"].method_state().keys() != set()
+
+
+def test_a_turn_ends_with_the_ordering_before_the_method_takes_its_memory():
+    portfolio, turns, rows = contest()
+    interior = rows["interior"]
+    portfolio.price = lambda row: (math.inf if interior.is_prepared else 0.0) if row is interior else 1.0
+    interior.spent = 1e12  # so that its turn is long
+    for _ in turns.until(lambda: rows["approx"].spent > 0):
+        assert interior.running is None
+    assert interior.is_prepared
 
 
 def test_the_interior_method_grows_cheaper_as_it_nears_its_forecast():
