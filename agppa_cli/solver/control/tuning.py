@@ -1,10 +1,10 @@
 """The tuned constants of scheduling, from the first trial to the finish. Effort is counted as in ``Usage``."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 
-class Trust(NamedTuple):
+@dataclass(frozen=True)
+class Trust:
     """How a method is priced when only its own progress tells whether it will finish."""
 
     doubt: float  # the factor on its forecast

@@ -144,7 +144,7 @@ def first_weight(start: Point) -> float:
 
 
 def balanced_weight(weight: float, start: Point, end: Point, share: float = 0.5) -> float:
-    """Move the weight this share of the way, in logs, to the one at which x and y travelled equally far in the M-norm."""
+    """Move the weight this share of the way, in logs, to that at which x and y travelled equally far in the M-norm."""
     x_distance, y_distance = distance(end.x, start.x), distance(end.y, start.y)
     if not 0 < x_distance + y_distance < math.inf:
         return weight

@@ -47,10 +47,10 @@ class Origin(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """The steps of a round from ``done`` to before ``done + count``, and the step sizes."""
+    """The steps of a round from ``done`` to before ``done + steps``, and the step sizes."""
 
     done: int
-    count: int
+    steps: int
     sigma_u: float
     sigma_v: float
 

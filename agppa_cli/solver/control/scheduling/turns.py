@@ -41,10 +41,13 @@ class Turns:
         self.recall()
 
     def _turn(self, method: ScheduledMethod, is_done: Callable[[], bool]) -> Slices:
-        """It also ends with the method's preparation, which tells the price before the method takes its memory."""
+        """A preparation tells the price. So its turn ends once it is done, or has shown that the price is higher."""
         last = SCHEDULING.turn_growth * method.spent
-        was_prepared = method.is_prepared
-        return self.run(method, lambda: is_done() or method.spent > last or method.is_prepared != was_prepared)
+        if method.is_prepared:
+            return self.run(method, lambda: is_done() or method.spent > last)
+        price = self._portfolio.price
+        most = SCHEDULING.turn_growth * price(method)
+        return self.run(method, lambda: is_done() or method.spent > last or method.is_prepared or price(method) > most)
 
     def run(self, method: ScheduledMethod, is_done: Callable[[], bool]) -> Slices:
         """Advance one method until the goal is reached, or it can get no further."""
