@@ -10,7 +10,7 @@ from benchmarks.results import Run
 
 SHIFT = 1.0  # seconds, of the shifted geometric mean
 MOST_ROWS = 24  # a larger set is shown by its summary and its worst losses
-FEW_ROWS, WORST_LOSSES = 3, 5
+WORST_LOSSES = 5
 SHORTEST = 1e-6  # seconds, so that a ratio exists
 
 
@@ -152,10 +152,10 @@ def _summary(race: Race) -> Iterator[list[str]]:
 
 
 def _memory(race: Race) -> list[str]:
-    """Only the median and the largest, unless the models are few."""
+    """Of a large set, only the median and the largest."""
     peaks = [[run.peak_bytes if run.ending != "outrun" else None for run in row.runs.values()] for row in race.rows]
     names = [row.name for row in race.rows]
-    if len(names) > FEW_ROWS:
+    if len(names) > MOST_ROWS:
         known = [list(filter(None, column)) or [0] for column in zip(*peaks, strict=True)]
         names, peaks = ["Median", "Largest"], [list(map(median, known)), list(map(max, known))]
     cells = [[f"{peak / 1e6:,.0f}" if peak else "" for peak in row] for row in peaks]
