@@ -51,6 +51,7 @@ class SchedulingTuning:
     vertex_effort: float = 1.5e8  # the least budget of a large model's finish, which is too short to notice
     vertex_share: float = 0.15  # or this share of the effort so far, as pivots from a rough point may not get there
     sharpening_share: float = 1 / 3  # or this, where further digits are sure to pay: a quarter of the whole solve
+    vertex_doubt: float = 2.0  # the factor on the pivots' forecast, as a unit of their work takes about twice the time
     price_error: float = 1e-9  # the goal if no pivots follow: at 1e-8, a few prices in ten thousand can be off by 1%
     sharpening_iterations: int = 4  # before pivots without a budget: more would cost more than the pivots they spare
     thorough_iterations: int = 25  # the same if the user asks for a vertex, as the model may then be large

@@ -48,7 +48,7 @@ class VertexPhase:
         """More digits are sure to pay, so they come first. Pivots pay only if they reach the vertex."""
         self._attempt.needs_basis = self._may_carry_back()
         yield from self._sharpen(self._sharp_error, last_effort)
-        if self._usage.effort + self._forecast() <= last_effort:
+        if self._usage.effort + SCHEDULING.vertex_doubt * self._forecast() <= last_effort:
             yield from self._pivot(last_effort)
         else:
             yield from self._sharpen(SCHEDULING.price_error, last_effort)

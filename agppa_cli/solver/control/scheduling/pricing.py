@@ -76,6 +76,7 @@ class ByError(ByProgress):
         super().__init__(attempt, Trend(SCHEDULING.error_power), 0.0 if goes_first else SCHEDULING.second_trial, trust)
         self._tol = attempt.options.tol
         self._error = math.inf
+        self._incumbent = attempt.incumbent
         self._patience = SCHEDULING.stall_passes * (attempt.pass_work + CALL_EFFORT)
         if attempt.options.rules.mixes_methods and has_cheap_pivots(attempt.program):
             self._patience = SCHEDULING.small_stall_effort
@@ -84,6 +85,7 @@ class ByError(ByProgress):
         self._error = min(self._error, error)
 
     def end_turn(self, own: Account) -> bool:
+        self._error = max(self._error, self._incumbent.grade.error)  # a smaller one was an estimate that proved wrong
         if self._error < math.inf:
             self._trend.record(own.spent, math.log(max(self._error / self._tol, 1.0)))
         return own.spent > self._patience and self._trend.fall(SCHEDULING.stall_window) < math.log(2)
