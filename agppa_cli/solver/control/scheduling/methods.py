@@ -130,6 +130,7 @@ METHODS = (
         applies=_chosen(Identity.PDHG, by_default=True, if_linear=True),
         build=lambda attempt: attempt.first_order.pdhg(attempt.incumbent.point),
         work=lambda attempt: ByError(attempt, _has_short_lines(attempt), SCHEDULING.in_pdhg),
+        traits=Trait.ITERATES | Trait.SHARES_WORK,
     ),
     MethodRecord(
         Identity.COLD_SIMPLEX,

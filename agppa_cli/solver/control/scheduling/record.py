@@ -17,6 +17,7 @@ class Trait(Flag):
     SHARPENS = auto()  # near the end, each of its iterations gains digits, which makes an exact finish easy
     FINISHES = auto()  # it turns the best point into an exact one
     RUNS_BESIDE = auto()  # it shares no state with the other methods, so a second thread can run it
+    SHARES_WORK = auto()  # threads can share nearly all of its work, so it keeps them while it has the turn
     NEEDS_ROOM = auto()  # once it is prepared, the others free their memory when it has the turn
     RUNS_ONCE = auto()  # it does not start from the best point, so beginning afresh would only repeat its work
     HIDES_SIGMA = auto()  # its sigma has no effect, and is shown as 0

@@ -104,7 +104,8 @@ class Turns:
         price = self._portfolio.price
         able = (other for other in candidates if other.has(Trait.RUNS_BESIDE) and other is not method)
         near = (other for other in able if price(other) <= SCHEDULING.concurrent_price * price(method))
-        second = None if self._incumbent.accepted or team().is_contended else next(near, None)
+        keeps_threads = method.has(Trait.SHARES_WORK) or self._incumbent.accepted
+        second = None if keeps_threads or team().is_contended else next(near, None)
         if second is not self.beside:
             self.recall()
             if second:
