@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from agppa_cli import solve
 from agppa_cli.lp.sparse import Matrix
-from agppa_cli.solver.control.scheduling import methods
+from agppa_cli.solver.control.scheduling import methods, turns
 from agppa_cli.solver.control.scheduling.pricing import AsRescue, ByFactor
 from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.usage import Usage
@@ -77,6 +77,16 @@ def test_the_interior_method_runs_beside_approx_and_may_win(monkeypatch):
     assert (result.status, list(result.inner)) == ("optimal", ["approx"]) and result.unused_seconds > 0
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-8)
     wait_for(lambda: not helpers())
+
+
+def test_pdhg_keeps_the_second_thread_for_its_own_steps(monkeypatch):
+    kept = methods.Identity.INTERIOR, methods.Identity.PDHG, methods.Identity.CROSSOVER
+    monkeypatch.setattr(methods, "METHODS", tuple(row for row in methods.METHODS if row.identity in kept))
+    monkeypatch.setattr(ByFactor, "price", lambda *_: 1e15)
+    monkeypatch.setattr(SCHEDULING, "concurrent_price", np.inf)
+    monkeypatch.setattr(turns, "ConcurrentRun", lambda _: pytest.fail("a second method ran"))
+    result = solve(solvable_model(3, 120, 200, 0.2), threads=2, vertex="off", tol=1e-3)
+    assert (result.status, list(result.inner)) == ("optimal", ["pdhg"])
 
 
 def test_a_contended_team_leaves_its_helpers_idle(monkeypatch):

@@ -85,9 +85,17 @@ class VertexPhase:
     def _add_one_digit(self) -> Slices:
         """Where pivots are forecast to cost more than a rough point did, one more digit spares most of them."""
         if (winner := self._turns.winner) and winner.running and self._forecast() > winner.spent:
+            yield from self._test_forecast(winner.spent)
             last = 2 * winner.spent
             goal = self._incumbent.grade.error / 10
             yield from self._turns.run(winner, lambda: winner.spent > last or winner.error <= goal)
+
+    def _test_forecast(self, spent: float) -> Slices:
+        """The forecast takes the basis for a random one, and can be far too high. A short trial of pivots tells."""
+        finisher = self._portfolio.finisher
+        if has_cheap_pivots(self._attempt.program) and not finisher.has_begun:
+            yield from self._turns.run(finisher, lambda: finisher.spent > SCHEDULING.vertex_share * spent)
+            finisher.restart()
 
     def _start_again_from(self, sharpener: ScheduledMethod) -> Slices:
         """The pivots from a rough point have failed, or have cost as much as a sharp point would."""

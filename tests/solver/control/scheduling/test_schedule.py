@@ -1,11 +1,15 @@
 """What --inner auto picks, on the paper's families and on structured models."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 from agppa_cli import read_model, solve
+from agppa_cli.solver.control.scheduling.pricing import ByError
 from agppa_cli.solver.interior.solver import InteriorSolver
+from agppa_cli.solver.options import Options
 from support.outside import MODELS, needs_models
 from support.random_lp import make_model, solvable_model
 from support.reference import e2
@@ -52,3 +56,24 @@ def test_sparse_pivots_win_before_the_factor_is_ordered():
     result = solve(read_model(MODELS / "large" / "nsct2.mps.bz2", on_warning=lambda _: None))
     assert (list(result.inner), result.vertex) == (["approx", "simplex"], True)
     assert result.solution.objective == pytest.approx(-37175082)
+
+
+@needs_models
+def test_pivots_that_prove_cheap_spare_a_further_digit():
+    model = read_model(MODELS / "paper" / "maros-r7.mps.gz")
+    rough, exact = solve(model, vertex="off"), solve(model)
+    assert exact.vertex and exact.passes < 1.3 * rough.passes
+
+
+def test_an_estimate_that_proved_wrong_does_not_keep_a_method_cheap():
+    def price_once_the_best_error_is(error):
+        best = SimpleNamespace(grade=SimpleNamespace(error=0.0))
+        context = SimpleNamespace(own_bytes=1e8)
+        attempt = SimpleNamespace(options=Options(preset="paper"), incumbent=best, pass_work=1e6, context=context)
+        pricing, own = ByError(attempt), SimpleNamespace(spent=0.0)
+        for own.spent, estimate, best.grade.error in ((4e8, 1e-3, 1e-3), (8e8, 2e-5, 2e-5), (1e9, error, error)):
+            pricing.hear(estimate)
+            pricing.end_turn(own)
+        return pricing.price(own, [])
+
+    assert price_once_the_best_error_is(2e-5) < 1e9 and price_once_the_best_error_is(1e-3) > 2e10

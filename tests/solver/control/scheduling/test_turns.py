@@ -12,6 +12,7 @@ from agppa_cli.lp.transforms.transform import Transform
 from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.measuring.referee import Referee
+from agppa_cli.solver.control.measuring.termination import Grade
 from agppa_cli.solver.control.scheduling import pricing
 from agppa_cli.solver.control.scheduling.portfolio import Portfolio
 from agppa_cli.solver.control.scheduling.turns import Turns
@@ -42,6 +43,7 @@ def spent_before_the_interior_method(forecast, digits_at=lambda _: 0):
     def work(row):
         row.spent += 1e6
         row.hear(Reply(10.0 ** -digits_at(row.spent) if row.name == "approx" else 1.0))
+        turns._incumbent.grade = min(turns._incumbent.grade, Grade(True, row.error, row.error))
 
     for row in rows.values():
         row.advance = lambda row=row: work(row)
