@@ -13,7 +13,7 @@ LAYERS = {
     "agppa_cli": ["commands", "adapters", "api", "display", "generators", "formats", "solver", "lp", "system"],
     "agppa_cli.solver": ["control", "quadratic", "first_order interior simplex", "proximal linalg"],
     "agppa_cli.solver.control": ["phases", "finishing", "scheduling", "attempt", "measuring", "context tuning"],
-    "agppa_cli.formats": ["mps lp_format nl solutions", "printing parsing", "files"],
+    "agppa_cli.formats": ["mps lp_format nl npz solutions", "printing parsing", "files"],
 }
 # The table of methods is below the attempts, but a quadratic program's own solve is above them and makes several.
 UPWARD = {"agppa_cli.solver.quadratic.solve"}

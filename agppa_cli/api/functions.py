@@ -21,6 +21,7 @@ from agppa_cli.lp.building.arguments import (
     finite_vector,
     is_text,
     own_matrix,
+    shared_matrix,
     symmetric_matrix,
     unique_names,
 )
@@ -43,7 +44,7 @@ def read_model(
     on_warning: Callable[[str], None] | None = None,
     on_progress: Callable[[int, int | None], None] | None = None,
 ) -> Model:
-    """Read an MPS, QPS, LP, .nl or Netlib file, plain or compressed; "-" is standard input. Raises a FileError.
+    """Read an MPS, QPS, LP, .nl, .npz or Netlib file, plain or compressed; "-" is standard input. Raises a FileError.
 
     ``maximize`` overrides the file's sense. ``on_warning`` gets each doubt about the file, such as integer columns
     that were relaxed; without it they are Python warnings. ``on_progress`` gets the bytes read and their total.
@@ -60,7 +61,7 @@ def write_model(
     path: str | os.PathLike[str],
     model: Model,
     *,
-    format: Literal["mps", "lp"] | None = None,
+    format: Literal["mps", "lp", "npz"] | None = None,
     constant_column: bool = True,
     on_warning: Callable[[str], None] | None = None,
 ) -> None:
@@ -91,15 +92,18 @@ def build_model(
     column_names: Iterable[str] | None = None,
     name: str = "",
     Q: Any = None,
+    copy: bool = True,
 ) -> Model:
     """Minimise or maximise c'x + x'Qx / 2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
 
     A and Q are dense or in any SciPy sparse format. Q is the whole symmetric matrix, or None for a linear program.
     A bound is a vector, one number for all, or None for no bound.
-    Everything is copied. A NaN or a shape that does not fit raises a ValueError that names the argument.
+    Everything is copied, except that with ``copy=False`` the model uses the arrays of A, which must be in CSC format.
+    A NaN or a shape that does not fit raises a ValueError that names the argument.
     """
     costs = finite_vector("c", c)
-    matrix = Matrix.without_rows(costs.size) if A is None else own_matrix("A", A, costs.size)
+    take_matrix = own_matrix if copy else shared_matrix
+    matrix = Matrix.without_rows(costs.size) if A is None else take_matrix("A", A, costs.size)
     rows, columns = matrix.shape
     if not (isinstance(offset, Real) and math.isfinite(offset)):
         raise ValueError(f"offset must be a finite number, not {offset!r}")

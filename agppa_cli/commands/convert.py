@@ -1,5 +1,6 @@
 """agppa convert"""
 
+import os
 from typing import Any
 
 import click
@@ -16,10 +17,11 @@ EPILOG = """\b
 Examples:
   agppa convert model.lp model.mps
   agppa convert model.mps.gz model.lp.gz
+  agppa convert model.mps.gz model.npz
   agppa convert model.nl - --to lp | less"""
 
 
-@click.command("convert", epilog=EPILOG, short_help="Write a model as MPS or in LP format.")
+@click.command("convert", epilog=EPILOG, short_help="Write a model as MPS, in LP format or as a binary file.")
 @click.argument("model", metavar="IN", type=flags.FILE)
 @click.argument("output", metavar="OUT", type=flags.FILE)
 @click.option("--to", type=click.Choice(MODEL_FORMATS), help="The format, whatever OUT's ending.")
@@ -31,15 +33,18 @@ Examples:
 @flags.model_flags
 @flags.quiet_flag
 def command(output: str, to: str | None, constant_column: bool, quiet: bool, **values: Any) -> None:
-    """Write the model IN to OUT, as free MPS (.mps) or in LP format (.lp). A further .gz, .bz2 or .xz compresses it.
+    """Write the model IN to OUT, as free MPS (.mps), in LP format (.lp) or as a binary file that opens at once (.npz).
 
-    - is standard input or output. Whatever has to change for HiGHS and GLPK to read the file gets a warning.
+    A further .gz, .bz2 or .xz compresses it. - is standard input or output. Whatever has to change for HiGHS and GLPK
+    to read a text file gets a warning.
     """
     path = STANDARD_OUTPUT if output == "-" else output
     try:
         format = model_format_for(output, to)
     except FileError as error:
         raise click.UsageError(f"{error}, or give --to") from None
+    if format == "npz" and output == "-" and os.isatty(streams.STDOUT):
+        raise click.UsageError("npz is binary and stdout is a terminal: name a file as OUT")
     identity = file_identity(path)
     if identity and identity == file_identity("/dev/stdin" if values["model"] == "-" else values["model"]):
         raise click.UsageError("OUT would overwrite IN")

@@ -12,6 +12,7 @@ from agppa_cli.commands import flags
 from agppa_cli.commands.job import STANDARD_OUTPUT
 from agppa_cli.display import streams
 from agppa_cli.display.units import counted
+from agppa_cli.formats.format_names import model_format_of
 from agppa_cli.generators.sizes import COVERING_SIZES, MOST_LINES, RANDOM_SIZES, Size
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 EPILOG = """\b
 Examples:
   agppa generate covering --rows 1e4 --columns 5e4 --density 1e-3 -o cover.mps
-  agppa generate random --size M7 --seed 2 -o m7.mps.gz
+  agppa generate random --size M7 --seed 2 -o m7.npz
   agppa generate l1svm --samples 2000 --features 3000 --classes 8 | agppa solve -
   agppa generate l1svm --data real-sim.bz2 -o real-sim.mps
   agppa generate lasso --samples 5000 --features 20000 -o lasso.qps"""
@@ -49,7 +50,7 @@ def _count_flag(name: str, least: int, text: str) -> Callable[[flags.F], flags.F
 
 def _output_flags(function: flags.F) -> flags.F:
     function = flags.quiet_flag(function)
-    text = "Write here instead of to stdout; .gz, .bz2 and .xz compress."
+    text = "Write here instead of to stdout. .npz selects the binary format, and .gz, .bz2 and .xz compress."
     function = click.option("-o", "--output", type=flags.FILE, metavar="FILE", default="-", help=text)(function)
     return click.option(
         "--seed", type=click.IntRange(0), metavar="N", default=1, show_default=True, help="Picks the model."
@@ -168,7 +169,7 @@ def lasso(data: str | None, penalty: float, seed: int, output: str, quiet: bool,
         model = lasso_model(*samples, penalty)
     except ValueError as error:
         raise click.UsageError(str(error)) from None
-    write_model_file(path, model, format="mps", warn=streams.tell)
+    write_model_file(path, model, format=_format_for(output), warn=streams.tell)
     if not quiet:
         streams.tell(model_line(model.name, model))
 
@@ -196,9 +197,14 @@ def _chosen_size(sizes: dict[str, Size], values: dict[str, Any]) -> Size:
     return Size(**given)
 
 
+def _format_for(output: str) -> str:
+    return "npz" if model_format_of(output) == "npz" else "mps"
+
+
 def _write(make: "Callable[[], ProgramStream]", output: str, quiet: bool) -> None:
     from agppa_cli.formats.files.atomic import ensure_writable
     from agppa_cli.formats.mps.stream_writer import write_mps
+    from agppa_cli.formats.npz.writer import write_npz_stream
 
     path = STANDARD_OUTPUT if output == "-" else output
     ensure_writable(path)
@@ -214,7 +220,8 @@ def _write(make: "Callable[[], ProgramStream]", output: str, quiet: bool) -> Non
             next_report = time.monotonic() + REPORT_SECONDS
             streams.tell(f"written {nonzeros / program.nonzeros:.0%} of {counted(program.nonzeros, 'nonzero')}")
 
-    write_mps(path, program, report)
+    write = write_npz_stream if _format_for(output) == "npz" else write_mps
+    write(path, program, report)
     if not quiet:
         sizes = map(counted, (*program.shape, program.nonzeros), ("row", "column", "nonzero"))
         streams.tell(f"{program.name}: {', '.join(sizes)}")

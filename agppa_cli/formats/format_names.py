@@ -21,8 +21,8 @@ SUFFIXES = EXTENSIONS | {"report": ".report", "brief": ".report"}  # in a batch;
 FORMATS = tuple(SUFFIXES)
 # Plain text under one of these would mislead whatever opens it next.
 FOREIGN_EXTENSIONS = {".gz", ".bz2", ".xz", ".zst", ".zip", ".npy", ".xls", ".xlsx", ".parquet", ".mps"}
-MODEL_FORMATS = ("mps", "lp")
-MODEL_ENDING = re.compile(r"\.(mps|qps|lp)(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
+MODEL_FORMATS = ("mps", "lp", "npz")
+MODEL_ENDING = re.compile(r"\.(mps|qps|lp|npz)(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
 
 
 def format_for(path: str | os.PathLike[str] | None, chosen: str | None) -> str:
@@ -46,6 +46,12 @@ def model_format_for(path: str | os.PathLike[str], chosen: str | None = None) ->
         if chosen not in MODEL_FORMATS:
             raise ValueError(f"format must be one of {', '.join(MODEL_FORMATS)}, not {chosen!r}")
         return chosen
-    if ending := MODEL_ENDING.search(name := os.fspath(path)):
-        return "lp" if ending[1].lower() == "lp" else "mps"
-    raise FileError(f"{printable(name)}: cannot tell which format to write: end the name with .mps or .lp")
+    if format := model_format_of(name := os.fspath(path)):
+        return format
+    raise FileError(f"{printable(name)}: cannot tell which format to write: end the name with .npz, .mps or .lp")
+
+
+def model_format_of(name: str) -> str | None:
+    """The format that the ending of a file's name selects, if any."""
+    ending = MODEL_ENDING.search(name)
+    return ending[1].lower().replace("qps", "mps") if ending else None

@@ -1,11 +1,12 @@
 """Read a model file of any supported kind."""
 
+import itertools
 import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Literal
 
 from agppa_cli.formats.files.refusal import Refusal
-from agppa_cli.formats.files.source import Progress, Source, open_source
+from agppa_cli.formats.files.source import ZIP_MARK, Progress, Source, open_source, peek
 from agppa_cli.formats.recognition import recognise
 from agppa_cli.lp.model import Model
 from agppa_cli.text import input_label
@@ -42,7 +43,10 @@ def read_model_file(
 
 
 def _read(source: Source, reader: Reader, maximize: bool | None) -> tuple[Model, list[str]]:
-    format, chunks = recognise(source.chunks())
+    head, rest = peek(source.unpacked_chunks(), len(ZIP_MARK))
+    if head.startswith(ZIP_MARK):
+        return _read_with_pysmps(source, "npz", maximize) if reader == "pysmps" else _read_npz(source, maximize)
+    format, chunks = recognise(source.as_text(itertools.chain([head], rest)))
     if reader == "pysmps":
         return _read_with_pysmps(source, format, maximize)
     if format == "mps":
@@ -94,3 +98,9 @@ def _read_nl(chunks: Iterator[bytes], maximize: bool | None) -> "tuple[Header, M
     with loading.timed():
         from agppa_cli.formats.nl.reader import read_nl
     return read_nl(chunks, maximize)
+
+
+def _read_npz(source: Source, maximize: bool | None) -> tuple[Model, list[str]]:
+    with loading.timed():
+        from agppa_cli.formats.npz.reader import read_npz
+    return read_npz(source, maximize)

@@ -1,5 +1,6 @@
 """Row and column names, kept as one block of bytes so that a large model holds no Python object per name."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import overload
@@ -9,6 +10,9 @@ import numpy as np
 from agppa_kernels.runtime.arrays import Int64
 
 END = b"\n"
+NUMBERED = re.compile(r"(.*?)(0|[1-9][0-9]{0,14})", re.DOTALL)
+MOST_FIRST = 10**15  # more than any number that this pattern matches
+RUN = 1 << 14  # names that are spelled at once
 
 
 class Names(Sequence[str]):
@@ -22,9 +26,22 @@ class Names(Sequence[str]):
     def of(cls, names: Iterable[str]) -> "Names":
         return cls("".join(f"{name}\n" for name in names).encode())
 
-    @classmethod
-    def numbered(cls, prefix: str, count: int) -> "Names":
-        return cls.of(f"{prefix}{number}" for number in range(count))
+    @staticmethod
+    def numbered(prefix: str, count: int) -> "Names":
+        return NumberedNames(prefix, count)
+
+    @property
+    def text_bytes(self) -> int:
+        """The length of ``packed``."""
+        return len(self.packed)
+
+    def as_numbered(self) -> "NumberedNames | None":
+        """The same names as a pattern, if they follow one."""
+        first = self._count and NUMBERED.fullmatch(self.packed[: self.packed.find(END)].decode())
+        if not first:
+            return None
+        numbered = NumberedNames(first[1], self._count, int(first[2]))
+        return numbered if numbered.text_bytes == self.text_bytes and numbered == self else None
 
     def tolist(self) -> list[str]:
         return self.packed.decode().split("\n")[:-1]
@@ -46,7 +63,9 @@ class Names(Sequence[str]):
     def __getitem__(self, index: int | slice) -> str | list[str]:
         if isinstance(index, slice):
             return [self[position] for position in range(self._count)[index]]
-        position = range(self._count)[index]
+        return self._name(range(self._count)[index])
+
+    def _name(self, position: int) -> str:
         start = self._ends[position - 1] + 1 if position else 0
         return self.packed[start : self._ends[position]].decode()
 
@@ -55,3 +74,45 @@ class Names(Sequence[str]):
 
     def __repr__(self) -> str:
         return f"Names({self[:5]}{'...' if self._count > 5 else ''})"
+
+
+class NumberedNames(Names):
+    """A prefix with the numbers from ``first`` on. They take no memory until their whole text is asked for."""
+
+    def __init__(self, prefix: str, count: int, first: int = 0) -> None:
+        self.prefix = prefix
+        self.first = first
+        self._count = count
+
+    @cached_property
+    def packed(self) -> bytes:  # type: ignore[override]
+        return b"".join(self._lines(numbers, digits) for digits, numbers in self._by_digits())
+
+    @property
+    def text_bytes(self) -> int:
+        return sum((len(self.prefix.encode()) + digits + 1) * len(numbers) for digits, numbers in self._by_digits())
+
+    def as_numbered(self) -> "NumberedNames":
+        return self
+
+    def _name(self, position: int) -> str:
+        return f"{self.prefix}{self.first + position}"
+
+    def _by_digits(self) -> Iterator[tuple[int, range]]:
+        """Runs of the numbers, each of one length and short enough to stay in the cache."""
+        start, end = self.first, self.first + self._count
+        while start < end:
+            digits = len(str(start))
+            stop = min(10**digits, start + RUN, end)
+            yield digits, range(start, stop)
+            start = stop
+
+    def _lines(self, numbers: range, digits: int) -> bytes:
+        template = np.frombuffer(self.prefix.encode() + bytes(digits) + END, np.uint8)
+        lines = np.tile(template, (len(numbers), 1))
+        rest = np.arange(numbers.start, numbers.stop)
+        for place in range(digits):
+            higher = rest // 10
+            lines[:, -2 - place] = rest - 10 * higher + ord("0")
+            rest = higher
+        return lines.tobytes()

@@ -20,6 +20,6 @@ def solve_bytes(model: Model) -> int:
     copies = COPY_BYTES * (has_values + (model.natural_form == "primal")) + PRESOLVE_BYTES * (model.m_E > 0)
     singletons = sum(min(max(2 * lines - A.nnz, 0), lines) for lines in A.shape)  # at least
     vectors = LINE_BYTES * (sum(A.shape) - singletons) + SINGLETON_BYTES * singletons
-    names = len(model.row_names.packed) + len(model.column_names.packed)
+    names = model.row_names.text_bytes + model.column_names.text_bytes
     matrix += QUADRATIC_BYTES * Q.nnz if (Q := model.hessian) else 0
     return INTERPRETER_BYTES + matrix + copies * min(A.nnz, LARGE) + vectors + names

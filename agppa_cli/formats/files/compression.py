@@ -1,9 +1,9 @@
-"""Writing a model's text, compressed if the file's name says so."""
+"""Writing a model file, compressed if the file's name says so."""
 
 import importlib
 import os
-from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import BinaryIO
 
 from agppa_cli.errors import FileError
@@ -20,9 +20,16 @@ COMPRESSORS: dict[str, tuple[str, str, dict[str, object]]] = {
 
 def write_compressed(path: AnyPath, texts: Iterable[bytes]) -> None:
     """Write a whole file or none. Raises a FileError."""
-    with atomic_file(path) as file, _compressing(file, os.fspath(path)) as stream:
+    with compressed_file(path) as stream:
         for text in texts:
             stream.write(text)
+
+
+@contextmanager
+def compressed_file(path: AnyPath) -> Iterator[BinaryIO]:
+    """A stream whose bytes replace ``path`` when the block ends without an error. Raises a FileError."""
+    with atomic_file(path) as file, _compressing(file, os.fspath(path)) as stream:
+        yield stream
 
 
 def _compressing(file: BinaryIO, path: str) -> AbstractContextManager[BinaryIO]:

@@ -26,8 +26,9 @@ POLL_SECONDS = 0.002
 MAX_LAYERS = 3  # of compression: downloads are sometimes compressed twice
 
 COMPRESSIONS = {rb"\x1f\x8b": ("gzip", "gzip"), rb"BZh[1-9]": ("bzip2", "bz2"), rb"\xfd7zXZ": ("xz", "lzma")}
+ZIP_MARK, ZIP_ARCHIVE = b"PK\x03\x04", "a zip archive or a spreadsheet"
 OTHER_FORMATS = {
-    rb"PK\x03\x04": "a zip archive or a spreadsheet",
+    ZIP_MARK: ZIP_ARCHIVE,
     rb"\x28\xb5\x2f\xfd": "compressed with zstd",
     rb"\x1f\x9d": "compressed with compress",
     rb"7z\xbc\xaf": "a 7z archive",
@@ -57,16 +58,24 @@ class Source:
         self.spool = _new_spool() if self.size is None else None
         self.spool_error: OSError | None = None
 
-    def chunks(self) -> Iterator[bytes]:
-        """The text from its start, without a byte-order mark."""
+    def unpacked_chunks(self) -> Iterator[bytes]:
+        """The bytes from their start."""
         self._rewind()
         head, rest = peek(self._raw_chunks(), HEAD_BYTES)
         for _ in range(MAX_LAYERS):
             if compression := _match(COMPRESSIONS, head):
                 self.compressed = True
                 head, rest = peek(_decompressed(itertools.chain([head], rest), *compression), HEAD_BYTES)
+        return itertools.chain([head], rest)
+
+    def chunks(self) -> Iterator[bytes]:
+        """The text from its start, without a byte-order mark."""
+        return self.as_text(self.unpacked_chunks())
+
+    def as_text(self, unpacked: Iterator[bytes]) -> Iterator[bytes]:
+        head, rest = peek(unpacked, HEAD_BYTES)
         if other := _match(OTHER_FORMATS, head):
-            raise Unreadable(None, f"not a {self.content} file: it is {other}; take the {self.content} out of it first")
+            raise not_a_text(self.content, other)
         if encoding := _match(WIDE_ENCODINGS, head):
             return _as_utf8(itertools.chain([head], rest), encoding)
         return itertools.chain([head.removeprefix(codecs.BOM_UTF8)], rest)
@@ -141,6 +150,10 @@ def open_source(path: str, content: str, progress: Progress | None = None) -> It
         raise FileError(f"{name}: cannot be read: {error.strerror or error}") from None
     except MemoryError:
         raise FileError(f"{name}: out of memory while reading the {content}") from None
+
+
+def not_a_text(content: str, other: str) -> Unreadable:
+    return Unreadable(None, f"not a {content} file: it is {other}; take the {content} out of it first")
 
 
 def peek(chunks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:

@@ -15,7 +15,7 @@ FOREIGN_SHARE = 1 / 16  # of the memory, for a warm start, which may be of a far
 
 class Budget:
     def __init__(self, model: Model, partial: bool) -> None:
-        names = len(model.row_names.packed) + len(model.column_names.packed)
+        names = model.row_names.text_bytes + model.column_names.text_bytes
         fitting = SPARE_BYTES + LINE_BYTES * sum(model.matrix.shape) + OBJECT_BYTES * names
         self._left = max(fitting, FOREIGN_SHARE * machine_bytes() * partial)
         self._excess = "it is far too large to be a solution of this model"

@@ -8,6 +8,7 @@ from typing import IO, Any, BinaryIO
 import msgspec
 import numpy as np
 
+from agppa_cli.formats.files.forward_only import ForwardOnly
 from agppa_cli.formats.printing.chunks import name_chunks, number_chunks
 from agppa_cli.formats.solutions.spelling import as_json_strings
 from agppa_cli.formats.solutions.times import RunTimes
@@ -157,20 +158,13 @@ def write_npz(stream: BinaryIO, model: Model, solution: Solution, status: Status
         arrays |= solution.ranges._asdict()
     import zipfile
 
-    with zipfile.ZipFile(_ForwardOnly(stream), "w") as archive:  # type: ignore[call-overload]
+    with zipfile.ZipFile(ForwardOnly(stream), "w") as archive:
         for key, array in arrays.items():
             with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
         for key, names in (("column_names", model.column_names), ("row_names", model.row_names)):
             with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
                 _write_names(member, names)
-
-
-class _ForwardOnly:
-    """Keeps zipfile from seeking back to mend its headers, which would corrupt a stream opened by the shell's >>."""
-
-    def __init__(self, stream: BinaryIO) -> None:
-        self.write, self.flush = stream.write, stream.flush
 
 
 def _write_names(member: IO[bytes], names: Names) -> None:

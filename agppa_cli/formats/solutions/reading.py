@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 
 from agppa_cli.formats.files.refusal import decode
-from agppa_cli.formats.files.source import CHUNK_BYTES, open_source, peek
+from agppa_cli.formats.files.source import CHUNK_BYTES, ZIP_MARK, open_source, peek
 from agppa_cli.formats.solutions.bases import BAS_START, HIGHS_HEADING, parse_bas
 from agppa_cli.formats.solutions.budget import Budget
 from agppa_cli.formats.solutions.matching import Matcher
@@ -21,7 +21,6 @@ from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.model import Model
 from agppa_cli.text import input_label
 
-ZIP_MARK = b"PK\x03\x04"
 HEAD_LENGTH = 65536  # characters by which a format is told
 JSON_START = re.compile(r'\s*\{\s*("\w+"\s*:|\}\s*$|$)')
 # Files that users mistake for a solution, by a line of their head.

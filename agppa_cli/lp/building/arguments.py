@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from agppa_cli.lp.building.soundness import matrix_fault
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.sparse import Matrix, scipy_sparse
 from agppa_kernels.residuals import widen_huge
@@ -105,6 +106,25 @@ def own_matrix(argument: str, value: Any, columns: int) -> Matrix:
         return Matrix.of(sparse_matrix(argument, value, columns))
     rows, owners, values, height = matrix_entries(argument, value, None, columns)
     return Matrix(values, rows, owners.searchsorted(np.arange(columns + 1)).astype(np.int32), height)
+
+
+def shared_matrix(argument: str, value: Any, columns: int) -> Matrix:
+    """One that uses the arrays of a SciPy matrix as they are."""
+    if not (_is_sparse(value) and value.format == "csc"):
+        raise ValueError(f"{argument} must be a SciPy sparse matrix in CSC format to be used without a copy")
+    _shaped_matrix(argument, value, None, columns)
+    for part, kind in (("data", np.float64), ("indices", np.int32), ("indptr", np.int32)):
+        if (array := getattr(value, part)).dtype != kind or array.ndim != 1 or not array.flags.carray:
+            wanted = f"a contiguous, writable vector of {kind.__name__}"
+            raise ValueError(f"{argument}.{part} must be {wanted} to be used without a copy")
+    if max(value.shape) > MAX_INDEX:
+        raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows, columns and nonzeros")
+    if (value.data.size, value.indptr.size) != (value.indices.size, columns + 1):
+        raise ValueError(f"{argument} is not a valid sparse matrix: the lengths of its arrays do not fit")
+    matrix = Matrix(*map(np.asarray, (value.data, value.indices, value.indptr)), value.shape[0])
+    if fault := matrix_fault(matrix):
+        raise ValueError(f"{argument} cannot be used without a copy, as it {fault}")
+    return matrix
 
 
 def _dense_entries(array: Vec) -> Entries:
