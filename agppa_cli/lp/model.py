@@ -187,8 +187,9 @@ class Model:
         return "primal" if self.m_I > self.n_b else "dual"
 
     def lean(self) -> "Model":
-        """The same model in less memory if it is large and its entries are all alike."""
-        return self.with_fields(A=without_repeated_values(self.matrix))
+        """The same model in less memory if it is large, and its entries are all alike or its names are numbered."""
+        A = without_repeated_values(self.matrix)
+        return self.with_fields(A=A, row_names=self.row_names.lean(), column_names=self.column_names.lean())
 
     def minimization(self) -> Program:
         c = for_kernel(-self.c if self.maximize else self.c)

@@ -12,7 +12,9 @@ from agppa_kernels.runtime.arrays import Int64
 END = b"\n"
 NUMBERED = re.compile(r"(.*?)(0|[1-9][0-9]{0,14})", re.DOTALL)
 MOST_FIRST = 10**15  # more than any number that this pattern matches
-RUN = 1 << 14  # names that are spelled at once
+CHUNK_BYTES = 1 << 15  # chunks of about this size stay in the cache, which halves the time of formatting
+RUN = 1 << 12  # numbered names in such a chunk
+LARGE_BYTES = 1 << 20  # of names, below which a pattern would save nothing worth the search
 
 
 class Names(Sequence[str]):
@@ -41,7 +43,24 @@ class Names(Sequence[str]):
         if not first:
             return None
         numbered = NumberedNames(first[1], self._count, int(first[2]))
-        return numbered if numbered.text_bytes == self.text_bytes and numbered == self else None
+        start = 0
+        for chunk in numbered.chunks():
+            if not self.packed.startswith(chunk, start):
+                return None
+            start += len(chunk)
+        return numbered
+
+    def lean(self) -> "Names":
+        """The same names in less memory, if they are many and follow a pattern."""
+        return (self.as_numbered() if self.text_bytes > LARGE_BYTES else None) or self
+
+    def chunks(self) -> Iterator[bytes]:
+        """``packed``, cut between names."""
+        start = 0
+        while start < len(self.packed):
+            stop = self.packed.find(END, start + CHUNK_BYTES) + 1 or len(self.packed)
+            yield self.packed[start:stop]
+            start = stop
 
     def tolist(self) -> list[str]:
         return self.packed.decode().split("\n")[:-1]
@@ -86,7 +105,10 @@ class NumberedNames(Names):
 
     @cached_property
     def packed(self) -> bytes:  # type: ignore[override]
-        return b"".join(self._lines(numbers, digits) for digits, numbers in self._by_digits())
+        return b"".join(self.chunks())
+
+    def chunks(self) -> Iterator[bytes]:
+        return (self._lines(numbers, digits) for digits, numbers in self._by_digits())
 
     @property
     def text_bytes(self) -> int:
@@ -99,7 +121,7 @@ class NumberedNames(Names):
         return f"{self.prefix}{self.first + position}"
 
     def _by_digits(self) -> Iterator[tuple[int, range]]:
-        """Runs of the numbers, each of one length and short enough to stay in the cache."""
+        """Runs of the numbers, with the count of digits that all in a run have."""
         start, end = self.first, self.first + self._count
         while start < end:
             digits = len(str(start))

@@ -1,6 +1,7 @@
 """How much memory a solve needs. The sizes are fitted to the peaks that benchmarks.run reports."""
 
 from agppa_cli.lp.model import Model
+from agppa_cli.lp.names import NumberedNames
 from agppa_cli.lp.products.passes import LARGE, leanest_rows
 from agppa_cli.system.machine import INTERPRETER_BYTES
 
@@ -20,6 +21,8 @@ def solve_bytes(model: Model) -> int:
     copies = COPY_BYTES * (has_values + (model.natural_form == "primal")) + PRESOLVE_BYTES * (model.m_E > 0)
     singletons = sum(min(max(2 * lines - A.nnz, 0), lines) for lines in A.shape)  # at least
     vectors = LINE_BYTES * (sum(A.shape) - singletons) + SINGLETON_BYTES * singletons
-    names = model.row_names.text_bytes + model.column_names.text_bytes
+    names = sum(
+        each.text_bytes for each in (model.row_names, model.column_names) if not isinstance(each, NumberedNames)
+    )
     matrix += QUADRATIC_BYTES * Q.nnz if (Q := model.hessian) else 0
     return INTERPRETER_BYTES + matrix + copies * min(A.nnz, LARGE) + vectors + names

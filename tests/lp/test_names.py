@@ -2,10 +2,12 @@
 
 import pickle
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agppa_cli import build_model, solve, write_solution
 from agppa_cli.lp.names import Names, NumberedNames
 
 
@@ -21,6 +23,17 @@ def test_a_pattern_gives_the_names_that_it_stands_for(prefix, count, first):
     assert pickle.loads(pickle.dumps(names)) == plain == plain.as_numbered()
 
 
-@pytest.mark.parametrize("names", [[], ["x"], ["x1", "x3"], ["x1", "y2"], ["x09", "x10"]])
+@pytest.mark.parametrize("names", [[], ["x"], ["x1", "x3"], ["x1", "y2"], ["x1", "x23"], ["x09", "x10"]])
 def test_other_names_have_no_pattern(names):
     assert Names.of(names).as_numbered() is None
+
+
+@pytest.mark.parametrize("format", ["text", "json", "csv"])
+def test_a_lean_model_is_written_alike_without_the_text_of_its_names(format, tmp_path):
+    count = 150_000
+    model = build_model(np.arange(count) % 7, column_names=[f"flow{k + 1}" for k in range(count)])
+    result = solve(lean := model.lean())
+    for name, each in (("plain", model), ("lean", lean)):
+        write_solution(tmp_path / name, each, result, format=format)
+    assert isinstance(lean.column_names, NumberedNames) and "packed" not in vars(lean.column_names)
+    assert (tmp_path / "lean").read_bytes() == (tmp_path / "plain").read_bytes()

@@ -10,19 +10,8 @@ from agppa_kernels.runtime.arrays import Vec
 
 # Chunks of this size stay in the cache, which halves the time of formatting.
 CHUNK_NUMBERS = 4096
-CHUNK_NAME_BYTES = 32768
 
 Spelling = Callable[[bytes], bytes]  # packed names to packed names
-
-
-def name_chunks(names: Names) -> Iterator[bytes]:
-    """``names.packed``, cut between names."""
-    packed = names.packed
-    start = 0
-    while start < len(packed):
-        stop = packed.find(END, start + CHUNK_NAME_BYTES) + 1 or len(packed)
-        yield packed[start:stop]
-        start = stop
 
 
 def number_chunks(vector: Vec) -> Iterator[bytes]:
@@ -35,7 +24,7 @@ def named_lines(names: Names, vectors: Sequence[Vec], after_name: bytes, spell: 
     """A line per name: the name, then ``after_name`` with each %b replaced by that name's entry of a vector."""
     start = 0
     width = len(vectors)
-    for chunk in name_chunks(names):
+    for chunk in names.chunks():
         stop = start + chunk.count(END)
         fields = [b""] * (width * (stop - start))
         for position, vector in enumerate(vectors):

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from agppa_cli.formats.files.forward_only import ForwardOnly
-from agppa_cli.formats.printing.chunks import name_chunks, number_chunks
+from agppa_cli.formats.printing.chunks import number_chunks
 from agppa_cli.formats.solutions.spelling import as_json_strings
 from agppa_cli.formats.solutions.times import RunTimes
 from agppa_cli.lp.basis import Ranges
@@ -31,13 +31,13 @@ def json_document(
     basis, ranges = (solution.basis, solution.ranges) if solution else (None, None)
     yield b"{\n%b,\n" % _members(_summary(model, result))
     yield b' "columns": {\n  "names": '
-    yield from _array(map(as_json_strings, name_chunks(model.column_names)))
+    yield from _array(map(as_json_strings, model.column_names.chunks()))
     yield from _vector(b"values", solution.x if solution else None)
     yield from _vector(b"reduced_costs", solution.reduced_costs if solution else None)
     yield from _statuses(basis.columns if basis else None)
     yield from _ranges(ranges, "cost")
     yield b'\n },\n "rows": {\n  "names": '
-    yield from _array(map(as_json_strings, name_chunks(model.row_names)))
+    yield from _array(map(as_json_strings, model.row_names.chunks()))
     yield from _vector(b"activities", solution.activities if solution else None)
     yield from _vector(b"duals", solution.duals if solution else None)
     yield from _statuses(basis.rows if basis else None)
@@ -61,7 +61,7 @@ def _conflict(conflict: Conflict) -> Iterator[bytes]:
         (b"column", part.column_names, part.lower, part.upper),
     ):
         yield b',\n  "%bs": ' % kind
-        yield from _array(map(as_json_strings, name_chunks(names)))
+        yield from _array(map(as_json_strings, names.chunks()))
         yield from _vector(kind + b"_lower", lower)
         yield from _vector(kind + b"_upper", upper)
     yield b"\n }"
@@ -172,5 +172,5 @@ def _write_names(member: IO[bytes], names: Names) -> None:
     ends = np.flatnonzero(np.frombuffer(names.packed, np.uint8) == ord(END))
     dtype = f"<U{np.diff(ends, prepend=-1).max(initial=2) - 1}"
     np.lib.format.write_array_header_1_0(member, {"descr": dtype, "fortran_order": False, "shape": (len(names),)})
-    for chunk in name_chunks(names):
+    for chunk in names.chunks():
         member.write(np.array(Names(chunk).tolist(), dtype).tobytes())
