@@ -6,7 +6,7 @@ from contextlib import suppress
 
 LOOK_SECONDS = 0.1  # between two readings
 CONTENDED_SHARE = 0.25  # of that time: if the threads queue for longer, one thread alone is faster
-FIRST_PAUSE = 1.0  # seconds before the helpers are tried again; the pause doubles each time
+FIRST_PAUSE = 0.25  # seconds before the helpers are tried again; it doubles if they queue, and otherwise halves
 
 
 class Contention:
@@ -30,6 +30,8 @@ class Contention:
             if was_shared and queued - self._queued > CONTENDED_SHARE * (now - self._looked_at):
                 self._contended_until = now + self._pause
                 self._pause = 2 * self._pause
+            elif was_shared:
+                self._pause = max(self._pause / 2, FIRST_PAUSE)
             self._looked_at = now
             self._queued = queued
         return now < self._contended_until
