@@ -38,19 +38,21 @@ def read_npz(source: Source, maximize: bool | None) -> tuple[Model, list[str]]:
     model = Model(
         arrays.matrix("A", m, n),
         arrays.costs(n),
-        *(arrays.bounds(name, m) for name in ("row_lower", "row_upper")),
-        *(arrays.bounds(name, n) for name in ("lower", "upper")),
+        arrays.bounds("row_lower", m),
+        arrays.bounds("row_upper", m),
+        arrays.bounds("lower", n),
+        arrays.bounds("upper", n),
         arrays.names("row", m),
         arrays.names("column", n),
         arrays.offset(),
-        bool(arrays.number("maximize", "b")) if maximize is None else maximize,
+        bool(arrays.number("maximize", "b")),
         arrays.text("name").decode(),
         Q=arrays.hessian(n),
         integers=arrays.integers(n),
     )
     if arrays.unread:  # a damaged or misspelt name must not pass for an optional array that is absent
         raise _fault(min(arrays.unread), "has no place in this model")
-    return model, _warnings(model)
+    return model if maximize is None else model.with_fields(maximize=maximize), _warnings(model)
 
 
 def _model_archive(source: Source) -> Archive:

@@ -121,7 +121,7 @@ def shared_matrix(argument: str, value: Any, columns: int) -> Matrix:
         raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows, columns and nonzeros")
     if (value.data.size, value.indptr.size) != (value.indices.size, columns + 1):
         raise ValueError(f"{argument} is not a valid sparse matrix: the lengths of its arrays do not fit")
-    matrix = Matrix(*map(np.asarray, (value.data, value.indices, value.indptr)), value.shape[0])
+    matrix = Matrix(np.asarray(value.data), np.asarray(value.indices), np.asarray(value.indptr), value.shape[0])
     if fault := matrix_fault(matrix):
         raise ValueError(f"{argument} cannot be used without a copy, as it {fault}")
     return matrix
