@@ -36,4 +36,6 @@ def is_symmetric(Q: Matrix) -> bool:
     """Of a sound square matrix, to the last bit."""
     mirrored = Q.transposed()
     ordered = Q if is_in_order(Q.columns) else mirrored.transposed()
-    return all(np.array_equal(*pair) for pair in zip(mirrored.columns, ordered.columns, strict=True))
+    return all(
+        np.array_equal(getattr(mirrored, part), getattr(ordered, part)) for part in ("indptr", "indices", "data")
+    )
