@@ -134,7 +134,7 @@ def widen_huge(bounds: Vec, huge: float) -> bool:
     has_nan = False
     for k in range(bounds.size):
         has_nan |= math.isnan(bounds[k])
-        if abs(bounds[k]) >= huge:
+        if huge <= abs(bounds[k]) < math.inf:  # a needless write would copy a page of a mapped file
             bounds[k] *= math.inf
     return has_nan
 

@@ -144,10 +144,8 @@ class _Arrays:
 
     def bounds(self, name: str, size: int) -> Vec:
         bounds = self._reals(name, size)
-        if np.isnan(bounds).any():
+        if widen_huge(bounds, INFINITE_BOUND):
             raise _fault(name, "has an entry that is not a number")
-        if (np.isfinite(bounds) & ((bounds >= INFINITE_BOUND) | (bounds <= -INFINITE_BOUND))).any():
-            widen_huge(bounds, INFINITE_BOUND)  # which writes to every infinite entry, and so would copy their pages
         return _written_out(bounds, size)
 
     def integers(self, size: int) -> Mask | None:

@@ -59,8 +59,7 @@ def sparse_matrix(argument: str, value: Any, columns: int) -> "csc_array":
     matrix = _own_columns(argument, source) if _is_sparse(source) else scipy_sparse().csc_array(source)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    if max(matrix.nnz, *matrix.shape) > MAX_INDEX:
-        raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows, columns and nonzeros")
+    _require_indexable(argument, matrix.nnz, *matrix.shape)
     if not (finite := np.isfinite(matrix.data)).all():
         entry = int(np.argmin(finite))
         place = f"{matrix.indices[entry]}, {np.searchsorted(matrix.indptr, entry, side='right') - 1}"
@@ -117,8 +116,7 @@ def shared_matrix(argument: str, value: Any, columns: int) -> Matrix:
         if (array := getattr(value, part)).dtype != kind or array.ndim != 1 or not array.flags.carray:
             wanted = f"a contiguous, writable vector of {kind.__name__}"
             raise ValueError(f"{argument}.{part} must be {wanted} to be used without a copy")
-    if max(value.shape) > MAX_INDEX:
-        raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows, columns and nonzeros")
+    _require_indexable(argument, *value.shape)
     if (value.data.size, value.indptr.size) != (value.indices.size, columns + 1):
         raise ValueError(f"{argument} is not a valid sparse matrix: the lengths of its arrays do not fit")
     matrix = Matrix(np.asarray(value.data), np.asarray(value.indices), np.asarray(value.indptr), value.shape[0])
@@ -229,6 +227,11 @@ def unique_names(argument: str, value: Iterable[str] | None, size: int, prefix: 
             raise ValueError(f"{argument} holds {name!r} twice")
         seen.add(name)
     return Names.of(names)
+
+
+def _require_indexable(argument: str, *counts: int) -> None:
+    if max(counts) > MAX_INDEX:
+        raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows, columns and nonzeros")
 
 
 def _require_shape(argument: str, vector: Vec, size: int | None) -> None:
