@@ -18,7 +18,7 @@ from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.sparse import UNSCALED, Matrix
 from agppa_cli.solver.first_order.blocks import pack_blocks
 from agppa_kernels.first_order.approx import Sigmas, run_epochs
-from agppa_kernels.sparse import multiply, multiply_transposed
+from agppa_kernels.sparse import add_transposed_product, multiply
 from benchmarks.instances import find_instances
 from benchmarks.running import ROOT
 
@@ -53,7 +53,7 @@ def kernel_rates(model: Model) -> list[float]:
     calls = (
         lambda: run_epochs(blocks, Sigmas(1.0, 1.0), 1.0, 0.5, 1, random),
         lambda: multiply(rows, UNSCALED, u, out),
-        lambda: multiply_transposed(rows, UNSCALED, u, out),
+        lambda: add_transposed_product(rows, UNSCALED, u, out),
     )
     return [rows.value.size / median_seconds(call) for call in calls]
 

@@ -33,7 +33,7 @@ def model_digest(model: Model) -> str:
     """A hash of all that a solver's state depends on. Names, and how the file was spelled or packed, do not count."""
     A = model.matrix
     digest = hashlib.sha256(f"{A.shape} {A.nnz} {bool(model.maximize)} {float(model.offset).hex()}".encode())
-    for indices in (A.indptr, A.indices):
+    for indices in (A.indptr, A.indices):  # of wide starts only the low bits count, which still tell all the lengths
         digest.update(np.ascontiguousarray(indices, "<i4").data)
     for vector in (A.data, model.c, model.row_lower, model.row_upper, model.lower, model.upper):
         for first in range(0, vector.size, HASHED_AT_ONCE):

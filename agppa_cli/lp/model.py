@@ -9,22 +9,25 @@ import numpy as np
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.products.passes import without_repeated_values
-from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_cli.lp.sparse import Matrix, as_repeatable, for_kernel
+from agppa_cli.lp.vectors import Stowed
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 Form = Literal["primal", "dual"]
+BOUNDS = ("row_lower", "row_upper", "lower", "upper")
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
     """min c'x + x'Qx / 2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
 
-    A has int32 indices, in any order within a column, and neither duplicate nor zero entries. A missing bound is
-    infinite. All arrays are contiguous and writable, as kernels need, but nothing writes to them. The exception is
-    the data of a matrix from ``without_repeated_values``. Q is the whole symmetric matrix, or None in a linear program.
+    A has int32 row indices, in any order within a column, and neither duplicate nor zero entries. A missing bound is
+    infinite. All arrays are contiguous and writable, as kernels need, but nothing writes to them. The exceptions are
+    the data of a matrix and the bounds, which may be one number that is broadcast. Q is the whole symmetric matrix, or
+    None in a linear program.
     """
 
     A: Matrix
@@ -89,6 +92,20 @@ class Point(NamedTuple):
 
     x: Vec
     y: Vec
+
+
+class StowedPoint(NamedTuple):
+    """A point that is kept for later, in less memory if most of it is 0."""
+
+    x: Stowed
+    y: Stowed
+
+    @classmethod
+    def of(cls, point: Point) -> "StowedPoint":
+        return cls(*map(Stowed.of, point))
+
+    def whole(self) -> Point:
+        return Point(self.x.whole(), self.y.whole())
 
 
 class _SciPyOnRequest:
@@ -187,13 +204,14 @@ class Model:
         return "primal" if self.m_I > self.n_b else "dual"
 
     def lean(self) -> "Model":
-        """The same model in less memory if it is large, and its entries are all alike or its names are numbered."""
+        """The same model in less memory if it is large, and has entries or bounds all alike or numbered names."""
         A = without_repeated_values(self.matrix)
-        return self.with_fields(A=A, row_names=self.row_names.lean(), column_names=self.column_names.lean())
+        bounds = {name: as_repeatable(getattr(self, name)) for name in BOUNDS}
+        return self.with_fields(A=A, row_names=self.row_names.lean(), column_names=self.column_names.lean(), **bounds)
 
     def minimization(self) -> Program:
         c = for_kernel(-self.c if self.maximize else self.c)
         Q = self.hessian
         Q = Q.with_values(-Q.data) if Q and self.maximize else Q
-        row_lower, row_upper, lower, upper = map(for_kernel, (self.row_lower, self.row_upper, self.lower, self.upper))
+        row_lower, row_upper, lower, upper = (as_repeatable(getattr(self, name)) for name in BOUNDS)
         return Program(self.matrix, c, row_lower, row_upper, lower, upper, self.sense * self.offset, Q)

@@ -50,9 +50,13 @@ class Measurement(NamedTuple):
     dual_largest: float
     worth: float  # an estimate of how far the objective is from the optimum
     residuals: Residuals
-    dual_share: float  # of the gap's terms: the columns', which come from errors in the reduced costs
     cost_norm: float  # ||c + Qx||
-    column_worth: float  # the size of the columns' terms in the gap
+    column_worth: float  # the size of the columns' terms in the gap, which come from errors in the reduced costs
+    row_worth: float  # that of the rows' terms
+
+    @property
+    def dual_share(self) -> float:
+        return self.column_worth / (self.row_worth + self.column_worth or 1.0)
 
     def error(self, name: ResidualName = "e2") -> float:
         if not math.isfinite(self.residuals.e2):
@@ -109,13 +113,14 @@ class Products(NamedTuple):
     activity: Vec
     priced: Vec
     Qx: Vec | None = None
+    sign: float = 1.0  # of ``activity``: in a candidate it may be -Ax, as a method has it, which spares a copy
 
     def with_curvature(self, Q: Matrix | None, x: Vec) -> "Products":
         """From those of the linear part."""
         if Q is None:
             return self
         Qx = Q.times(x)
-        return Products(self.activity, self.priced - Qx, Qx)
+        return self._replace(priced=self.priced - Qx, Qx=Qx)
 
 
 def term_sums(program: Program, point: Point) -> Products:
@@ -131,11 +136,11 @@ def term_sums(program: Program, point: Point) -> Products:
 class Units(NamedTuple):
     """The factors that undo a scaling. An empty vector stands for ones.
 
-    That of an activity is the objective's over its row's y, and that of a reduced cost is the objective's over x's.
+    An activity is divided by its row's factor. The unit of a reduced cost is the objective's over that of its x.
     """
 
     x: Vec
-    y: Vec
+    rows: Vec
     objective: float
 
 
@@ -175,7 +180,7 @@ class Kkt:
             products = self.products(point)
         lp = self.program
         units = self._units
-        rows = row_sums(products.activity, point.y, lp.row_lower, lp.row_upper, units.y, units.objective)
+        rows = row_sums(products.activity, products.sign, point.y, lp.row_lower, lp.row_upper, units.rows)
         columns = column_sums(products.priced, point.x, lp.c, lp.lower, lp.upper, units.x, units.objective)
         primal_square, primal_largest, row_worth, row_value = rows
         dual_square, dual_largest, column_worth, bound_value, cost = columns
@@ -187,10 +192,8 @@ class Kkt:
         residuals = Residuals(primal_norm / (1 + self.b_norm), dual_norm / (1 + cost_norm), gap)
         worth = units.objective * max(row_worth, COLUMN_WORTH * column_worth)
         sizes = primal_norm, dual_norm, primal_largest, dual_largest
-        dual_share = column_worth / (row_worth + column_worth or 1.0)
-        return Measurement(
-            primal_value, dual_value, *sizes, worth, residuals, dual_share, cost_norm, units.objective * column_worth
-        )
+        worths = units.objective * column_worth, units.objective * row_worth
+        return Measurement(primal_value, dual_value, *sizes, worth, residuals, cost_norm, *worths)
 
     def _curvature_and_cost_norm(self, x: Vec, Qx: Vec | None) -> tuple[float, float]:
         """x'Qx and ||c + Qx||. Presolve moves costs, so an estimate takes ||c|| as read if that is larger."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from agppa_cli.lp.accuracy.rounding import has_plain_bounds
 from agppa_cli.lp.certificates import plain_contradiction
-from agppa_cli.lp.model import Point, Program
+from agppa_cli.lp.model import Point, Program, StowedPoint
 from agppa_cli.lp.presolve import presolve
 from agppa_cli.lp.residuals import project
 from agppa_cli.lp.transforms.lifting import Lifted
@@ -62,20 +62,20 @@ def _attempt(program: Program, options: Options, context: Context, start: Start)
         transform = context.complete(_presolve_and_scale(program, options, context))
     # A kept basis is the whole start. Its point would only be measured to be shown.
     needs_point = not (start.basis and start.basis.is_kept) or context.hooks.is_watched
-    first = project(program, checkpoints.best_point() or start.point(program)) if needs_point else None
+    first = StowedPoint.of(project(program, checkpoints.best_point() or start.point(program))) if needs_point else None
     if transform is None:
         assert first is not None
-        checkpoints.save_start(first)
-        return Ending(context.limit_reached() or "interrupted", first)
+        checkpoints.save_start(first.whole())
+        return Ending(context.limit_reached() or "interrupted", first.whole())
     referee = Referee(transform, options, context)
     attempt = Attempt(transform, options, context, referee.incumbent, start.basis)
     with closing(Phases(attempt, referee)) as phases:
         if saved := checkpoints.schedule_state(transform.program):
             phases.restore_state(saved)
         if first:
-            referee.begin_at(_reduced(transform, first))
+            referee.begin_at(_reduced(transform, first.whole()))
         limit = _iterate(phases, attempt, checkpoints)
-        ending = _ending(attempt, referee, limit, first)
+        ending = _ending(attempt, referee, limit, first and first.whole())
         if context.hooks.save and not (ending.certificate or ending.reduction_failed):
             checkpoints.save(ending.point, transform.program, phases.export_state())
     return ending

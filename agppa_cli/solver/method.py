@@ -6,7 +6,7 @@ It knows neither the tolerance nor the limits, and it ends only when it can get 
 
 import math
 from collections.abc import Generator
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from agppa_cli.lp.basis import Statuses
 from agppa_cli.lp.model import Point, Program
@@ -14,6 +14,7 @@ from agppa_cli.lp.residuals import Products
 from agppa_cli.solver.state import State
 
 T = TypeVar("T")
+Side = Literal["x", "y"]
 
 
 class Candidate(NamedTuple):
@@ -43,6 +44,7 @@ class Reply(NamedTuple):
 
     error: float = math.inf
     imbalance: float = 1.0  # near the end, the primal violations over the dual ones
+    lagging: Side | None = None  # the side that alone seems to keep the point from being accepted
 
 
 # None is only a pause.

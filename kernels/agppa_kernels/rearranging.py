@@ -2,12 +2,13 @@
 
 from numpy import uint64
 
-from agppa_kernels.runtime.arrays import Idx, Int32, Table, Vec
-from agppa_kernels.runtime.intrinsics import prefetch, signed
+from agppa_kernels.runtime.arrays import Idx, Table, Vec, Words
+from agppa_kernels.runtime.intrinsics import bit_count
 from agppa_kernels.runtime.jit import kernel
 from agppa_kernels.sparse import Rows, entry, prefetch_row
 
 AHEAD = 8  # rows between a prefetch and its use
+GROUP = 32  # columns in a word of a choice
 
 
 @kernel
@@ -41,8 +42,8 @@ def is_in_order(K: Rows) -> bool:
 def sort_rows(K: Rows) -> None:
     """Put each row's entries in order, in place. This is Shell's sort, which is quick on rows that nearly are."""
     for i in range(K.start.size - 1):
-        first = signed(K.start[i])
-        stop = signed(K.start[i + 1])
+        first = K.start[i]
+        stop = K.start[i + 1]
         gap = stop - first
         while gap > 1:
             gap = gap // 3 | 1
@@ -120,8 +121,30 @@ def write_dense(K: Rows, out: Table) -> None:
 
 
 @kernel
-def copy_submatrix(K: Rows, rows: Idx, new_column: Int32, out: Rows) -> None:
-    """Copy ``rows`` of K into ``out`` with column j renumbered to new_column[j], or left out if that is negative.
+def mark_choice(columns: Idx, choice: Words) -> None:
+    """Fill in ``choice``, which is 0, for these rising columns.
+
+    Each word has a bit for each of 32 columns, and above those the number of chosen columns before them. That gives a
+    column's new number from a table that is small enough for the cache.
+    """
+    for j in columns:
+        choice[j // GROUP] |= uint64(1) << uint64(j % GROUP)
+    earlier = 0
+    for group in range(choice.size):
+        choice[group], earlier = choice[group] | uint64(earlier) << uint64(GROUP), earlier + bit_count(choice[group])
+
+
+@kernel
+def count_in_rows(K: Rows, rows: Idx) -> int:
+    count = 0
+    for i in rows:
+        count += K.start[i + 1] - K.start[i]
+    return count
+
+
+@kernel
+def copy_submatrix(K: Rows, rows: Idx, choice: Words, out: Rows) -> None:
+    """Copy the entries of ``rows`` in the columns of ``choice`` into ``out``, with those columns numbered afresh.
 
     ``out`` has room for those rows whole, and one more entry. If K has one value, so has ``out``.
     """
@@ -130,11 +153,11 @@ def copy_submatrix(K: Rows, rows: Idx, new_column: Int32, out: Rows) -> None:
     out.start[0] = 0
     for position in range(rows.size):
         i = rows[position]
-        prefetch(K.start, rows[min(position + 2 * AHEAD, rows.size - 1)])
         prefetch_row(K, rows[min(position + AHEAD, rows.size - 1)])
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
-            j = new_column[K.columns[k]]
-            out.columns[size] = j
+            word = choice[uint64(K.columns[k]) // uint64(GROUP)]
+            bit = uint64(1) << uint64(K.columns[k]) % uint64(GROUP)
+            out.columns[size] = (word >> uint64(GROUP)) + uint64(bit_count(word & (bit - uint64(1))))
             out.value[size & has_values] = K.value[k & has_values]
-            size += uint64(j >= 0)
+            size += uint64(word & bit != 0)
         out.start[position + 1] = size

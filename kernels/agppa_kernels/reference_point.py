@@ -7,7 +7,7 @@ from numpy import uint64
 from agppa_kernels.runtime.arrays import Mask, Table, Vec
 from agppa_kernels.runtime.intrinsics import bits_of
 from agppa_kernels.runtime.jit import inlined, kernel
-from agppa_kernels.sparse import Rows, entry
+from agppa_kernels.sparse import Rows, entry, fetch_for
 
 SUM, COUNT = range(2)  # the columns of ``terms``
 
@@ -24,6 +24,7 @@ def raise_to_demands(A: Rows, shares: Vec, x: Vec) -> None:
     for j in range(x.size):
         most = x[j]
         for k in range(uint64(A.start[j]), uint64(A.start[j + 1])):
+            fetch_for(A, k, shares)
             most = max(most, shares[A.columns[k]] / abs(entry(A, k)))
         x[j] = most
 
@@ -57,6 +58,7 @@ def spread_logs(A: Rows, direction: int, logs: Vec, is_done: Mask, terms: Table)
         if math.isnan(logs[j]):
             continue
         for k in range(uint64(A.start[j]), uint64(A.start[j + 1])):
+            fetch_for(A, k, terms, 2)
             terms[A.columns[k], SUM] += logs[j] + _rough_log2(abs(entry(A, k)))
             terms[A.columns[k], COUNT] += 1
         is_done[j] = True

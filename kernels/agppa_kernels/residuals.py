@@ -2,7 +2,7 @@
 
 The duality gap is the sum of one complementarity term per row and per column. Their ``worth`` is |sum| + norm: what
 they are worth in objective, with no credit for a few large terms that happen to cancel. To undo scaling, each
-violation is multiplied by ``scale`` over its ``unit``, unless that vector is empty.
+violation is divided by its ``unit``, and a column's is multiplied by ``scale``, unless that vector is empty.
 """
 
 import math
@@ -10,7 +10,7 @@ import sys
 
 from numpy import uint64
 
-from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.arrays import Repeatable, Vec
 from agppa_kernels.runtime.intrinsics import bits_of, float_of
 from agppa_kernels.runtime.jit import kernel, vector_kernel
 
@@ -19,19 +19,22 @@ TINY = sys.float_info.min
 
 @vector_kernel
 def row_sums(
-    activity: Vec, y: Vec, lower: Vec, upper: Vec, unit: Vec, scale: float
+    product: Vec, sign: float, y: Vec, lower: Repeatable, upper: Repeatable, unit: Vec
 ) -> tuple[float, float, float, float]:
-    """With r the distance of Ax from its bounds: ||r||^2, max r, the rows' worth and part of the dual objective."""
+    """With Ax = sign ``product`` and r its distance from its bounds:
+
+    ||r||^2, max r, the rows' worth and part of the dual objective.
+    """
     square = terms = terms_square = value = 0.0
     largest = 0
     for i in range(y.size):
-        violation = max(lower[i] - activity[i], activity[i] - upper[i], 0.0) * (scale / unit[i] if unit.size else 1.0)
+        activity, low, high = sign * product[i], lower[i], upper[i]
+        violation = max(low - activity, activity - high, 0.0) / (unit[i] if unit.size else 1.0)
         square += violation * violation
         largest = max(largest, bits_of(violation))
-        low, high = lower[i], upper[i]  # both are loaded, or the choice of an address would keep the loop scalar
         bound = low if y[i] > 0 else high
         bound = bound if abs(bound) < math.inf else 0.0
-        term = y[i] * (activity[i] - bound)
+        term = y[i] * (activity - bound)
         terms += term
         terms_square += term * term
         value += y[i] * bound
@@ -40,7 +43,7 @@ def row_sums(
 
 @vector_kernel
 def column_sums(
-    priced: Vec, x: Vec, c: Vec, lower: Vec, upper: Vec, unit: Vec, scale: float
+    priced: Vec, x: Vec, c: Vec, lower: Repeatable, upper: Repeatable, unit: Vec, scale: float
 ) -> tuple[float, float, float, float, float]:
     """With ``priced`` = A'y and r the part of c - A'y that no finite bound absorbs:
 
@@ -64,7 +67,7 @@ def column_sums(
 
 
 @kernel
-def worst_row(activity: Vec, lower: Vec, upper: Vec, terms: Vec, floor: Vec) -> tuple[float, int]:
+def worst_row(activity: Vec, lower: Repeatable, upper: Repeatable, terms: Vec, floor: Vec) -> tuple[float, int]:
     """The largest violation over the row's ``terms``, its ``floor`` and the bound that it misses, and that row."""
     worst, line = 0.0, 0
     for i in range(activity.size):
@@ -76,7 +79,9 @@ def worst_row(activity: Vec, lower: Vec, upper: Vec, terms: Vec, floor: Vec) -> 
 
 
 @kernel
-def worst_column(priced: Vec, c: Vec, lower: Vec, upper: Vec, terms: Vec, floor: Vec) -> tuple[float, int]:
+def worst_column(
+    priced: Vec, c: Vec, lower: Repeatable, upper: Repeatable, terms: Vec, floor: Vec
+) -> tuple[float, int]:
     """The same for the reduced costs that no bound absorbs, with the cost in place of the bound."""
     worst, line = 0.0, 0
     for j in range(c.size):
@@ -89,7 +94,7 @@ def worst_column(priced: Vec, c: Vec, lower: Vec, upper: Vec, terms: Vec, floor:
 
 
 @kernel
-def keep_supported(multiplier: Vec, lower: Vec, upper: Vec, kept: Vec) -> None:
+def keep_supported(multiplier: Vec, lower: Repeatable, upper: Repeatable, kept: Vec) -> None:
     """Copy each multiplier whose sign points to a finite bound into ``kept``, which is 0 and is not written else."""
     for i in range(kept.size):
         if multiplier[i] != 0 and abs(lower[i] if multiplier[i] > 0 else upper[i]) < math.inf:
@@ -97,7 +102,18 @@ def keep_supported(multiplier: Vec, lower: Vec, upper: Vec, kept: Vec) -> None:
 
 
 @kernel
-def largest_finite_sizes(lower: Vec, upper: Vec, out: Vec) -> None:
+def value_and_leak(vector: Vec, up: Repeatable, down: Repeatable) -> tuple[float, float]:
+    """The sum of v_i (up_i if v_i > 0 else down_i) over the finite slopes, and the largest |v_i| at an infinite one."""
+    value = leak = 0.0
+    for i in range(vector.size):
+        slope = up[i] if vector[i] > 0 else down[i]
+        value += vector[i] * (slope if abs(slope) < math.inf else 0.0)
+        leak = max(leak, 0.0 if abs(slope) < math.inf else abs(vector[i]))
+    return value, leak
+
+
+@kernel
+def largest_finite_sizes(lower: Repeatable, upper: Repeatable, out: Vec) -> None:
     """Overwrite ``out`` with the size of the larger finite bound of each line, or 0 if it has none."""
     for i in range(out.size):
         low, high = abs(lower[i]), abs(upper[i])
@@ -117,7 +133,7 @@ def gather_sizes(vector: Vec, stride: int, out: Vec) -> int:
 
 
 @kernel
-def survey_bounds(lower: Vec, upper: Vec) -> tuple[float, float, bool]:
+def survey_bounds(lower: Repeatable, upper: Repeatable) -> tuple[float, float, bool]:
     """The least size of a nonzero bound, how far from 0 the finite ones let a value go, and whether any two cross."""
     least, furthest, crossed = math.inf, 0.0, False
     for i in range(lower.size):
@@ -140,7 +156,7 @@ def widen_huge(bounds: Vec, huge: float) -> bool:
 
 
 @kernel
-def keep_within(x: Vec, lower: Vec, upper: Vec, out: Vec) -> None:
+def keep_within(x: Vec, lower: Repeatable, upper: Repeatable, out: Vec) -> None:
     """Write x, clipped to its bounds, into ``out``, which comes in as zeros. Leading zeros are not written."""
     first = 0
     while first < x.size and x[first] == 0 and lower[first] <= 0 <= upper[first]:

@@ -1,15 +1,17 @@
 """Products with a sparse matrix, and the sweeps that scale it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numpy import uint64
 
-from agppa_kernels.runtime.arrays import Idx, Vec
+from agppa_kernels.runtime.arrays import Idx, Starts, Vec
 from agppa_kernels.runtime.intrinsics import bit_count, prefetch, trailing_zeros
 from agppa_kernels.runtime.jit import inlined, kernel
 
 STREAM_AHEAD = 256  # entries between a prefetch and its use
+FAR_AHEAD = 40  # the same for the number that an entry's column picks from a vector
+FAR_VECTOR = 1 << 17  # a longer vector does not stay in a level-2 cache
 
 
 class Rows(NamedTuple):
@@ -18,7 +20,7 @@ class Rows(NamedTuple):
     For kernels that read it by ``entry``, ``value`` may be one number that all entries have.
     """
 
-    start: Idx
+    start: Starts
     columns: Idx
     value: Vec
 
@@ -26,6 +28,13 @@ class Rows(NamedTuple):
 @inlined
 def entry(K: Rows, k: int) -> float:
     return K.value[uint64(k) & uint64(-1 if K.value.size > 1 else 0)]
+
+
+@inlined
+def fetch_for(K: Rows, k: int, vector: Any, width: int = 1) -> None:
+    """Prefetch the ``width`` numbers of a long vector that an entry some way after entry k will pick."""
+    if vector.size > FAR_VECTOR:
+        prefetch(vector, width * K.columns[min(uint64(k) + uint64(FAR_AHEAD), uint64(K.columns.size - 1))])
 
 
 @inlined
@@ -104,7 +113,7 @@ def multiply_in_order(K: Rows, u: Vec, out: Vec) -> None:
 
 
 @inlined
-def _nonzeros_from(v: Vec, first: int) -> int:
+def nonzeros_from(v: Vec, first: int) -> int:
     """A bit for each of up to 64 entries."""
     bits = uint64(0)
     for lane in range(uint64(max(min(v.size - first, 64), 0))):
@@ -113,12 +122,11 @@ def _nonzeros_from(v: Vec, first: int) -> int:
 
 
 @kernel
-def multiply_transposed(K: Rows, factors: Vec, v: Vec, out: Vec) -> int:
-    """The same for the transpose. Rows with v_i = 0 cost nothing; returns the number of entries read."""
-    out[:] = 0.0
+def add_transposed_product(K: Rows, factors: Vec, v: Vec, out: Vec) -> int:
+    """Add K' diag(factors) v to ``out``. Rows with v_i = 0 cost nothing; returns the number of entries read."""
     visited, rows = 0, uint64(0)
     for first in range(-64, v.size, 64):  # the next 64 rows are fetched while these are added
-        coming = uint64(_nonzeros_from(v, first + 64))
+        coming = uint64(nonzeros_from(v, first + 64))
         later = coming if bit_count(coming) < 32 else uint64(0)  # the processor itself foresees a dense run
         while later:
             prefetch_row(K, first + 64 + trailing_zeros(later))
@@ -155,14 +163,19 @@ def squared_norms(K: Rows, left: Vec, right: Vec, of_rows: Vec, of_columns: Vec)
 
 @kernel
 def scaled_norms(K: Rows, left: Vec, right: Vec, largest: bool, row_norms: Vec, column_norms: Vec) -> None:
-    """Overwrite the norms of the rows and columns of diag(left) K diag(right): max norms if ``largest``, else sums."""
+    """Overwrite the norms of the rows and columns of diag(left) K diag(right): max norms if ``largest``, else sums.
+
+    One factor may stand for all of a side.
+    """
     start, columns, _ = K
     column_norms[:] = 0.0
-    for i in range(left.size):
+    for i in range(row_norms.size):
         norm = 0.0
         for k in range(uint64(start[i]), uint64(start[i + 1])):
             j = columns[k]
-            size = abs(entry(K, k)) * left[i] * right[j]
+            fetch_for(K, k, right)
+            fetch_for(K, k, column_norms)
+            size = abs(entry(K, k)) * _factor_of(left, i) * _factor_of(right, j)
             norm = max(norm, size) if largest else norm + size
             column_norms[j] = max(column_norms[j], size) if largest else column_norms[j] + size
         row_norms[i] = norm
@@ -194,6 +207,8 @@ def term_sizes(K: Rows, u: Vec, v: Vec, of_rows: Vec, of_columns: Vec) -> None:
     for i in range(v.size):
         total, size = 0.0, abs(v[i])
         for k in range(uint64(K.start[i]), uint64(K.start[i + 1])):
+            fetch_for(K, k, u)
+            fetch_for(K, k, of_columns)
             total += abs(entry(K, k) * u[K.columns[k]])
             of_columns[K.columns[k]] += abs(entry(K, k)) * size
         of_rows[i] += total

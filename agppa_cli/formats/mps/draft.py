@@ -96,7 +96,7 @@ class Draft:
         columns = self.columns
         held = columns.entry_bytes + rows.text.size + columns.names.text.size
         held += self.quadratic.held_bytes if self.quadratic else 0
-        count = max(size_of(rows), columns.stored)
+        count = max(size_of(rows), size_of(columns.names), columns.to_sort)
         names = size_of(rows) + size_of(columns.names)
         self._limits.check(line, section, count, names, held)
 

@@ -5,12 +5,12 @@ import numpy as np
 from agppa_cli.formats.files.refusal import Refusal, quoted
 from agppa_cli.formats.mps.blocks import Run
 from agppa_cli.formats.parsing.tables import name_of, new_table, reserve, reserve_names, resize, size_of
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.sparse import Matrix, kernel_starts, start_kind
 from agppa_kernels.mps.columns import STORED, Entries, read_columns
 from agppa_kernels.mps.events import Event
 from agppa_kernels.mps.matrix import keep_constraints, order_by_column
 from agppa_kernels.mps.names import find_rows
-from agppa_kernels.runtime.arrays import Int32, Int64, Vec
+from agppa_kernels.runtime.arrays import Int32, Int64, Starts, Vec
 from agppa_kernels.text.names import AHEAD, NameTable
 
 
@@ -33,6 +33,11 @@ class Columns:
     @property
     def stored(self) -> int:
         return int(self.entries.state[STORED])
+
+    @property
+    def to_sort(self) -> int:
+        """The entries that ``merge`` will number in 32 bits."""
+        return self.stored if self._late else 0
 
     @property
     def entry_bytes(self) -> int:
@@ -65,9 +70,9 @@ class Columns:
             reserve(kept, self._late)
             kept[start : self._late] = new
 
-    def _starts(self) -> Int32:
-        starts = np.zeros(size_of(self.names) + 1, np.int32)
-        np.cumsum(self.entries.sizes[: starts.size - 1], out=starts[1:])
+    def _starts(self, kind: type) -> Starts:
+        starts: Starts = np.zeros(size_of(self.names) + 1, kind)
+        np.cumsum(self.entries.sizes[: starts.size - 1], out=starts[1:], dtype=kind)
         return starts
 
     def merge(self) -> None:
@@ -85,7 +90,7 @@ class Columns:
         del late, self._late_columns
         order = np.empty(self.stored, np.int32)
         entries.last_column.fill(0)
-        repeat = order_by_column(column, entries.row, self._starts(), entries.last_column, order)
+        repeat = order_by_column(column, entries.row, self._starts(np.int32), entries.last_column, order)
         if repeat < self.stored:
             row = quoted(name_of(self.rows, entries.row[repeat]))
             owner = quoted(name_of(self.names, column[repeat]))
@@ -99,10 +104,10 @@ class Columns:
     def take_matrix(self, place: Int32, constraints: int) -> tuple[Matrix, Vec]:
         """The matrix and the costs, once merged. ``place`` gives each row's place among the constraints."""
         entries = self.entries
-        starts = self._starts()
+        starts = self._starts(start_kind(self.stored))
         resize(entries.sizes, 0)
         cost = np.zeros(starts.size - 1)
-        keep_constraints(starts, entries.row, entries.value, place, cost)
+        keep_constraints(kernel_starts(starts), entries.row, entries.value, place, cost)
         for per_entry in (entries.row, entries.value):
             resize(per_entry, starts[-1])
-        return Matrix(entries.value, entries.row, starts, constraints), cost
+        return Matrix(entries.value, entries.row, starts.astype(start_kind(starts[-1]), copy=False), constraints), cost

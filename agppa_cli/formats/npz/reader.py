@@ -15,13 +15,12 @@ from agppa_cli.lp.building.arguments import INFINITE_BOUND
 from agppa_cli.lp.building.soundness import is_symmetric, matrix_fault
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import END, MOST_FIRST, Names, NumberedNames
-from agppa_cli.lp.products.passes import LARGE
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.products.passes import may_have_one_value
+from agppa_cli.lp.sparse import Matrix, start_kind
 from agppa_cli.system.machine import machine_bytes
-from agppa_kernels.rearranging import is_in_order
 from agppa_kernels.repeats import repeated_name
 from agppa_kernels.residuals import widen_huge
-from agppa_kernels.runtime.arrays import Bytes, Int32, Mask, Vec
+from agppa_kernels.runtime.arrays import Bytes, Mask, Vec
 from agppa_kernels.text.names import SPARE_BYTES
 
 SOLUTION_KEYS = {"x", "status"}
@@ -151,28 +150,29 @@ class _Arrays:
     def integers(self, size: int) -> Mask | None:
         return self._array("integers", "b", size).view(np.uint8) != 0 if "integers" in self._archive.names else None
 
-    def _indices(self, name: str, *sizes: int) -> Int32:
+    def _indices(self, name: str, kind: type, *sizes: int) -> np.ndarray:
         indices = self._array(name, "iu", *sizes)
-        if indices.size > MAX_COUNT + 1:
-            raise Unreadable(None, f"'{name}' is past the limit of {MAX_COUNT:,} entries")
-        if indices.dtype != np.int32 and not 0 <= indices.min(initial=0) <= indices.max(initial=0) <= MAX_COUNT:
-            raise _fault(name, f"must hold numbers from 0 to the limit of {MAX_COUNT:,}")
-        return indices.astype(np.int32, copy=False)
+        most = np.iinfo(kind).max
+        if indices.dtype != kind and not 0 <= indices.min(initial=0) <= indices.max(initial=0) <= most:
+            raise _fault(name, f"must hold numbers from 0 to the limit of {most:,}")
+        return indices.astype(kind, copy=False)
 
     def matrix(self, name: str, m: int, n: int) -> Matrix:
-        indices = self._indices(f"{name}_indices")
+        indices = self._indices(f"{name}_indices", np.int32)
         values = self._reals(f"{name}_data", indices.size)
         data = values if values.size == indices.size else np.broadcast_to(values[0], indices.size)
-        matrix = Matrix(data, indices, self._indices(f"{name}_indptr", n + 1), m)
+        matrix = Matrix(data, indices, self._indices(f"{name}_indptr", start_kind(indices.size), n + 1), m)
         if fault := matrix_fault(matrix):
             raise _fault(name, fault)
-        is_lean = name == "A" and matrix.nnz > LARGE and data is not values and is_in_order(matrix.columns)
+        is_lean = name == "A" and data is not values and may_have_one_value(matrix)
         return matrix if is_lean else matrix.with_values(_written_out(values, matrix.nnz))
 
     def hessian(self, n: int) -> Matrix | None:
         if not any(name.startswith("Q_") for name in self._archive.names):
             return None
-        if not is_symmetric(Q := self.matrix("Q", n, n)):
+        if (Q := self.matrix("Q", n, n)).nnz > MAX_COUNT:
+            raise Unreadable(None, f"'Q' is past the limit of {MAX_COUNT:,} entries")
+        if not is_symmetric(Q):
             raise _fault("Q", "is not symmetric")
         return Q if Q.nnz else None
 

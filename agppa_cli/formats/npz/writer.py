@@ -12,8 +12,8 @@ from agppa_cli.formats.npz import FORMAT_VERSION, VERSION_KEY
 from agppa_cli.formats.npz.archive import Member, write_archive
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names, NumberedNames
-from agppa_cli.lp.products.passes import LOOK, slices
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.sparse import Matrix, start_kind
+from agppa_cli.lp.vectors import LOOK, repeats
 from agppa_kernels.runtime.arrays import Vec
 
 if TYPE_CHECKING:
@@ -63,12 +63,7 @@ def _matrix(name: str, matrix: Matrix) -> Iterator[Member]:
 def _vector(name: str, vector: Vec) -> Member:
     """One number stands for a vector that only repeats it."""
     vector = np.asarray(vector, np.float64)
-    return Member.of(name, vector[:1] if vector.size and _repeats(vector, vector[0]) else vector)
-
-
-def _repeats(vector: Vec, number: np.float64) -> bool:
-    """By the bits, as a checkpoint tells 0 from -0."""
-    return all((vector[part].view(np.int64) == number.view(np.int64)).all() for part in slices(vector.size))
+    return Member.of(name, vector[:1] if vector.size and repeats(vector, vector[0]) else vector)
 
 
 def _names(kind: str, names: Names) -> Iterator[Member]:
@@ -96,7 +91,7 @@ class _Columns:
         self._first = np.empty(0)
         self._repeated = 0
         self.costs = np.empty(program.shape[1])
-        self.starts = np.zeros(program.shape[1] + 1, np.int32 if program.nonzeros < 2**31 else np.int64)
+        self.starts: np.ndarray = np.zeros(program.shape[1] + 1, start_kind(program.nonzeros))
 
     def indices(self) -> Iterator[np.ndarray]:
         done = 0
@@ -110,7 +105,7 @@ class _Columns:
 
     def _keep(self, values: Vec) -> None:
         self._first = self._first if self._first.size else values[:1].copy()
-        if values.size and not self._spool.tell() and _repeats(values, self._first[0]):
+        if values.size and not self._spool.tell() and repeats(values, self._first[0]):
             self._repeated += values.size
         else:
             self._spool.write(values.tobytes())

@@ -169,8 +169,13 @@ def write_npz(stream: BinaryIO, model: Model, solution: Solution, status: Status
 
 def _write_names(member: IO[bytes], names: Names) -> None:
     """An array of strings, in chunks, as it takes four bytes per character of the longest name for every name."""
-    ends = np.flatnonzero(np.frombuffer(names.packed, np.uint8) == ord(END))
-    dtype = f"<U{np.diff(ends, prepend=-1).max(initial=2) - 1}"
+    longest = max((int(_lengths(chunk).max()) for chunk in names.chunks()), default=1) or 1
+    dtype = f"<U{longest}"
     np.lib.format.write_array_header_1_0(member, {"descr": dtype, "fortran_order": False, "shape": (len(names),)})
     for chunk in names.chunks():
         member.write(np.array(Names(chunk).tolist(), dtype).tobytes())
+
+
+def _lengths(packed: bytes) -> np.ndarray:
+    """Of the names, in bytes."""
+    return np.diff(np.flatnonzero(np.frombuffer(packed, np.uint8) == ord(END)), prepend=-1) - 1

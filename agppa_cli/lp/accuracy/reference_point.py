@@ -8,7 +8,8 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.passes import column_lengths, line_norms
-from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.sparse import UNSCALED, Matrix, for_kernel
+from agppa_cli.lp.vectors import entrywise, slices
 from agppa_kernels.reference_point import COUNT, SUM, raise_to_demands, spread_logs
 from agppa_kernels.runtime.arrays import Table, Vec
 
@@ -38,19 +39,19 @@ def _column_sizes(program: Program) -> Vec:
     if not x.all():
         x = _spread_to_columns(program.A, np.where(x > 0, x, _by_capacities(program, row_lengths)))
     x[x == 0] = np.inf
-    return np.minimum(x, np.maximum(-program.lower, program.upper), out=x)
+    return np.minimum(x, entrywise(lambda low, high: np.maximum(-low, high), program.lower, program.upper), out=x)
 
 
 def _demands(lower: Vec, upper: Vec) -> Vec:
     """How far the bounds keep each value from 0."""
-    return np.maximum(np.maximum(lower, -upper), 0.0)
+    return for_kernel(entrywise(lambda low, high: np.maximum(np.maximum(low, -high), 0.0), lower, upper))
 
 
 def _by_capacities(program: Program, row_lengths: np.ndarray) -> Vec:
     """The least x_j that meets a bound, fills its share of a row, or minimises the objective alone; 0 if none does."""
     A = program.A
     inverse_shares = row_lengths * _inverse_capacities(program.row_lower, program.row_upper)
-    inverses = line_norms(A, inverse_shares, np.ones(A.shape[1]), largest=True)[1]
+    inverses = line_norms(A, inverse_shares, UNSCALED, largest=True)[1]
     np.maximum(inverses, _inverse_capacities(program.lower, program.upper), out=inverses)
     if program.Q is not None:
         np.maximum(inverses, np.abs(program.Q.diagonal / program.c), out=inverses, where=program.c != 0)
@@ -71,8 +72,11 @@ def _spread_to_columns(A: Matrix, x: Vec) -> Vec:
 
 def _dual_sizes(A: Matrix, costs: Vec) -> Vec:
     """Each column's cost is shared among its terms a_ij y_i. In the inverses, those spread just as a_ij x_j do."""
-    terms = _spread(A, _logs(np.diff(A.indptr) / costs))
-    return np.where(terms[:, COUNT] > 0, np.exp2(-terms[:, SUM] / terms[:, COUNT]), np.inf)
+    for part in slices(costs.size):  # in place, as the costs are not needed again
+        costs[part] = _logs(np.diff(A.indptr[part.start : part.stop + 1]) / costs[part])
+    terms = _spread(A, costs)
+    sums, counts = terms[:, SUM], terms[:, COUNT]
+    return entrywise(lambda total, count: np.where(count > 0, np.exp2(-total / count), np.inf), sums, counts)
 
 
 def _logs(sizes: Vec) -> Vec:

@@ -13,6 +13,7 @@ from agppa_cli.lp.accuracy.reference_point import gradient_sizes, reference_poin
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.passes import line_norms
 from agppa_cli.lp.residuals import Measurement, Products, term_sums
+from agppa_cli.lp.sparse import UNSCALED
 from agppa_cli.lp.transforms.scaling import typical
 from agppa_kernels.residuals import TINY, worst_column, worst_row
 from agppa_kernels.runtime.arrays import Vec
@@ -49,11 +50,13 @@ class RelativeErrors:
         x, y = reference_point(self._program)
         gradient = gradient_sizes(program, x)
         of_rows = np.zeros(y.size)
-        of_columns = gradient - np.abs(program.c)
-        term_sizes(program.A.columns, y, x, of_columns, of_rows)
+        of_columns = np.zeros(x.size) if program.Q is None else gradient - np.abs(program.c)
         with np.errstate(invalid="ignore"):  # a column with neither a cost nor a size
-            objective = min(typical(gradient * x), 1.0)
-        row_caps, column_caps = line_norms(program.A, np.ones(y.size), np.ones(x.size), largest=True)
+            objective = min(typical(np.multiply(gradient, x, out=gradient)), 1.0)
+        del gradient  # here and below, so that fewer long vectors are alive at once
+        term_sizes(program.A.columns, y, x, of_columns, of_rows)
+        del x, y
+        row_caps, column_caps = line_norms(program.A, UNSCALED, UNSCALED, largest=True)
         if program.Q is not None:
             np.maximum(column_caps, program.Q.diagonal, out=column_caps)
         for floor, cap in ((of_rows, row_caps), (of_columns, column_caps)):

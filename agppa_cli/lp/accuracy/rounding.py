@@ -7,6 +7,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Program
 from agppa_cli.lp.products.passes import line_norms
+from agppa_cli.lp.sparse import UNSCALED
 from agppa_kernels.residuals import survey_bounds
 from agppa_kernels.runtime.arrays import Vec
 
@@ -24,9 +25,8 @@ class Noise(NamedTuple):
 
 def noise_of(program: Program, most: float = MOST_RESIDUE) -> Noise:
     """A row's bounds count in the units of x: divided by its largest entry, or if it is empty by that of the matrix."""
-    m, n = program.A.shape
     largest = 0.0
-    units = line_norms(program.A, np.ones(m), np.ones(n), True)[0]
+    units = line_norms(program.A, UNSCALED, UNSCALED, True)[0]
     units[units == 0] = min(units.max(initial=0.0), 1.0) or 1.0
     for bounds in (program.row_lower / units, program.row_upper / units, program.lower, program.upper):
         sizes = np.abs(bounds)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from agppa_cli.lp.building.soundness import matrix_fault
 from agppa_cli.lp.names import Names
-from agppa_cli.lp.sparse import Matrix, scipy_sparse
+from agppa_cli.lp.sparse import Matrix, scipy_sparse, start_kind
 from agppa_kernels.residuals import widen_huge
 from agppa_kernels.runtime.arrays import Int32, Int64, Vec
 
@@ -52,20 +52,20 @@ def bound_vector(argument: str, value: ArrayLike | None, size: int, absent: floa
 
 
 def sparse_matrix(argument: str, value: Any, columns: int) -> "csc_array":
-    """A dense or sparse matrix in the shape that a Model needs: duplicates summed, zeros dropped, 32-bit indices."""
+    """A dense or sparse matrix in the shape that a Model needs: duplicates summed, zeros dropped, narrow indices."""
     source = _shaped_matrix(argument, value, None, columns)
     if source.dtype.kind not in "biuf":
         raise ValueError(f"{argument} must be an array of real numbers: it holds {source.dtype.name}")
     matrix = _own_columns(argument, source) if _is_sparse(source) else scipy_sparse().csc_array(source)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    _require_indexable(argument, matrix.nnz, *matrix.shape)
+    _require_indexable(argument, *matrix.shape)
     if not (finite := np.isfinite(matrix.data)).all():
         entry = int(np.argmin(finite))
         place = f"{matrix.indices[entry]}, {np.searchsorted(matrix.indptr, entry, side='right') - 1}"
         raise ValueError(f"{argument} must hold finite numbers, but {argument}[{place}] is {matrix.data[entry]}")
-    matrix.indices = matrix.indices.astype(np.int32, copy=False)
-    matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
+    matrix.indices = matrix.indices.astype(start_kind(matrix.nnz), copy=False)  # SciPy wants the same type for both
+    matrix.indptr = matrix.indptr.astype(start_kind(matrix.nnz), copy=False)
     return matrix
 
 
@@ -112,7 +112,7 @@ def shared_matrix(argument: str, value: Any, columns: int) -> Matrix:
     if not (_is_sparse(value) and value.format == "csc"):
         raise ValueError(f"{argument} must be a SciPy sparse matrix in CSC format to be used without a copy")
     _shaped_matrix(argument, value, None, columns)
-    for part, kind in (("data", np.float64), ("indices", np.int32), ("indptr", np.int32)):
+    for part, kind in (("data", np.float64), ("indices", np.int32), ("indptr", start_kind(value.indices.size))):
         if (array := getattr(value, part)).dtype != kind or array.ndim != 1 or not array.flags.carray:
             wanted = f"a contiguous, writable vector of {kind.__name__}"
             raise ValueError(f"{argument}.{part} must be {wanted} to be used without a copy")
@@ -231,7 +231,7 @@ def unique_names(argument: str, value: Iterable[str] | None, size: int, prefix: 
 
 def _require_indexable(argument: str, *counts: int) -> None:
     if max(counts) > MAX_INDEX:
-        raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows, columns and nonzeros")
+        raise ValueError(f"{argument} is too large: the limit is {MAX_INDEX} rows and columns")
 
 
 def _require_shape(argument: str, vector: Vec, size: int | None) -> None:

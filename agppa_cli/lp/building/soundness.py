@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from agppa_cli.lp.products.passes import slices
 from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.vectors import slices
 from agppa_kernels.rearranging import is_in_order
 from agppa_kernels.repeats import row_with_repeat
 from agppa_kernels.runtime.arrays import Vec

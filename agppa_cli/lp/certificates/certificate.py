@@ -9,7 +9,7 @@ from agppa_cli.lp.accuracy.rounding import without_remote_bounds, without_residu
 from agppa_cli.lp.certificates.conditions import Conditions, Flaw, farkas_conditions, ray_conditions
 from agppa_cli.lp.certificates.repair import Spend, repaired
 from agppa_cli.lp.model import Model, Program
-from agppa_cli.lp.products.passes import empty_rows
+from agppa_cli.lp.products.passes import column_lengths
 from agppa_cli.text import told_apart
 from agppa_kernels.runtime.arrays import Mask, Vec
 
@@ -90,7 +90,8 @@ def plain_contradiction(program: Program) -> Certificate | None:
             return Certificate(kind, marked.astype(float))
     above = program.row_lower > 0
     below = program.row_upper < 0
-    if (above | below).any() and (broken := (above | below) & empty_rows(program.A)).any():
+    excluding = above | below
+    if excluding.any() and (broken := excluding & (column_lengths(program.A.columns, above.size) == 0)).any():
         return Certificate("farkas", (broken & above).astype(float) - (broken & below))
     return None
 

@@ -16,6 +16,8 @@ import numpy as np
 from agppa_cli.lp.accuracy.rounding import Noise, noise_of
 from agppa_cli.lp.model import Program
 from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_cli.lp.vectors import is_broadcast, lean
+from agppa_kernels.residuals import value_and_leak
 from agppa_kernels.runtime.arrays import Mask, Vec
 
 if TYPE_CHECKING:
@@ -64,10 +66,13 @@ class Conditions:
         return self.A.to_scipy().T if self.transposed else self.A.to_scipy()
 
     def image(self, vector: Vec) -> Vec:
-        return -self.times(for_kernel(vector))[0]
+        product = self.times(for_kernel(vector))[0]
+        return np.negative(product, out=product)
 
-    def value(self, vector: Vec, image: Vec) -> float:
-        return float(vector @ self.own.finite_at(vector) + image @ self.of_image.finite_at(image))
+    def value_and_leak(self, vector: Vec) -> tuple[float, float]:
+        """The value over the finite slopes, and the largest entry of the image that has a forbidden sign."""
+        of_image, leak = value_and_leak(self.image(vector), *self.of_image)
+        return value_and_leak(for_kernel(vector), *self.own)[0] + of_image, leak
 
     def flaw(self, vector: Vec) -> Flaw | None:
         """Why the finite, nonzero ``vector`` is no proof. Sums are in extended precision, and their errors bounded."""
@@ -118,8 +123,11 @@ def ray_conditions(program: Program) -> Conditions:
     program = program.stacked
 
     def unless_bounded(bound: Vec, slope: Vec | float) -> Vec:
-        return np.where(np.isinf(bound), slope, np.inf)
+        if is_broadcast(bound):
+            return np.broadcast_to(slope if np.isinf(bound[0]) else np.inf, bound.size)
+        return lean(np.where(np.isinf(bound), slope, np.inf))
 
-    own = Slopes(unless_bounded(program.upper, -program.c), unless_bounded(program.lower, -program.c))
+    gains = -program.c
+    own = Slopes(unless_bounded(program.upper, gains), unless_bounded(program.lower, gains))
     of_image = Slopes(unless_bounded(program.row_lower, 0.0), unless_bounded(program.row_upper, 0.0))
     return Conditions(program.A, False, own, of_image, program.coupling.times)

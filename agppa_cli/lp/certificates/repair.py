@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from agppa_cli.lp.certificates.conditions import CANCELLATION, Conditions
+from agppa_cli.lp.residuals import supported
 from agppa_kernels.runtime import loading
 from agppa_kernels.runtime.arrays import Mask, Vec
 
@@ -46,18 +47,18 @@ def repaired(conditions: Conditions, direction: Vec, spend: Spend) -> Vec | None
 
 
 def _tidied(conditions: Conditions, direction: Vec, noise: float) -> Vec:
-    vector = np.where(conditions.own.forbidden(direction), 0.0, direction)
-    vector /= np.abs(vector).max(initial=0.0) or 1.0
-    vector[np.abs(vector) <= noise] = 0.0
+    vector = supported(direction, *conditions.own)
+    vector /= max(vector.max(initial=0.0), -vector.min(initial=0.0)) or 1.0
+    if noise:
+        vector[np.abs(vector) <= noise] = 0.0
     return vector
 
 
 def _promising(conditions: Conditions, vector: Vec) -> bool:
     if not vector.any():
         return False
-    image = conditions.image(vector)
-    leak = np.abs(image[conditions.of_image.forbidden(image)]).max(initial=0.0)
-    return bool(leak < PROMISING * conditions.value(vector, image))
+    value, leak = conditions.value_and_leak(vector)
+    return leak < PROMISING * value
 
 
 def _sealed(conditions: Conditions, vector: Vec, spend: Spend) -> Vec | None:

@@ -69,7 +69,7 @@ def _survey(lp: Program) -> Task[tuple[np.ndarray, Bytes, int, int]]:
     sides = np.isfinite(lp.row_lower) * np.uint8(HAS_LOWER) | np.isfinite(lp.row_upper) * np.uint8(HAS_UPPER)
     rows = np.zeros((m, 3))
     found = np.zeros(2, np.int64)
-    marks = np.arange(0, lp.A.nnz, NONZEROS_PER_CALL, dtype=np.uint32)
+    marks = np.arange(0, lp.A.nnz, NONZEROS_PER_CALL, dtype=A.start.dtype)
     for first, stop in pairwise([*np.searchsorted(A.start, marks), n]):
         yield
         c, lower, upper = (vector[first:stop] for vector in (costs, lp.lower, lp.upper))

@@ -10,6 +10,7 @@ import numpy as np
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.presolve.bound_rows import BoundRows
 from agppa_cli.lp.presolve.presolved import Presolved
+from agppa_cli.lp.vectors import taken
 from agppa_cli.system.tasks import Task
 from agppa_kernels.presolve.singletons import Bounds, activity_ranges, bound_duals, find_dominated
 from agppa_kernels.runtime.arrays import Mask, Vec
@@ -133,8 +134,8 @@ def _needed_columns(lp: Program, fixed: Vec) -> Mask:
 
 def _rest(lp: Program, rows: Mask, columns: Mask, fixed: Vec) -> Program:
     A = lp.A.part(rows, columns)
-    row_lower = lp.row_lower[rows]
-    row_upper = lp.row_upper[rows]
+    row_lower = taken(lp.row_lower, rows)
+    row_upper = taken(lp.row_upper, rows)
     offset = lp.offset
     c = lp.c
     if fixed.any():
@@ -144,4 +145,4 @@ def _rest(lp: Program, rows: Mask, columns: Mask, fixed: Vec) -> Program:
         row_upper = row_upper - shift
         offset = offset + float((lp.c + c) @ fixed) / 2
     Q = lp.Q and lp.Q.principal(columns)
-    return Program(A, c[columns], row_lower, row_upper, lp.lower[columns], lp.upper[columns], offset, Q)
+    return Program(A, c[columns], row_lower, row_upper, taken(lp.lower, columns), taken(lp.upper, columns), offset, Q)

@@ -7,7 +7,7 @@ import numpy as np
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.presolve.presolved import Presolved
 from agppa_cli.lp.products.passes import column_lengths
-from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_cli.lp.sparse import Matrix, for_kernel, line_lengths
 from agppa_kernels.presolve.editing import STEPS_AT_ONCE, open_lines
 from agppa_kernels.presolve.records import ENTRY, LINE, STEP, TALLY, Workspace
 from agppa_kernels.rearranging import sort_rows
@@ -42,7 +42,7 @@ def allocate(lp: Program) -> Workspace:
         tally=tally,
     )
     open_lines(w, 0, 0, column_lengths(lp.A.columns, m), *map(for_kernel, (lp.row_lower, lp.row_upper, lp.c[:0])))
-    open_lines(w, m, lp.A.nnz, np.diff(lp.A.columns.start), *map(for_kernel, (lp.lower, lp.upper, lp.c)))
+    open_lines(w, m, lp.A.nnz, line_lengths(lp.A.columns), *map(for_kernel, (lp.lower, lp.upper, lp.c)))
     if lp.Q is not None:
         w.lines["curved"][m:] = lp.curved
     return w

@@ -1,12 +1,13 @@
 """A scaled matrix, or its transpose, that needs no copy of the matrix as stored."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from agppa_cli.lp.products.passes import column_lengths, product, stored_rows, transposed_product
-from agppa_cli.lp.sparse import Matrix, part_of_rows
+from agppa_cli.lp.sparse import Matrix, line_lengths
 from agppa_kernels.runtime.arrays import Idx, Vec
 from agppa_kernels.sparse import Rows, scale_entries, squared_norms
 
@@ -25,9 +26,22 @@ class Coupling:
     inner: Vec = field(default_factory=lambda: NO_FACTORS)
 
     @property
+    def height(self) -> int:
+        """Of S."""
+        return self.stored.start.size - 1
+
+    @property
     def shape(self) -> tuple[int, int]:
-        height = self.stored.start.size - 1
-        return (self.width, height) if self.transposed else (height, self.width)
+        return (self.width, self.height) if self.transposed else (self.height, self.width)
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether ``stored`` is S, so that a kernel can read it as it is."""
+        return True
+
+    def pieces(self) -> Iterator[tuple[Rows, slice]]:
+        """Runs of the rows of S, with their places in it."""
+        yield self.stored, slice(0, self.height)
 
     @property
     def nonzeros(self) -> int:
@@ -45,15 +59,23 @@ class Coupling:
         return self._gather(v) if self.transposed else self._scatter(v)
 
     def _gather(self, vector: Vec) -> tuple[Vec, int]:
+        if not vector.any():
+            return np.zeros(self.height), 0
         if not self.is_scaled:
-            return product(self.stored, np.array([self.sign]), vector), self.nonzeros
-        return product(self.stored, self.outer, self._times_inner(vector.copy())), self.nonzeros
+            return self._product(np.array([self.sign]), vector)
+        return self._product(self.outer, self._times_inner(vector.copy()))
 
     def _scatter(self, vector: Vec) -> tuple[Vec, int]:
         if not self.is_scaled:
-            return transposed_product(self.stored, np.array([self.sign]), vector, self.width)
-        out, visited = transposed_product(self.stored, self.outer, vector, self.width)
+            return self._transposed_product(np.array([self.sign]), vector)
+        out, visited = self._transposed_product(self.outer, vector)
         return self._times_inner(out), visited
+
+    def _product(self, factors: Vec, u: Vec) -> tuple[Vec, int]:
+        return product(self.stored, factors, u), self.nonzeros
+
+    def _transposed_product(self, factors: Vec, v: Vec) -> tuple[Vec, int]:
+        return transposed_product(self.stored, factors, v, self.width)
 
     def _times_inner(self, vector: Vec) -> Vec:
         """In place, with the sign."""
@@ -61,25 +83,19 @@ class Coupling:
         return vector if self.sign == 1 else np.multiply(vector, self.sign, out=vector)
 
     def row_lengths(self) -> Idx:
-        return column_lengths(self.stored, self.width) if self.transposed else np.diff(self.stored.start)
+        return column_lengths(self.stored, self.width) if self.transposed else line_lengths(self.stored)
 
     def column_lengths(self) -> Idx:
-        return replace(self, transposed=not self.transposed).row_lengths()
-
-    @cached_property
-    def lengths(self) -> tuple[Idx, Idx]:
-        """Of the rows and of the columns of K."""
-        return self.row_lengths(), self.column_lengths()
+        return line_lengths(self.stored) if self.transposed else column_lengths(self.stored, self.width)
 
     def squared_norms(self) -> tuple[Vec, Vec]:
         """Of the rows and of the columns of K."""
-        norms = np.empty(self.stored.start.size - 1), np.empty(self.width)
+        norms = np.empty(self.height), np.empty(self.width)
         squared_norms(self.stored, *self._factors(), *norms)
         return norms[::-1] if self.transposed else norms
 
     def _factors(self) -> tuple[Vec, Vec]:
-        height = self.stored.start.size - 1
-        return (self.outer, self.inner) if self.is_scaled else (np.ones(height), np.ones(self.width))
+        return (self.outer, self.inner) if self.is_scaled else (np.ones(self.height), np.ones(self.width))
 
     @cached_property
     def rows(self) -> Rows:
@@ -94,10 +110,3 @@ class Coupling:
     def explicit(self) -> "Coupling":
         """The same matrix as a plain copy by rows, whose products are a little faster."""
         return Coupling(self.rows, self.shape[1], self.sign)
-
-    def submatrix(self, rows: Idx, columns: Idx) -> tuple["Coupling", int]:
-        """A copy, and the number of entries read."""
-        outer, inner = (columns, rows) if self.transposed else (rows, columns)
-        stored, room = part_of_rows(self.stored, outer, inner, self.width)
-        part = replace(self, stored=stored, width=inner.size)
-        return replace(part, outer=self.outer[outer], inner=self.inner[inner]) if self.is_scaled else part, room

@@ -1,19 +1,24 @@
 """Matrices as the kernels take them, and passes over them that a team of threads shares."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from agppa_cli.lp.sparse import Matrix
+from agppa_cli.lp.vectors import is_broadcast, repeats
 from agppa_cli.system.team import team
 from agppa_kernels.rearranging import is_in_order
-from agppa_kernels.runtime.arrays import Idx, Mask, Vec
-from agppa_kernels.sparse import Rows, count_entries, multiply, multiply_transposed, scaled_norms
+from agppa_kernels.runtime.arrays import Idx, Vec
+from agppa_kernels.sparse import (
+    Rows,
+    add_transposed_product,
+    count_entries,
+    multiply,
+    scaled_norms,
+)
 
 LARGE = 4_000_000  # nonzeros, up to which a matrix is small beside the interpreter, and so are copies of it
 SUM_WORK = 4  # of clearing and adding up one entry of a thread's own result
-LOOK = 1 << 16  # entries of a long vector that NumPy takes at once, so that its temporaries stay in the cache
 
 
 def stored_rows(A: Matrix) -> Rows:
@@ -24,21 +29,19 @@ def stored_rows(A: Matrix) -> Rows:
 def leanest_rows(A: Matrix) -> Rows:
     """The columns of A, with one value if its entries are all alike."""
     K = A.columns
-    return K._replace(value=K.value[:1].copy()) if K.value.size > 1 and _are_alike(K.value) else K
+    return K._replace(value=K.value[:1].copy()) if K.value.size > 1 and repeats(K.value, K.value[0]) else K
 
 
 def without_repeated_values(A: Matrix) -> Matrix:
-    """A large matrix whose entries are all alike, in a third of the memory: its read-only data is one number.
-
-    Its columns must be in order, as SciPy would try to sort them in place.
-    """
-    if A.nnz <= LARGE or not _are_alike(A.data) or not is_in_order(A.columns):
+    """A large matrix whose entries are all alike, in a third of the memory: its read-only data is one number."""
+    if A.nnz == 0 or is_broadcast(A.data) or not (repeats(A.data, A.data[0]) and may_have_one_value(A)):
         return A
-    return Matrix(np.broadcast_to(A.data[0], A.nnz), A.indices, A.indptr, A.shape[0])
+    return A.with_values(np.broadcast_to(A.data[0], A.nnz))
 
 
-def _are_alike(values: Vec) -> bool:
-    return all((values[part] == values[0]).all() for part in slices(values.size))
+def may_have_one_value(A: Matrix) -> bool:
+    """Its columns must be in order, as SciPy would try to sort them in place."""
+    return A.nnz > LARGE and is_in_order(A.columns)
 
 
 def column_lengths(K: Rows, columns: int) -> Idx:
@@ -47,24 +50,11 @@ def column_lengths(K: Rows, columns: int) -> Idx:
     return lengths
 
 
-def slices(size: int) -> Iterator[slice]:
-    return (slice(first, first + LOOK) for first in range(0, size, LOOK))
-
-
-def empty_rows(A: Matrix) -> Mask:
-    empty = np.ones(A.shape[0], bool)
-    for count, part in enumerate(slices(A.nnz)):
-        empty[A.indices[part]] = False
-        if count.bit_count() == 1 and not empty.any():  # asked ever more seldom
-            break
-    return empty
-
-
 def shares(K: Rows, count: int) -> list[tuple[Rows, slice]]:
     """Runs of rows with about the same number of entries, and their places in K."""
     if count == 1:
         return [(K, slice(0, K.start.size - 1))]
-    marks = (np.arange(1, count) * int(K.start[-1]) // count).astype(np.uint32)
+    marks = (np.arange(1, count) * int(K.start[-1]) // count).astype(K.start.dtype)
     cuts = [0, *K.start.searchsorted(marks).tolist(), K.start.size - 1]
     return [(K._replace(start=K.start[first : stop + 1]), slice(first, stop)) for first, stop in pairwise(cuts)]
 
@@ -89,22 +79,26 @@ def product(K: Rows, factors: Vec, u: Vec) -> Vec:
 def transposed_product(K: Rows, factors: Vec, v: Vec, columns: int) -> tuple[Vec, int]:
     """K' diag(factors) v, and the number of entries read."""
     parts = shares(K, scattering_size(K.columns.size, columns))
-    out, *others = outs = [np.empty(columns) for _ in parts]
+    out, *others = outs = [np.zeros(columns) for _ in parts]
     calls = [(part, _part_of(factors, rows), v[rows], own) for (part, rows), own in zip(parts, outs, strict=True)]
-    visited = team().run(multiply_transposed, calls)
+    visited = team().run(add_transposed_product, calls)
     for other in others:
         out += other
     return out, sum(visited)
 
 
 def line_norms(A: Matrix, rows: Vec, columns: Vec, largest: bool) -> tuple[Vec, Vec]:
-    """Of the rows and of the columns of diag(rows) A diag(columns): max norms if ``largest``, else sums."""
-    K = A.columns
-    of_columns = np.empty_like(columns)
-    parts = shares(K, scattering_size(A.nnz, rows.size))
-    of_rows, *others = outs = [np.empty_like(rows) for _ in parts]
+    """Of the rows and of the columns of diag(rows) A diag(columns): max norms if ``largest``, else sums.
+
+    One factor may stand for all of a side.
+    """
+    m, n = A.shape
+    of_columns = np.empty(n)
+    parts = shares(A.columns, scattering_size(A.nnz, m))
+    of_rows, *others = outs = [np.empty(m) for _ in parts]
     calls = [
-        (part, columns[at], rows, largest, of_columns[at], own) for (part, at), own in zip(parts, outs, strict=True)
+        (part, _part_of(columns, at), rows, largest, of_columns[at], own)
+        for (part, at), own in zip(parts, outs, strict=True)
     ]
     team().run(scaled_norms, calls)
     for other in others:

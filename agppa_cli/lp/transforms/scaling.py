@@ -9,9 +9,10 @@ import numpy as np
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.products.curvature import scaled_curvature
-from agppa_cli.lp.products.passes import LOOK, leanest_rows, line_norms, slices
+from agppa_cli.lp.products.passes import LARGE, leanest_rows, line_norms
 from agppa_cli.lp.residuals import Units, norm, right_hand_side
 from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_cli.lp.vectors import entrywise, is_broadcast
 from agppa_cli.system.tasks import Task
 from agppa_kernels.residuals import gather_sizes
 from agppa_kernels.runtime.arrays import Vec
@@ -43,21 +44,22 @@ class ScaledProgram(Program):
 
 
 class Scaled(NamedTuple):
-    """A program whose point (x, y) is the original's (x_unit x, y_unit y)."""
+    """A program whose point (x, y) is the original's (x_unit x, objective_unit row_factors y)."""
 
     program: Program
     x_unit: Vec
-    y_unit: Vec
+    row_factors: Vec
     objective_unit: float
 
     def restore(self, point: Point) -> Point:
-        return Point(point.x * self.x_unit, point.y * self.y_unit)
+        y = entrywise(lambda y, rows: y * (self.objective_unit * rows), point.y, self.row_factors)
+        return Point(point.x * self.x_unit, y)
 
     def reduce(self, point: Point) -> Point:
-        return Point(point.x / self.x_unit, point.y / self.y_unit)
+        return Point(point.x / self.x_unit, point.y / (self.objective_unit * self.row_factors))
 
     def residual_units(self) -> Units:
-        return Units(self.x_unit, self.y_unit, self.objective_unit)
+        return Units(self.x_unit, self.row_factors, self.objective_unit)
 
 
 def unscaled(program: Program) -> Scaled:
@@ -69,13 +71,13 @@ def equilibrate(program: Program) -> Task[Scaled]:
     """Ruiz rounds, one Pock-Chambolle round (which leaves ||A|| <= 1), then b and c scaled to norm 1."""
     A = program.A
     rows, columns = yield from ruiz_factors(A)
-    _divide_by_root_norms(A, rows, columns, largest=False)
+    for factors, sums in zip((rows, columns), line_norms(A, rows, columns, largest=False), strict=True):
+        divide_by_roots(factors, sums)
     b_norm = _bulk_norm(rows * right_hand_side(program))
     c_norm = _bulk_norm(columns * program.c)
     if program.Q is not None:
         b_norm, c_norm = _balance_curvature(program, program.Q, columns, b_norm)
     x_unit = columns * b_norm
-    y_unit = rows * c_norm
     rows /= b_norm
     Q = program.Q and (yield from scaled_curvature(program.Q, x_unit, columns / c_norm))
     scaled = ScaledProgram(
@@ -90,16 +92,12 @@ def equilibrate(program: Program) -> Task[Scaled]:
         offset=program.offset / (b_norm * c_norm),
         Q=Q,
     )
-    return Scaled(scaled, x_unit, y_unit, b_norm * c_norm)
+    return Scaled(scaled, x_unit, rows, b_norm * c_norm)
 
 
 def _rescaled(bounds: Vec, operation: np.ufunc, factors: Vec) -> Vec:
-    """Bounds that are all 0 or infinite need no copy. Zeros that are never written take neither memory nor cache."""
-    if bounds.size < LOOK or any(
-        np.isfinite(bounds[part]).any(where=bounds[part] != 0) for part in slices(bounds.size)
-    ):
-        return operation(bounds, factors)
-    return bounds if bounds.any() else np.zeros(bounds.size)
+    """No factor changes a bound of 0 or an infinite one."""
+    return bounds if is_broadcast(bounds) and abs(bounds[0]) in (0, np.inf) else operation(bounds, factors)
 
 
 def _balance_curvature(program: Program, Q: Matrix, columns: Vec, b_norm: float) -> tuple[float, float]:
@@ -118,17 +116,18 @@ def _balance_curvature(program: Program, Q: Matrix, columns: Vec, b_norm: float)
 def ruiz_factors(A: Matrix) -> Task[tuple[Vec, Vec]]:
     """Factors for the rows and the columns that bring the largest entry of each near 1."""
     rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
-    for _ in range(RUIZ_ROUNDS):
-        if _divide_by_root_norms(A, rows, columns, largest=True) <= RUIZ_BALANCED:
+    for done in range(RUIZ_ROUNDS):
+        of_rows, of_columns = line_norms(A, rows, columns, largest=True)
+        misses = divide_by_roots(rows, of_rows), divide_by_roots(columns, of_columns)
+        if max(misses) <= RUIZ_BALANCED:
+            break
+        if done and A.nnz > LARGE and min(misses) <= RUIZ_BALANCED:
+            # No entry is above 1 by now. So the other side can go the whole way at once, which spares many passes.
+            factors, norms = (rows, of_rows) if misses[0] > misses[1] else (columns, of_columns)
+            divide_by_roots(factors, norms)
             break
         yield
     return rows, columns
-
-
-def _divide_by_root_norms(A: Matrix, rows: Vec, columns: Vec, largest: bool) -> float:
-    """One round, in place. Returns the factor by which the worst norm missed 1 before it."""
-    of_rows, of_columns = line_norms(A, rows, columns, largest)
-    return max(divide_by_roots(rows, of_rows), divide_by_roots(columns, of_columns))
 
 
 def _bulk_norm(vector: Vec) -> float:

@@ -25,14 +25,14 @@ class Approx:
         self._random = random
         self._theta = 1.0
         self._last_start: Iterate | None = None
-        _, _, below, above = problem.g.h
-        self._kinked = np.empty(0, np.intp) if below is above else np.flatnonzero(below != above)
-        self._g = _without_kinks(problem.g, self._kinked)
         if not problem.packed:
-            problem.packed.append(pack_blocks(_with_repeats(problem.K, self._kinked), random))
+            below, above = problem.g.h.below, problem.g.h.above
+            kinked = np.empty(0, np.intp) if below is above else np.flatnonzero(below != above)
+            problem.packed.append((pack_blocks(_with_repeats(problem.K, kinked), random), kinked))
             problem.usage.add(2 * problem.pass_work)
             problem.usage.wait(PACE.packing_delay * problem.pass_work)
-        self._blocks = problem.packed[0]
+        self._blocks, self._kinked = problem.packed[0]
+        self._g = _without_kinks(problem.g, self._kinked)
         self._longest = _run_length(problem, total_curvature(self._blocks))
         self._run_length = max(PACE.shortest_run, math.ceil(problem.run_share * self._longest))
 
@@ -84,8 +84,9 @@ def _without_kinks(g: Side, kinked: np.ndarray) -> Side:
     lower = np.concatenate([g.h.lower, g.h.lower[kinked]])
     lower[kinked] = 0.0
     upper = np.concatenate([g.h.upper, np.zeros(kinked.size)])
-    slope = np.concatenate([g.h.slope_above, g.h.slope_below[kinked]])
-    return Side(Separable(lower, upper, slope, slope), np.concatenate([g.center, g.center[kinked]]), g.sigma)
+    slope = np.concatenate([g.h.above, g.h.below[kinked]])
+    h = Separable(lower, upper, slope, slope, g.h.sign)
+    return Side(h, np.concatenate([g.center, g.center[kinked]]), g.sigma)
 
 
 def _with_repeats(K: Coupling, repeated: np.ndarray) -> Coupling:
@@ -95,6 +96,6 @@ def _with_repeats(K: Coupling, repeated: np.ndarray) -> Coupling:
     rows = K.rows
     lengths = np.diff(rows.start).astype(np.int64)
     entries = np.repeat(np.isin(np.arange(lengths.size), repeated, kind="table"), lengths)
-    start = np.concatenate([rows.start, rows.start[-1] + np.cumsum(lengths[repeated])]).astype(np.uint32)
+    start = np.concatenate([rows.start, rows.start[-1] + np.cumsum(lengths[repeated])], dtype=np.int64)
     longer = Rows(start, np.append(rows.columns, rows.columns[entries]), np.append(rows.value, rows.value[entries]))
     return Coupling(longer, K.shape[1], K.sign)

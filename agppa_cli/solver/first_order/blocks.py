@@ -1,7 +1,6 @@
 """Packing the columns of K into the blocks that APPROX and PDHG stream through."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,11 +20,12 @@ HUGE_PAGE = 2 << 20  # bytes
 def pack_blocks(K: Coupling, random: Words) -> Blocks:
     """For APPROX."""
     tile = TILE if K.shape[0] > NEAR_ROWS else WIDTH * (K.shape[1] + 1)
-    slot, start, wide = _slots(K, tile, random)
+    slot, start, wide = _slots(K.column_lengths(), tile, random)
     count = start.size - 1
     sizes = [start[-1] + LINE, count * BLOCK, (K.shape[0] + 1) * RECORD]
     lines, coordinates, records = np.split(aligned_zeros(sum(sizes)), np.cumsum(sizes[:2]))
-    columns = _filled(K, slot, start, wide, lines, RECORD, RECORD)  # record 0 belongs to the padding
+    columns = Columns(start, lines.view(np.uint32), lines[WIDTH:], slot, wide)
+    _fill(columns, K, K.transposed, RECORD, RECORD)  # record 0 belongs to the padding
     groups = np.arange(max(min(count, FEWEST_GROUPS), count // GROUP), dtype=np.uint32)
     tiles = np.arange(max(count * WIDTH // tile, 1), dtype=np.uint32)
     blocks = Blocks(*columns, coordinates, records, np.empty(count, np.uint32), groups, tiles)
@@ -40,14 +40,14 @@ def total_curvature(blocks: Blocks) -> float:
 
 def pack_rows(K: Coupling) -> Columns:
     """For PDHG: the columns of K', whose offsets are plain indices."""
-    transpose = replace(K, transposed=not K.transposed)
-    slot, start, wide = _slots(transpose, TILE, np.empty(0, np.uint64))
-    return _filled(transpose, slot, start, wide, aligned_zeros(start[-1] + LINE), 0, 1)
+    slot, start, wide = _slots(K.row_lengths(), TILE, np.empty(0, np.uint64))
+    lines = aligned_zeros(start[-1] + LINE)
+    _fill(columns := Columns(start, lines.view(np.uint32), lines[WIDTH:], slot, wide), K, not K.transposed, 0, 1)
+    return columns
 
 
-def _slots(K: Coupling, tile: int, random: Words) -> tuple[Idx, Int64, int]:
+def _slots(lengths: Idx, tile: int, random: Words) -> tuple[Idx, Int64, int]:
     """The slot of each column, the start of each block, and the number of wide blocks."""
-    lengths = K.column_lengths()
     wide = int(np.count_nonzero(lengths >= WIDE))
     slot = np.empty(lengths.size, np.uint32)
     start = np.zeros(wide + math.ceil((lengths.size - wide) / WIDTH) + 1, np.int64)
@@ -55,11 +55,12 @@ def _slots(K: Coupling, tile: int, random: Words) -> tuple[Idx, Int64, int]:
     return slot, start, wide
 
 
-def _filled(K: Coupling, slot: Idx, start: Int64, wide: int, lines: Vec32, first: int, stride: int) -> Columns:
-    columns = Columns(start, lines.view(np.uint32), lines[WIDTH:], slot, wide)
-    entries = Entries(K.stored, K.transposed, K.outer, K.inner)
-    kernels.fill_blocks(entries, K.sign, columns, first, stride, np.empty(slot.size, np.int64))
-    return columns
+def _fill(columns: Columns, K: Coupling, as_stored: bool, first: int, stride: int) -> None:
+    """The packed columns are the stored rows of K if ``as_stored``, and else run across them."""
+    kernels.begin_filling(columns, cursor := np.empty(columns.slot.size, np.int64))
+    for piece, at in K.pieces():
+        entries = Entries(piece, at.start, as_stored, K.outer, K.inner)
+        kernels.fill_blocks(entries, K.sign, columns, first, stride, cursor)
 
 
 def aligned_zeros(count: int) -> Vec32:

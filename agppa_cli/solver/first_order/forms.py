@@ -30,5 +30,5 @@ class SaddleForm:
         return Point(u, v) if self._primal else Point(v, u)
 
     def candidate(self, pair: Pair) -> Candidate:
-        products = Products(-pair.Ku, -pair.Ktv) if self._primal else Products(pair.Ktv, pair.Ku)
+        products = Products(pair.Ku, -pair.Ktv, sign=-1.0) if self._primal else Products(pair.Ktv, pair.Ku)
         return Candidate(self.point(pair.u, pair.v), products)

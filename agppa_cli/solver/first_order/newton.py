@@ -45,7 +45,7 @@ class Newton:
         """Solve H d = -gradient on the active set, to the residual min(nu, ||gradient||^tau) ||gradient||."""
         problem = self._problem
         h = self._problem.g.h
-        on_kink = (v == 0) & (h.slope_below != h.slope_above)
+        on_kink = (v == 0) & (h.below != h.above)
         live = np.flatnonzero((h.lower < v) & (v < h.upper) & ~on_kink).astype(np.uint32)
         step_work = 2 * int(np.diff(problem.K.rows.start)[live].sum()) + 3 * face.active.size
         norm = float(np.linalg.norm(face.gradient))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from agppa_cli.lp.products.selection import submatrix
 from agppa_cli.solver.first_order.blocks import aligned_zeros, pack_rows
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
 from agppa_cli.solver.first_order.tuning import PDHG
@@ -28,7 +29,7 @@ class PackedSteps:
         self.columns = columns
         self.size = rows.size + columns.size
         is_whole = (rows.size, columns.size) == problem.shape
-        K, visited = (problem.K, 0) if is_whole else problem.K.submatrix(rows, columns)
+        K, visited = (problem.K, 0) if is_whole else submatrix(problem.K, rows, columns, is_read_often=False)
         self._K = pack_rows(K)
         self._u = _half(np.arange(columns.size, dtype=np.uint32), math.ceil(columns.size / WIDTH), problem.f.h)
         self._v = _half(self._K.slot, self._K.start.size - 1, problem.g.h)
@@ -120,5 +121,5 @@ class PackedSteps:
 
 def _half(slot: Idx, blocks: int, h: Separable) -> Half:
     """It has at least one block, as the padding of K reads the first slot of u."""
-    widths = TERMS, 0 if h.slope_above is h.slope_below else KINKS, WIDTH, WIDTH, WIDTH
+    widths = TERMS, 0 if h.above is h.below else KINKS, WIDTH, WIDTH, WIDTH
     return Half(slot, *(aligned_zeros(max(blocks, 1) * width) for width in widths))

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agppa_cli.lp.model import Point
+from agppa_cli.lp.model import Point, StowedPoint
 from agppa_cli.solver.first_order.forms import SaddleForm
 from agppa_cli.solver.first_order.packed_steps import PackedSteps
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
 from agppa_cli.solver.first_order.tuning import PACE, PDHG
 from agppa_cli.solver.first_order.working_sets import WorkingSet
 from agppa_cli.solver.method import Direction, Reply, Reporting
-from agppa_cli.solver.proximal.outer import balanced_weight, first_weight, leaning_weight
+from agppa_cli.solver.proximal.outer import balanced_weight, cautious_weight, first_weight, leaning_weight
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State, pack, part
 from agppa_cli.system.tasks import Task
@@ -62,7 +62,7 @@ class Pdhg:
     def __init__(self, form: SaddleForm, start: Point, norm_bound: float) -> None:
         self._form = form
         self._usage = form.usage
-        self._start = start
+        self._start = StowedPoint.of(start)
         self._norm_bound = norm_bound
         self._round: Round | None = None
         self._packed: PackedSteps | None = None
@@ -72,9 +72,10 @@ class Pdhg:
 
     def run(self) -> Reporting[None]:
         if self._round is None:
-            problem = self._problem(self._start, 1.0)
+            problem = self._problem(self._start.whole(), 1.0)
             pair = problem.pair(problem.f.center, problem.g.center)
-            self._round = Round(pair, pair, pair.u, pair.v, first_weight(self._start), 0)
+            self._round = Round(pair, pair, pair.u, pair.v, first_weight(self._start.whole(), cautious_weight), 0)
+            del problem, pair
         while self._round:
             end = yield from self._finish(self._round)
             self._round = yield from self._next_round(self._round, end)
@@ -96,6 +97,7 @@ class Pdhg:
                 yield from self._begin(problem, working, at)
             elif is_over:
                 return pair
+            del pair
 
     @property
     def _steps(self) -> PackedSteps:
@@ -122,6 +124,7 @@ class Pdhg:
         self._is_ahead = False
         if not (self._packed and self._packed.rows is working.rows and self._packed.columns is working.columns):
             self._packed = None  # which frees it first
+            working.make_room()
             self._packed = PackedSteps(problem, working.rows, working.columns, self._norm_bound)
             yield from self._packed.estimate_norm()
         self._packed.begin(problem, at.anchor, at.u, at.v)
@@ -184,7 +187,7 @@ class Pdhg:
         self._usage.steps += 1
         self._last_length = at.last_length
         weight = leaning_weight(balanced_weight(at.weight, first, last, PDHG.rebalancing), self._reply.imbalance)
-        return Round(end, at.anchor, end.u, end.v, weight, at.earlier_steps + at.steps)
+        return Round(end, at.anchor.without_v(), end.u, end.v, weight, at.earlier_steps + at.steps)
 
     def export_state(self) -> State:
         if not (at := self._round):

@@ -9,6 +9,7 @@ import numpy as np
 
 from agppa_cli.lp.products.coupling import Coupling
 from agppa_cli.lp.products.passes import scattering_size, shares
+from agppa_cli.lp.products.selection import sparse_transposed_times
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.usage import Usage
@@ -23,13 +24,12 @@ from agppa_kernels.first_order.saddle import (
     side_change,
     stationarity,
 )
-from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.arrays import Int64, Vec
 from agppa_kernels.sparse import Rows
 
 SLICE_WORK = 2e7  # the work of one kernel call, between which signals and limits act
 
-# APPROX's copy of K, if it has made one, under the conditions that it was made for.
-Packed = list[Blocks]  # empty until APPROX has packed K
+Packed = list[tuple[Blocks, Int64]]  # empty until APPROX has packed K; then its copy, and the rows that it holds twice
 
 
 class Pair(NamedTuple):
@@ -39,6 +39,10 @@ class Pair(NamedTuple):
     v: Vec
     Ku: Vec
     Ktv: Vec
+
+    def without_v(self) -> "Pair":
+        """For one that is kept only to tell how u and the products have moved."""
+        return self._replace(v=np.empty(0))
 
 
 class Iterate(NamedTuple):
@@ -93,7 +97,7 @@ class Subproblem:
         return Ku
 
     def transposed_times(self, v: Vec) -> Vec:
-        Ktv, visited = self.K.transposed_times(v)
+        Ktv, visited = sparse_transposed_times(self.K, v)
         self.usage.add(visited + Ktv.size)
         return Ktv
 
@@ -107,13 +111,14 @@ class Subproblem:
         return self.evaluate(u)
 
     def evaluate(self, u: Vec) -> Iterate:
-        (Ku, v, Ktv), v_square = self._response_by_columns(u) if self.K.transposed else self._response_by_rows(u)
+        has_rows = self.K.is_stored and not self.K.transposed
+        (Ku, v, Ktv), v_square = self._response_by_rows(u) if has_rows else self._response_by_products(u)
         distance_square, u_square = stationarity(self.f, u, Ktv)
         error = math.sqrt(self.step.sigma * self.f.sigma * distance_square)
         length = math.sqrt(self.step.sigma * (u_square / self.f.sigma + v_square / self.g.sigma))
         return Iterate(Pair(u, v, Ku, Ktv), error, length)
 
-    def _response_by_columns(self, u: Vec) -> tuple[Response, float]:
+    def _response_by_products(self, u: Vec) -> tuple[Response, float]:
         Ku = self.times(u)
         square = respond(self.g, Ku, v := np.empty_like(Ku))
         return Response(Ku, v, self.transposed_times(v)), square

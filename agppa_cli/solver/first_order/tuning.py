@@ -30,14 +30,22 @@ class PaceTuning:
 
     # Working sets
     nearly_all: float = 0.8  # a set with this share of both sides takes in the rest, which spares the copy
-    most_copied: float = 0.55  # so does one with this share of a huge matrix, whose copy would set the peak of memory
-    huge_matrix: int = 20_000_000  # nonzeros, from which a matrix is huge in that sense
+    sampled_holds: int = 1 << 16  # coordinates of a long side, from which those that are held the least are judged
+    spare: float = 0.05  # a set takes in this share beyond what it seems to need, as a miss costs a third of a step
+    spare_of_side: float = 0.01  # and this share of the whole side, up to the next share of the set
+    first_spare: float = 0.5  # that share in a first step, which has no earlier move to go by
+    loosest_fit: float = 1.15  # a later step keeps a set of up to this times the size that it needs
     # A step overshoots if what its set left out would hold it back by more than this share of its length. Taking such a
     # step would spoil the center, and with it the weight and sigma of all later steps.
     overshoot: float = 0.5
     runaway: float = 5.0  # at this multiple of its length, the step's start is nearer to its solution than its end is
     widespread: float = 0.25  # but only if the set missed this share of its size, as a local error is quickly mended
     growth: int = 4  # of the set after an overshoot, in this step and in the next; otherwise it at most doubles
+    # The set of a large matrix decides the peak of memory, so it is exchanged rather than enlarged.
+    large_growth: float = 1.3  # in place of ``growth``
+    shedding_rounds: int = 5  # in which it drops what is idle; after them it only grows, so that the step ends
+    guesses: float = 0.25  # it takes in at most this share of its size in coordinates that have yet to come loose
+    large_nearly_all: float = 0.95  # in place of ``nearly_all``, as such a set is not copied
     least_room: int = 100  # so many coordinates can always come in at once, so that a small set grows quickly
 
 

@@ -6,11 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agppa_cli.lp.products.coupling import Coupling
+from agppa_cli.lp.products.passes import LARGE
+from agppa_cli.lp.products.selection import submatrix
+from agppa_cli.lp.vectors import places_of, taken
 from agppa_cli.solver.first_order.norms import Norms
-from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
+from agppa_cli.solver.first_order.subproblem import Packed, Pair, Subproblem
 from agppa_cli.solver.first_order.tuning import PACE
+from agppa_cli.system.machine import return_freed_memory
 from agppa_kernels.first_order.saddle import Separable, Side
-from agppa_kernels.first_order.working_sets import any_outside, find_loose, gain_outside, take_entries
+from agppa_kernels.first_order.working_sets import (
+    Forces,
+    admit_inside,
+    admit_loose,
+    any_outside,
+    gain_outside,
+    missed_square,
+    sample_holds,
+)
 from agppa_kernels.runtime.arrays import Idx, Mask, Vec
 
 
@@ -27,6 +40,16 @@ class Overshoot(NamedTuple):
         return self.distance > PACE.runaway * length and self.missed > PACE.widespread
 
 
+class Part(NamedTuple):
+    """K on a set, with what a method has made of it. It can serve again in a later step."""
+
+    rows: Idx
+    columns: Idx
+    K: Coupling
+    norms: Norms
+    packed: Packed
+
+
 class WorkingSet:
     """The coordinates of u and v that are free to move. The others keep their values in ``base``."""
 
@@ -34,11 +57,16 @@ class WorkingSet:
         self._problem = problem
         self._base = base
         self._in_v, self._in_u = (np.zeros(size, np.bool_) for size in problem.shape)
+        self._has_shed = False
         self.rows = self.columns = np.empty(0, np.uint32)
 
     @property
     def is_whole(self) -> bool:
         return (self.rows.size, self.columns.size) == self._problem.shape
+
+    @property
+    def is_large(self) -> bool:
+        return self._problem.K.nonzeros > LARGE
 
     @property
     def size(self) -> int:
@@ -50,6 +78,18 @@ class WorkingSet:
         self.columns = columns
         self._in_v[rows] = self._in_u[columns] = True
 
+    def fits_closely(self, part: Part) -> bool:
+        """Whether an earlier set holds all of this one, and little more."""
+        sides = (self._in_v, part.rows, self.rows), (self._in_u, part.columns, self.columns)
+        is_close = part.rows.size + part.columns.size <= PACE.loosest_fit * self.size
+        return is_close and all(np.count_nonzero(taken(member, kept)) == own.size for member, kept, own in sides)
+
+    def shed(self, now: Pair) -> None:
+        """Drop the coordinates of v that are 0 both at ``now`` and in ``base``."""
+        self._in_v &= (now.v != 0) | (self._base.v != 0)
+        self.rows = places_of(self._in_v)
+        self._has_shed = True
+
     def include(self, of_u: Mask, of_v: Mask) -> None:
         """Have the next ``grow`` take in these coordinates."""
         self._in_u |= of_u
@@ -57,8 +97,9 @@ class WorkingSet:
 
     def misses(self, now: Pair) -> float:
         """The M-norm of the moves that the coordinates outside the set would make in one gradient step at ``now``."""
-        (_, of_u), (_, of_v) = self._loose(now, now)
-        return math.sqrt(self._problem.f.sigma * (of_u @ of_u) + self._problem.g.sigma * (of_v @ of_v))
+        on_u, on_v = self._forces(now, now)
+        of_u, of_v = missed_square(on_u, self._in_u), missed_square(on_v, self._in_v)
+        return math.sqrt(self._problem.f.sigma * of_u + self._problem.g.sigma * of_v)
 
     def overshoot(self, now: Pair) -> Overshoot:
         """How the v outside the set would hold back a u that is optimal on the set.
@@ -70,56 +111,77 @@ class WorkingSet:
         gain, count = gain_outside(self._problem.g, self._base.v, now.v, now.Ku, self._in_v)
         return Overshoot(math.sqrt(2 * self._problem.step.sigma * max(gain, 0.0)), count / max(self.rows.size, 1))
 
-    def _loose(self, now: Pair, before: Pair) -> tuple[tuple[Idx, Vec], tuple[Idx, Vec]]:
+    def _forces(self, now: Pair, before: Pair) -> tuple[Forces, Forces]:
         return (
-            _loose(self._problem.f, self._base.u, 1.0, now.Ktv, before.Ktv, self._in_u),
-            _loose(self._problem.g, self._base.v, -1.0, now.Ku, before.Ku, self._in_v),
+            Forces(self._problem.f, self._base.u, 1.0, now.Ktv, before.Ktv),
+            Forces(self._problem.g, self._base.v, -1.0, now.Ku, before.Ku),
         )
 
-    def grow(self, now: Pair, before: Pair, wanted: int = 0) -> bool:
+    def grow(self, now: Pair, before: Pair, wanted: int = 0, spare: float = 0.0) -> bool:
         """Take in what is loose at ``now``, or would be after a move like that from ``before``. True if any was.
 
         Far from the optimum nearly all of v looks loose, though a vertex frees no more of v than of u. So only the
         loosest come in: as many as the larger side of the set holds, or as make it hold the ``wanted`` number of v.
+        If any does, the set is widened by ``spare``.
         """
-        size = self.size
-        (of_u, _), (of_v, held) = self._loose(now, before)
-        self._in_u[of_u] = True
+        on_u, on_v = self._forces(now, before)
+        admit_loose(on_u, admit_inside(on_u, self._in_u), math.inf, self._in_u)
+        typical = admit_inside(on_v, self._in_v)
         present = np.count_nonzero(self._in_v)
-        room = PACE.least_room + max(np.count_nonzero(self._in_u), present, wanted - present)
-        self._in_v[of_v if of_v.size <= room else of_v[held <= np.partition(held, room)[room]]] = True
-        if self._is_nearly_all():
-            self._in_u[:] = self._in_v[:] = True
-        self.rows, self.columns = (np.flatnonzero(member).astype(np.uint32) for member in (self._in_v, self._in_u))
-        return self.size > size
-
-    def _is_nearly_all(self) -> bool:
-        K = self._problem.K
-        sides = (self._in_v, self._in_u)
-        if all(np.count_nonzero(member) >= PACE.nearly_all * member.size for member in sides):
-            return True
-        if K.nonzeros < PACE.huge_matrix:
+        usual = max(np.count_nonzero(self._in_u), present)
+        guesses = math.inf
+        if self.is_large:
+            guesses = PACE.least_room + PACE.guesses * max(np.count_nonzero(self._in_u), np.count_nonzero(now.v))
+            usual = usual // 2 if self._has_shed else usual
+        room = PACE.least_room + int(max(usual, wanted - present))
+        self._has_shed = False
+        admit_loose(on_v, typical, _hold_of_rank(on_v, typical, self._in_v, room, guesses), self._in_v)
+        if np.count_nonzero(self._in_u) + np.count_nonzero(self._in_v) == self.size:
             return False
-        shares = (lengths[member].sum() / K.nonzeros for lengths, member in zip(K.lengths, sides, strict=True))
-        return bool(math.prod(shares) >= PACE.most_copied)
+        self.widen(now, spare)
+        return True
 
-    def restrict(self) -> Subproblem:
-        """The subproblem on the set. What the other coordinates add to the products goes into the slopes."""
+    def widen(self, now: Pair, spare: float) -> None:
+        """Add the share ``spare`` to each side, from the coordinates that are held the least."""
+        for forces, member in zip(self._forces(now, now), (self._in_u, self._in_v), strict=True):
+            present = np.count_nonzero(member)
+            # Where the set is a small part of a side, more of it costs little beside a further check of the whole.
+            more = spare * present + min(PACE.spare_of_side * member.size, PACE.first_spare * present)
+            if spare and (count := int(more)):
+                most_held = _hold_of_rank(forces, math.inf, member, count)
+                admit_loose(forces, math.inf, np.nextafter(most_held, -math.inf), member)  # many may be tied at it
+        nearly_all = PACE.large_nearly_all if self.is_large else PACE.nearly_all
+        if all(np.count_nonzero(member) >= nearly_all * member.size for member in (self._in_v, self._in_u)):
+            self._in_u[:] = self._in_v[:] = True
+        self.rows, self.columns = places_of(self._in_v), places_of(self._in_u)
+
+    def make_room(self) -> None:
+        """To be called before a set is copied or packed."""
+        if self.is_large:
+            return_freed_memory()
+
+    def part(self) -> Part:
         problem = self._problem
-        base = self._base
-        rows = self.rows
-        columns = self.columns
+        self.make_room()
         if self.is_whole:
-            return replace(problem, latest=None)
-        problem.packed.clear()  # the steps have moved on from needing all of K
-        f, g = _restrict_side(problem.f, columns), _restrict_side(problem.g, rows)
-        K, visited = problem.K.submatrix(rows, columns)
+            return Part(self.rows, self.columns, problem.K, problem.norms, [])
+        K, visited = submatrix(problem.K, self.rows, self.columns)
         problem.usage.add(visited)
-        small = replace(problem, K=K, f=f, g=g, norms=Norms(K, problem.usage), packed=[], latest=None)
+        return Part(self.rows, self.columns, K, Norms(K, problem.usage), [])
+
+    def restrict(self, part: Part) -> Subproblem:
+        """The subproblem on the set. What the other coordinates add to the products goes into the slopes."""
+        base = self._base
+        rows, columns, K, norms, packed = part
+        small = replace(self._problem, K=K, norms=norms, packed=packed, latest=None)
+        if self.is_whole:
+            return small
+        f = small.f = _restrict_side(small.f, columns)
+        g = small.g = _restrict_side(small.g, rows)
         if any_outside(base.v, self._in_v):
-            _tilt(f.h, _taken(base.Ktv, columns) - small.transposed_times(_taken(base.v, rows)))
+            _tilt(f.h, taken(base.Ktv, columns) - small.transposed_times(taken(base.v, rows)))
         if any_outside(base.u, self._in_u):
-            _tilt(g.h, small.times(_taken(base.u, columns)) - _taken(base.Ku, rows))
+            _tilt(g.h, small.times(taken(base.u, columns)) - taken(base.Ku, rows))
         return small
 
     def whole_u(self, small_u: Vec) -> Vec:
@@ -129,11 +191,14 @@ class WorkingSet:
         return _with_entries(self._base.v, self.rows, small_v)
 
 
-def _loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member: Mask) -> tuple[Idx, Vec]:
-    found = np.empty(t.size, np.uint32)
-    held = np.empty(t.size)
-    count = find_loose(side, t, sign, force, earlier, member, found, held)
-    return found[:count], held[:count]
+def _hold_of_rank(forces: Forces, typical: float, member: Mask, rank: float, guesses: float = math.inf) -> float:
+    """The hold that about ``rank`` of the loose coordinates outside ``member`` are below, if there are so many."""
+    held = np.empty(min(member.size, PACE.sampled_holds))
+    sample_holds(forces, typical, member, held, is_loose := np.empty(held.size, np.bool_))
+    share = held.size / max(member.size, 1)
+    held = held[is_loose]
+    place = int(min(share * rank, np.count_nonzero(held < 0) + share * guesses, held.size))
+    return math.inf if held.size <= place else float(np.partition(held, place)[place])
 
 
 def _with_entries(vector: Vec, where: Idx, values: Vec) -> Vec:
@@ -144,18 +209,13 @@ def _with_entries(vector: Vec, where: Idx, values: Vec) -> Vec:
 
 def _restrict_side(side: Side, kept: Idx) -> Side:
     """One vector serves for both slopes if it does on the whole side."""
-    lower, upper, below, above = side.h
-    slope = _taken(below, kept)
-    h = Separable(_taken(lower, kept), _taken(upper, kept), slope, slope if above is below else _taken(above, kept))
-    return Side(h, _taken(side.center, kept), side.sigma)
-
-
-def _taken(vector: Vec, places: Idx) -> Vec:
-    take_entries(vector, places, out := np.empty(places.size))
-    return out
+    lower, upper, below, above, sign = side.h
+    slope = taken(below, kept)
+    slopes = slope, slope if above is below else taken(above, kept)
+    return Side(Separable(taken(lower, kept), taken(upper, kept), *slopes, sign), taken(side.center, kept), side.sigma)
 
 
 def _tilt(h: Separable, slope: Vec) -> None:
-    h.slope_below[:] += slope
-    if h.slope_above is not h.slope_below:
-        h.slope_above[:] += slope
+    h.below[:] += h.sign * slope
+    if h.above is not h.below:
+        h.above[:] += h.sign * slope

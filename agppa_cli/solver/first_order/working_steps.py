@@ -5,7 +5,6 @@ stands.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from agppa_cli.lp.model import Point
 from agppa_cli.solver.first_order.descent import METHODS, Follow, descend
 from agppa_cli.solver.first_order.forms import SaddleForm
 from agppa_cli.solver.first_order.pace import Pace
-from agppa_cli.solver.first_order.subproblem import Iterate, Packed, Pair, Subproblem
+from agppa_cli.solver.first_order.subproblem import Iterate, Pair, Subproblem
 from agppa_cli.solver.first_order.tuning import PACE
-from agppa_cli.solver.first_order.working_sets import WorkingSet
+from agppa_cli.solver.first_order.working_sets import Part, WorkingSet
 from agppa_cli.solver.method import Reporting
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State, pack, part
@@ -35,7 +34,7 @@ class WorkingSteps:
         self._ends: tuple[Pair, Pair] | None = None  # of the last step and of the one before it
         self._latest: Callable[[], Vec | None] = lambda: None  # the u reached in the step under way
         self._pace = Pace()
-        self._packed: Packed = []
+        self._part: Part | None = None  # of the last set
 
     def first_sigma(self) -> float:
         return PACE.first_sigma
@@ -45,29 +44,50 @@ class WorkingSteps:
         return self._pace.surplus < 0
 
     def proximal_step(self, step: Step) -> Reporting[Point]:
-        problem = replace(self._form.subproblem(step), packed=self._packed)
+        problem = self._form.subproblem(step)
         resuming = self._latest() is not None
         base, before = yield from self._starting_pairs(problem)
-        working = WorkingSet(problem, base)
+        working = self._first_set(problem, base, before)
         u = base.u
-        working.grow(base, before, self._pace.wanted)
         if not resuming and self._pace.begin_step(step.sigma):
             u = _carried_on(problem.f.h, u, before.u, working.columns)
+        del before
+        self._ends = base, base  # a step that is resumed needs only the first
         while True:
             end = yield from self._minimize(problem, working, u, resuming)
+            length = end.length
+            if self._part and not self._part.K.is_stored:  # it is too large to be kept beside the whole's vectors
+                self._part = None
+                working.make_room()
             whole = end if working.is_whole else problem.evaluate(working.whole_u(end.pair.u))
+            del end
             overshoot = working.overshoot(whole.pair)
-            if has_overshot := overshoot.is_harmful(end.length):
-                self._pace.wanted = PACE.growth * working.rows.size
-            u = u if overshoot.is_runaway(end.length) else whole.pair.u
+            if has_overshot := overshoot.is_harmful(length):
+                self._pace.wanted = int((PACE.large_growth if working.is_large else PACE.growth) * working.rows.size)
+            u = u if overshoot.is_runaway(length) else whole.pair.u
             self._latest = u.copy
             resuming = False
             yield (candidate := self._form.candidate(whole.pair))
             is_solved = problem.accepts(whole) and not has_overshot
-            if is_solved or not working.grow(whole.pair, base, self._pace.wanted):
-                self._ends = (whole.pair, base)
+            if has_overshot and working.is_large and self._pace.rounds <= PACE.shedding_rounds:
+                working.shed(whole.pair)
+            if is_solved or not working.grow(whole.pair, base, self._pace.wanted, PACE.spare):
+                self._ends = (whole.pair, base.without_v())
                 self._latest = lambda: None
                 return candidate.point
+            del whole, candidate
+            self._part = None
+
+    def _first_set(self, problem: Subproblem, base: Pair, before: Pair) -> WorkingSet:
+        """The last step's set if that will do, which spares copying and packing it."""
+        working = WorkingSet(problem, base)
+        working.grow(base, before, self._pace.wanted)
+        if self._part and working.fits_closely(self._part):
+            working.adopt(self._part.rows, self._part.columns)
+        else:
+            self._part = None
+            working.widen(base, PACE.first_spare if before is base else PACE.spare)
+        return working
 
     def _starting_pairs(self, problem: Subproblem) -> Reporting[tuple[Pair, Pair]]:
         if self._ends is None:
@@ -80,7 +100,8 @@ class WorkingSteps:
 
     def _minimize(self, problem: Subproblem, working: WorkingSet, u: Vec, resuming: bool) -> Reporting[Iterate]:
         """On the working set, from its part of ``u``."""
-        small = working.restrict()
+        self._part = self._part or working.part()
+        small = working.restrict(self._part)
         usage = problem.usage
         usage.wait(PACE.set_line_effort * sum(small.shape))
         if not small.K.nonzeros:

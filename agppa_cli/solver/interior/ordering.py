@@ -22,7 +22,7 @@ class Ordering:
         self._gauge = Gauge(self._spend)
         self.plan: Plan | None = None
         self.forecast = math.inf  # of a whole solve, once there is a draft
-        self.fits = True  # in the memory, as far as is known
+        self.fits = program.pattern.can_be_factorised  # and in the memory, as far as is known
 
     @property
     def guess(self) -> float:
@@ -31,7 +31,7 @@ class Ordering:
 
     @cached_property
     def _first_guess(self) -> float:
-        return guessed_effort(self._program)
+        return guessed_effort(self._program) if self.fits else math.inf
 
     @property
     def bytes(self) -> float:

@@ -84,11 +84,10 @@ def sampled_edges(A: Matrix, reduction: Reduction) -> float:
     sample = whole[:: -(-whole.size // SAMPLE)]
     marks, relayed, reached = np.zeros((3, m + n), np.uint64)
     marks[sample] = np.uint64(1) << np.arange(sample.size, dtype=np.uint64)
-    columns = A.columns
-    spread_marks(columns.start, columns.columns, marks, relayed)
+    spread_marks(A.columns, marks, relayed)
     across = np.bitwise_count(relayed[kept]).sum()
     relayed[kept] = 0
-    spread_marks(columns.start, columns.columns, relayed, reached)
+    spread_marks(A.columns, relayed, reached)
     return float(across + np.bitwise_count(reached).sum() / 2) * whole.size / sample.size + reduction.links
 
 

@@ -1,22 +1,28 @@
 """Algorithm 1: proximal steps at one sigma for as long as they shrink at the rate rho, then a larger sigma."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 
-from agppa_cli.lp.model import Point
+import numpy as np
+
+from agppa_cli.lp.model import Point, StowedPoint
 from agppa_cli.lp.residuals import distance, norm
 from agppa_cli.solver.failures import in_range
 from agppa_cli.solver.method import Candidate, Direction, Reply, Reporting
 from agppa_cli.solver.proximal.parameters import Parameters
+from agppa_cli.solver.proximal.polishing import Polishing
 from agppa_cli.solver.proximal.step import InnerSolver, Step
 from agppa_cli.solver.state import State, pack, part
 from agppa_cli.solver.usage import Usage
 
+NOWHERE = Point(np.empty(0), np.empty(0))
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
 STUCK_FACTOR = 10.0  # on the weight, in favour of the side that moves, when the other has not moved at all
 MOST_IMBALANCE = 30.0  # that one change of the weight makes up for
 LARGEST_WEIGHT = 1e12  # without an optimum the weight runs away, and sigma times it must fit in a float32
-SQUARE = 10.0  # up to this ratio of its sides, the shape of a program says nothing of the weight
+SQUARE = 10.0  # up to this ratio of its sides, the shape of a program leaves a cautious first weight at 1
+BOLDEST = 25.0  # of a first weight, as the best one of a very wide or tall program may lie far from its shape
 STEADY = 0.9  # steps tend to a certificate if there is no optimum; try those this long, relative to the one before
 RESTART_SLACK = 10.0  # the tuned preset goes on from the last point unless its error is this many times the best
 
@@ -26,8 +32,8 @@ class Position:
     """Where Algorithm 1 stands. A stage is the run of steps at one sigma."""
 
     z: Point
-    stage_start: Point
-    best: Point  # argmin of the error over the stage
+    stage_start: StowedPoint
+    best: StowedPoint  # argmin of the error over the stage
     best_error: float
     start_error: float
     sigma: float
@@ -40,17 +46,28 @@ class Position:
 
 
 class OuterLoop:
-    def __init__(self, solver: InnerSolver, parameters: Parameters, adapts: bool, usage: Usage, start: Point):
+    """If it is given a way to make a ``new_solver``, it polishes points that lack only one side."""
+
+    def __init__(
+        self,
+        solver: InnerSolver,
+        parameters: Parameters,
+        adapts: bool,
+        usage: Usage,
+        start: Point,
+        new_solver: Callable[[], InnerSolver] | None = None,
+    ) -> None:
         self.solver = solver
+        self._new_solver = new_solver
+        self._polishing = Polishing()
         self._parameters = parameters
         self._adapts = adapts
         self._usage = usage
         self._sigma0 = parameters.sigma0 or solver.first_sigma()
-        self._at = Position(
-            start, start, start, math.inf, math.inf, self._sigma0, parameters.eta0, parameters.looseness
-        )
+        kept = StowedPoint.of(start)
+        self._at = Position(start, kept, kept, math.inf, math.inf, self._sigma0, parameters.eta0, parameters.looseness)
         if adapts:
-            self._at.weight = first_weight(start)
+            self._at.weight = first_weight(start, bold_weight if new_solver else cautious_weight)
 
     def run(self) -> Reporting[None]:
         p = self._parameters
@@ -72,6 +89,12 @@ class OuterLoop:
             else:
                 at.t += 1
                 at.length_bound = p.rho * min(at.length_bound, length)
+            if self._new_solver and self._polishing.is_due(reply):
+                step = step._replace(center=NOWHERE)
+                reached = StowedPoint.of(w)
+                del w
+                self.solver = self._new_solver()  # which frees the memory of the old one for these steps
+                yield from self._polishing.run(self._new_solver(), reached, step, reply)
 
     def _proximal_point(self, step: Step) -> Reporting[Point | None]:
         usage = self._usage
@@ -97,23 +120,23 @@ class OuterLoop:
         at.z = w if gamma == 1 else Point(*(gamma * new + (1 - gamma) * old for new, old in zip(w, at.z, strict=True)))
         at.last_length = length
         if error < at.best_error:
-            at.best = w
+            at.best = StowedPoint.of(w)
             at.best_error = error
 
     def _next_stage(self, last: Reply) -> None:
         p = self._parameters
         at = self._at
         if self._adapts:
-            at.weight = leaning_weight(balanced_weight(at.weight, at.stage_start, at.z), last.imbalance)
+            at.weight = leaning_weight(balanced_weight(at.weight, at.stage_start.whole(), at.z), last.imbalance)
         if at.best_error >= at.start_error:
             at.looseness = max(1.0, at.looseness / 2)
         if not self._adapts or last.error > RESTART_SLACK * at.best_error:
-            at.z = at.best
+            at.z = at.best.whole()
         else:
-            at.best = at.z
+            at.best = StowedPoint.of(at.z)
             at.best_error = last.error
         at.start_error = at.best_error
-        at.stage_start = at.z
+        at.stage_start = at.best
         at.t = 0
         at.length_bound = math.inf
         at.last_length = math.inf
@@ -121,26 +144,39 @@ class OuterLoop:
         at.eta *= p.rho_eta
 
     def export_state(self) -> State:
-        return pack(**vars(self._at), solver=self.solver.export_state())
+        at = self._at
+        return pack(
+            **vars(at) | {"stage_start": at.stage_start.whole(), "best": at.best.whole()},
+            solver=self.solver.export_state(),
+        )
 
     def restore_state(self, state: State) -> None:
         for field in fields(Position):
-            value = Point(**part(state, field.name)) if field.type is Point else state[field.name].item()
-            setattr(self._at, field.name, value)
+            value = state[field.name].item() if field.type in (int, float) else Point(**part(state, field.name))
+            setattr(self._at, field.name, StowedPoint.of(value) if field.type is StowedPoint else value)
         self.solver.restore_state(part(state, "solver"))
 
 
-def first_weight(start: Point) -> float:
+def first_weight(start: Point, by_shape: Callable[[float], float]) -> float:
     """The weight at which a warm start's x and y have the same M-norm.
 
-    A cold start has only the shape to go by. The solution of a very wide program rests on a few of its columns, which
-    the scaling expects to share the rows with all the others, so its x is large. In a tall one, y is.
+    A cold start has only the shape to go by, which is the rows over the columns. The solution of a wide program rests
+    on a few of its columns, which the scaling expects to share the rows with all the others, so its x is large. In a
+    tall one, y is.
     """
     x_norm, y_norm = norm(start.x), norm(start.y)
     if 0 < x_norm < math.inf and y_norm:
         return _limited(y_norm / x_norm)
-    shape = max(start.y.size, 1) / max(start.x.size, 1)
+    return by_shape(max(start.y.size, 1) / max(start.x.size, 1))
+
+
+def cautious_weight(shape: float) -> float:
     return math.sqrt(shape / min(max(shape, 1 / SQUARE), SQUARE))
+
+
+def bold_weight(shape: float) -> float:
+    """For steps on working sets: it leaves few of the long side off their bounds, even in the first steps."""
+    return min(max(shape, 1 / BOLDEST), BOLDEST)
 
 
 def balanced_weight(weight: float, start: Point, end: Point, share: float = 0.5) -> float:

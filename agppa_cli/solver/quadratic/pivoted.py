@@ -50,6 +50,6 @@ class PivotedEquations:
     def _units(self, is_unknown: Mask, weight: float) -> Vec:
         """Of x, y and the equations."""
         scaled = self._scaled
-        units = self._scaled.residual_units()
-        of_equations = units.objective / np.append(units.x * weight, units.y)[is_unknown]
-        return np.concatenate((scaled.x_unit, scaled.y_unit / weight, of_equations))
+        y_unit = scaled.objective_unit * scaled.row_factors
+        of_equations = scaled.objective_unit / np.append(scaled.x_unit * weight, y_unit)[is_unknown]
+        return np.concatenate((scaled.x_unit, y_unit / weight, of_equations))

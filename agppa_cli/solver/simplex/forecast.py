@@ -5,6 +5,7 @@ import numpy as np
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.products.passes import product
 from agppa_cli.lp.sparse import UNSCALED, Matrix
+from agppa_cli.lp.vectors import entrywise
 from agppa_cli.solver.linalg.analysis import Analysis
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 
@@ -38,8 +39,9 @@ def vertex_cost(original: Program, scaled: Program, point: Point, error: float, 
     bounds and the rows with a dual are taken for a random matrix.
     """
     A = scaled.pattern
-    room = np.minimum(np.minimum(point.x - scaled.lower, scaled.upper - point.x), np.abs(point.x).max(initial=0.0))
-    inside = _significant(room)
+    largest = max(point.x.max(initial=0.0), -point.x.min(initial=0.0))
+    bounded = point.x, scaled.lower, scaled.upper
+    inside = _significant(entrywise(lambda x, low, high: np.minimum(np.minimum(x - low, high - x), largest), *bounded))
     priced = _significant(np.abs(point.y))
     columns, rows = int(np.count_nonzero(inside)), int(np.count_nonzero(priced))
     set_up = set_up_cost(original)

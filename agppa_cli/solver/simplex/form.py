@@ -3,11 +3,11 @@
 import numpy as np
 
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.products.passes import stored_rows
+from agppa_cli.lp.products.passes import line_norms, stored_rows
 from agppa_cli.lp.sparse import UNSCALED, Matrix
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_kernels.runtime.arrays import Mask, Vec
-from agppa_kernels.sparse import multiply, multiply_transposed, scale_entries, scaled_norms
+from agppa_kernels.sparse import add_transposed_product, multiply, scale_entries
 
 
 class ComputationalForm:
@@ -63,10 +63,9 @@ def _equilibrated(
     A: Matrix, rows: Vec, columns: Vec, open_rows: Mask | bool = True, open_columns: Mask | bool = True
 ) -> tuple[Vec, Vec]:
     """Divide the open rows, and then the open columns, by their largest entries."""
-    row_norms, column_norms = np.empty_like(rows), np.empty_like(columns)
-    scaled_norms(stored_rows(A), columns, rows, True, column_norms, row_norms)
+    row_norms = line_norms(A, rows, columns, largest=True)[0]
     rows = _power_of_two(rows / np.where((row_norms > 0) & open_rows, row_norms, 1.0))
-    scaled_norms(stored_rows(A), columns, rows, True, column_norms, row_norms)
+    column_norms = line_norms(A, rows, columns, largest=True)[1]
     return rows, _power_of_two(columns / np.where((column_norms > 0) & open_columns, column_norms, 1.0))
 
 
@@ -77,12 +76,13 @@ def _geometric_factors(A: Matrix, logs: Vec) -> tuple[Vec, Vec]:
     pattern = entries._replace(value=np.ones(A.nnz))
     of_logs = entries._replace(value=logs)
     (row_sums, r), (column_sums, s) = np.zeros((2, m)), np.zeros((2, n))
-    multiply_transposed(of_logs, UNSCALED, np.ones(n), row_sums)
+    add_transposed_product(of_logs, UNSCALED, np.ones(n), row_sums)
     multiply(of_logs, UNSCALED, np.ones(m), column_sums)
     row_counts = np.maximum(np.bincount(A.indices, minlength=m), 1)
     column_counts = np.maximum(np.diff(A.indptr), 1)
     for _ in range(SIMPLEX.geometric_rounds):
-        multiply_transposed(pattern, UNSCALED, s, r)
+        r[:] = 0.0
+        add_transposed_product(pattern, UNSCALED, s, r)
         r = -(row_sums + r) / row_counts
         multiply(pattern, UNSCALED, r, s)
         s = -(column_sums + s) / column_counts

@@ -12,11 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from agppa_kernels.runtime.arrays import Repeatable, Starts
 from agppa_kernels.runtime.native import ENTRY
 from agppa_kernels.runtime.signatures import SCALARS, array_of, fields, parameters
 
 ARRAY_TYPE, TYPE_ERROR, INDEX_ERROR, FIRST_DTYPE = range(4)  # places in ``native.constants_of``
-USABLE = 0x1 | 0x100 | 0x400  # NumPy's flags for an array that is C-contiguous, aligned and writable
+CONTIGUOUS, ALIGNED, WRITABLE = 0x1, 0x100, 0x400  # NumPy's flags
+USABLE = CONTIGUOUS | ALIGNED | WRITABLE
 RETURNED_NONE = -2  # a status that means success, as 0 does
 LLVM_TYPES = {float: "double", int: "i64", bool: "i8"}
 HEADER = object.__basicsize__  # of a Python object; it ends with the object's type
@@ -24,6 +26,7 @@ HEADER = object.__basicsize__  # of a Python object; it ends with the object's t
 # %array is PyArrayObject: the header, data, nd, dimensions, strides, base, descr and flags.
 COMMON = f"""
 %array = type {{ [{HEADER // 8 - 1} x i64], ptr, ptr, i32, ptr, ptr, ptr, ptr, i32 }}
+@no_value = private constant double 0.0
 declare ptr @PyTuple_GetItem(ptr, i64)
 declare i32 @PyType_IsSubtype(ptr, ptr)
 declare i32 @PyObject_RichCompareBool(ptr, ptr, i32)
@@ -39,7 +42,7 @@ declare void @PyErr_SetString(ptr, ptr)
 declare ptr @PyEval_SaveThread()
 declare void @PyEval_RestoreThread(ptr)
 
-define internal i1 @is_array(ptr %object, ptr %constants, i64 %place, i32 %dimensions) noinline {{
+define internal i1 @is_array(ptr %object, ptr %constants, i64 %place, i32 %dimensions, i32 %needed) noinline {{
   %ndarray = call ptr @PyTuple_GetItem(ptr %constants, i64 {ARRAY_TYPE})
   %at_type = getelementptr %array, ptr %object, i32 0, i32 1
   %type = load ptr, ptr %at_type
@@ -57,10 +60,10 @@ array:
   %flags = load i32, ptr %at_flags
   %wanted = call ptr @PyTuple_GetItem(ptr %constants, i64 %place)
   %equal = call i32 @PyObject_RichCompareBool(ptr %dtype, ptr %wanted, i32 2)
-  %usable = and i32 %flags, {USABLE}
+  %usable = and i32 %flags, %needed
   %dtype_fits = icmp eq i32 %equal, 1
   %nd_fits = icmp eq i32 %nd, %dimensions
-  %flags_fit = icmp eq i32 %usable, {USABLE}
+  %flags_fit = icmp eq i32 %usable, %needed
   %both = and i1 %dtype_fits, %nd_fits
   %all = and i1 %both, %flags_fit
   ret i1 %all
@@ -145,6 +148,10 @@ class _Entry:
             error = self.value("call ptr @PyErr_Occurred()")
             self.require(self.value(f"icmp eq ptr {error}, null"), f"needs a number as {name}")
             return [f"{LLVM_TYPES[hint]} {number}"]
+        if hint == Starts:
+            return self._unpack_starts(item, name)
+        if hint == Repeatable:
+            return self._unpack_repeatable(item, name)
         if (own := fields(hint)) is None:
             return self._unpack_array(item, name, *array_of(hint))
         values = []
@@ -156,7 +163,7 @@ class _Entry:
 
     def _unpack_array(self, item: str, name: str, dtype: np.dtype, dimensions: int) -> list[str]:
         """Two owners, which nothing uses here; then the size, the item size, the data, the shape and the strides."""
-        fits = self.value(f"call i1 @is_array(ptr {item}, ptr %constants, i64 {next(self._dtypes)}, i32 {dimensions})")
+        fits = self._has_next_dtype(item, dimensions, USABLE)
         self.require(fits, f"needs a writable, contiguous {dimensions}-D array of {dtype.name} as {name}")
         data, extents = (self._field("%array", item, place, "ptr") for place in (2, 4))
         shape = [self._field(f"[{dimensions} x i64]", extents, axis, "i64") for axis in range(dimensions)]
@@ -166,6 +173,35 @@ class _Entry:
             size = self.value(f"mul i64 {size}, {extent}")
         numbers = [f"i64 {number}" for number in (*shape, *strides)]
         return ["ptr null", "ptr null", f"i64 {size}", f"i64 {dtype.itemsize}", f"ptr {data}", *numbers]
+
+    def _unpack_starts(self, item: str, name: str) -> list[str]:
+        """The members of its type in ``layouts``."""
+        is_narrow, is_wide = (self._has_next_dtype(item, 1, USABLE) for _ in range(2))
+        fits = self.value(f"or i1 {is_narrow}, {is_wide}")
+        self.require(fits, f"needs a writable, contiguous vector of uint32 or int64 as {name}")
+        size, data = self._size_and_data(item)
+        return [f"i64 {size}", f"ptr {data}", "i64 " + self.value(f"zext i1 {is_wide} to i64")]
+
+    def _unpack_repeatable(self, item: str, name: str) -> list[str]:
+        """Likewise. An empty array counts as contiguous, so its first entry is never read."""
+        complaint = f"needs a vector of float64, either contiguous or broadcast, as {name}"
+        self.require(self._has_next_dtype(item, 1, ALIGNED), complaint)
+        size, data = self._size_and_data(item)
+        flag = self.value(f"and i32 {self._field('%array', item, 8, 'i32')}, {CONTIGUOUS}")
+        repeats = self.value(f"icmp eq i32 {flag}, 0")
+        stride = self.value(f"load i64, ptr {self._field('%array', item, 5, 'ptr')}")
+        is_still = self.value(f"icmp eq i64 {stride}, 0")
+        self.require(self.value(f"select i1 {repeats}, i1 {is_still}, i1 true"), complaint)
+        value = self.value("load double, ptr " + self.value(f"select i1 {repeats}, ptr {data}, ptr @no_value"))
+        return [f"i64 {size}", f"ptr {data}", "i64 " + self.value(f"zext i1 {repeats} to i64"), f"double {value}"]
+
+    def _has_next_dtype(self, item: str, dimensions: int, flags: int) -> str:
+        wanted = f"i64 {next(self._dtypes)}, i32 {dimensions}, i32 {flags}"
+        return self.value(f"call i1 @is_array(ptr {item}, ptr %constants, {wanted})")
+
+    def _size_and_data(self, item: str) -> tuple[str, str]:
+        data, extents = (self._field("%array", item, place, "ptr") for place in (2, 4))
+        return self.value(f"load i64, ptr {extents}"), data
 
     def _field(self, layout: str, address: str, place: int, kind: str) -> str:
         field = self.value(f"getelementptr {layout}, ptr {address}, i32 0, i32 {place}")

@@ -10,7 +10,7 @@ from typing import Any
 import numba
 from numba import types
 
-from agppa_kernels.compiler import blas, instructions, lanes, quads
+from agppa_kernels.compiler import blas, instructions, lanes, layouts, quads
 from agppa_kernels.runtime.declarations import HELPERS, INSTRUCTIONS, Declaration
 from agppa_kernels.runtime.signatures import array_of, fields, parameters
 from agppa_kernels.runtime.target import target
@@ -65,6 +65,8 @@ def _for_numba(function: Callable[..., Any]) -> Any:
 def _numba_type(hint: Any) -> Any:
     if hint in SCALARS:
         return SCALARS[hint]
+    if hint in layouts.TYPES:
+        return layouts.TYPES[hint]
     if (own := fields(hint)) is not None:
         return types.BaseTuple.from_types([_numba_type(field) for field in own.values()], hint)
     if typing.get_origin(hint) is tuple:

@@ -3,6 +3,7 @@
 from agppa_kernels.factor.layout import Graph
 from agppa_kernels.runtime.arrays import Idx, Int32, Int64, Words
 from agppa_kernels.runtime.jit import kernel
+from agppa_kernels.sparse import Rows, fetch_for
 
 
 @kernel
@@ -34,15 +35,17 @@ def schur_neighbours(
 
 
 @kernel
-def spread_marks(start: Idx, nodes: Idx, marks: Words, out: Words) -> None:
+def spread_marks(A: Rows, marks: Words, out: Words) -> None:
     """Add each node's marks to its neighbours' in ``out``. A is given by columns; nodes are columns, then rows."""
-    columns = start.size - 1
+    columns = A.start.size - 1
     row_marks, row_out = marks[columns:], out[columns:]
     for column in range(columns):
         own, gathered = marks[column], out[column]
-        for row in nodes[start[column] : start[column + 1]]:
-            gathered |= row_marks[row]
-            row_out[row] |= own
+        for k in range(A.start[column], A.start[column + 1]):
+            fetch_for(A, k, row_marks)
+            gathered |= row_marks[A.columns[k]]
+            if own:  # few nodes have marks, and an entry that is never written takes no memory
+                row_out[A.columns[k]] |= own
         out[column] = gathered
 
 

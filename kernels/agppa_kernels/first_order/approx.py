@@ -26,7 +26,7 @@ from agppa_kernels.first_order.blocks import (
     Z,
 )
 from agppa_kernels.first_order.random import shuffle
-from agppa_kernels.first_order.saddle import Side, clip
+from agppa_kernels.first_order.saddle import Side, clip, slope_above, slope_below
 from agppa_kernels.runtime.arrays import Idx, Vec, Words
 from agppa_kernels.runtime.intrinsics import prefetch
 from agppa_kernels.runtime.jit import helper, inlined, kernel
@@ -64,14 +64,14 @@ def begin_run(blocks: Blocks, f: Side, g: Side, u: Vec, Ku: Vec, Ktv: Vec) -> No
         at = _place(blocks.slot[j])
         force = Ktv[j] + (u[j] - f.center[j]) / f.sigma
         coordinates[at + Z] = coordinates[at + W] = 0
-        coordinates[at + SLOPE_BELOW] = force + f.h.slope_below[j]
-        coordinates[at + SLOPE_ABOVE] = force + f.h.slope_above[j]
+        coordinates[at + SLOPE_BELOW] = force + slope_below(f.h, j)
+        coordinates[at + SLOPE_ABOVE] = force + slope_above(f.h, j)
         coordinates[at + KINK] = -u[j]
         coordinates[at + LOWER] = f.h.lower[j] - u[j]
         coordinates[at + UPPER] = f.h.upper[j] - u[j]
     for i in range(Ku.size):
         at = RECORD * (i + 1)
-        unprojected = g.center[i] + g.sigma * (Ku[i] - g.h.slope_above[i])
+        unprojected = g.center[i] + g.sigma * (Ku[i] - slope_above(g.h, i))
         v = clip(unprojected, g.h.lower[i], g.h.upper[i])
         records[at] = unprojected - v
         records[at + 1] = 0

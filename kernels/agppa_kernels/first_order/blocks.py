@@ -17,7 +17,7 @@ from agppa_kernels.simd.lanes import (
     store,
     total,
 )
-from agppa_kernels.sparse import Rows, entry
+from agppa_kernels.sparse import Rows, entry, fetch_for
 
 # Where a block's eight values of each kind lie in its part of ``coordinates``.
 Z, W, SLOPE_BELOW, SLOPE_ABOVE, KINK, LOWER, UPPER, CURVATURE = range(0, 8 * WIDTH, WIDTH)
@@ -57,9 +57,10 @@ class Blocks(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """The entries of a ``Coupling``."""
+    """The entries of a ``Coupling`` in the stored rows from ``first`` on. ``outer`` has the factors of all its rows."""
 
     stored: Rows
+    first: int
     transposed: bool
     outer: Vec
     inner: Vec
@@ -101,22 +102,27 @@ def assign_slots(lengths: Idx, tile: int, narrow: Idx, first: Idx, slot: Idx, st
 
 
 @kernel
-def fill_blocks(K: Entries, sign: float, columns: Columns, first: int, stride: int, cursor: Int64) -> None:
-    """Copy sign K into the blocks, which are zeroed. ``cursor`` is scratch, with an entry for each column of K.
+def begin_filling(columns: Columns, cursor: Int64) -> None:
+    """Overwrite ``cursor`` with the place of each column's first entry."""
+    for j in range(cursor.size):
+        cursor[j] = columns.start[columns.slot[j] // WIDTH] + columns.slot[j] % WIDTH
 
-    The offset of row i is first + stride i.
-    """
-    start, offsets, values, slot, wide = columns
-    for j in range(slot.size):
-        cursor[j] = start[slot[j] // WIDTH] + slot[j] % WIDTH
+
+@kernel
+def fill_blocks(K: Entries, sign: float, columns: Columns, first: int, stride: int, cursor: Int64) -> None:
+    """Copy sign K into the blocks, which are 0, at each column's ``cursor``. Row i's offset is first + stride i."""
+    start, offsets, values, _, wide = columns
     index = K.stored.columns
     last = uint64(K.stored.columns.size - 1)
-    for stored in range(K.stored.start.size - 1):
+    for line in range(K.stored.start.size - 1):
+        stored = K.first + line
         factor = sign * K.outer[stored] if K.outer.size else sign
-        for k in range(uint64(K.stored.start[stored]), uint64(K.stored.start[stored + 1])):
+        for k in range(uint64(K.stored.start[line]), uint64(K.stored.start[line + 1])):
             i = signed(index[k]) if K.transposed else stored
             column = uint64(stored) if K.transposed else uint64(index[k])
+            fetch_for(K.stored, k, K.inner)
             if not K.transposed:
+                fetch_for(K.stored, k, cursor)
                 prefetch(offsets, cursor[index[min(k + uint64(FILL_AHEAD), last)]])
             at = uint64(cursor[column])
             next_lane = 1 if at % uint64(LINE) < WIDTH - 1 else LINE - (WIDTH - 1)

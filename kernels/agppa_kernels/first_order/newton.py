@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from agppa_kernels.first_order.saddle import Side, hold
+from agppa_kernels.first_order.saddle import Side, hold, slope_above, slope_below
 from agppa_kernels.runtime.arrays import Idx, Mask, Vec
 from agppa_kernels.runtime.jit import kernel, vector_kernel
 from agppa_kernels.sparse import Rows, add_row, row_dot
@@ -30,10 +30,10 @@ def find_face(f: Side, u: Vec, Ktv: Vec, face: Face) -> None:
     h = f.h
     for j in range(u.size):
         force = Ktv[j] + (u[j] - f.center[j]) / f.sigma
-        above = u[j] > 0 or (u[j] == 0 and force + h.slope_above[j] < 0)
-        kinked = h.slope_below[j] != h.slope_above[j]
+        above = u[j] > 0 or (u[j] == 0 and force + slope_above(h, j) < 0)
+        kinked = slope_below(h, j) != slope_above(h, j)
         face.active[j] = hold(f, j, u[j], Ktv[j]) <= 0
-        face.gradient[j] = force + (h.slope_above[j] if above else h.slope_below[j]) if face.active[j] else 0.0
+        face.gradient[j] = force + (slope_above(h, j) if above else slope_below(h, j)) if face.active[j] else 0.0
         face.lower[j] = 0.0 if kinked and above else h.lower[j]
         face.upper[j] = 0.0 if kinked and not above else h.upper[j]
 

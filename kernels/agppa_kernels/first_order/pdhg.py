@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from numpy import int64
 
 from agppa_kernels.first_order.blocks import LINE, Columns
-from agppa_kernels.first_order.saddle import Separable, clip
+from agppa_kernels.first_order.saddle import Separable, clip, slope_above, slope_below
 from agppa_kernels.runtime.arrays import Idx, Int64, Vec, Vec32
 from agppa_kernels.runtime.intrinsics import prefetch
 from agppa_kernels.runtime.jit import inlined, kernel
@@ -112,13 +112,13 @@ def set_origin(half: Half, origin: Origin, sign: float, force: Vec, start: Vec) 
     for k in range(places.size):
         j = places[k]
         at = _place(half.slot[k], TERMS)
-        half.terms[at + SLOPE] = sign * force[j] + h.slope_above[j]
+        half.terms[at + SLOPE] = sign * force[j] + slope_above(h, j)
         half.terms[at + LOWER] = h.lower[j] - anchor[j]
         half.terms[at + UPPER] = h.upper[j] - anchor[j]
         half.current[half.slot[k]] = start[j] - anchor[j]
         if half.kinks.size:
             at = _place(half.slot[k], KINKS)
-            half.kinks[at + SLOPE_BELOW] = sign * force[j] + h.slope_below[j]
+            half.kinks[at + SLOPE_BELOW] = sign * force[j] + slope_below(h, j)
             half.kinks[at + KINK] = -anchor[j]
 
 

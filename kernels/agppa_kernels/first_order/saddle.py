@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from numpy import uint64
 
-from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.runtime.arrays import Repeatable, Vec
 from agppa_kernels.runtime.jit import inlined, vector_kernel
 from agppa_kernels.sparse import Rows, entry, streamed_dot
 
@@ -17,12 +17,16 @@ BLOCK = 64  # rows, which stay in the cache between the two products
 
 
 class Separable(NamedTuple):
-    """Per coordinate t: a box, and the slopes for t < 0 and t > 0. The slopes differ only where the box is all of R."""
+    """Per coordinate t: a box, and the slopes for t < 0 and t > 0. The slopes differ only where the box is all of R.
 
-    lower: Vec
-    upper: Vec
-    slope_below: Vec
-    slope_above: Vec
+    The slopes are ``sign`` times the two vectors, which lets those be the bounds of a program's rows.
+    """
+
+    lower: Repeatable
+    upper: Repeatable
+    below: Vec
+    above: Vec
+    sign: float = 1.0
 
 
 class Side(NamedTuple):
@@ -40,6 +44,16 @@ class Response(NamedTuple):
 
 
 @inlined
+def slope_below(h: Separable, j: int) -> float:
+    return h.sign * h.below[j]
+
+
+@inlined
+def slope_above(h: Separable, j: int) -> float:
+    return h.sign * h.above[j]
+
+
+@inlined
 def clip(t: float, lower: float, upper: float) -> float:
     t = t if t > lower else lower
     return t if t < upper else upper
@@ -48,7 +62,7 @@ def clip(t: float, lower: float, upper: float) -> float:
 @inlined
 def prox(h: Separable, j: int, t: float, step: float) -> float:
     """The minimiser over s of h_j(s) + (s - t)^2 / (2 step)."""
-    return clip(clip(0.0, t - step * h.slope_above[j], t - step * h.slope_below[j]), h.lower[j], h.upper[j])
+    return clip(clip(0.0, t - step * slope_above(h, j), t - step * slope_below(h, j)), h.lower[j], h.upper[j])
 
 
 @inlined
@@ -67,7 +81,7 @@ def hold(side: Side, j: int, t: float, force: float) -> float:
     """
     h = side.h
     force += (t - side.center[j]) * (1 / side.sigma)
-    below, above = h.slope_below[j], h.slope_above[j]
+    below, above = slope_below(h, j), slope_above(h, j)
     upwards = force + (above if t >= 0 else below) if t < h.upper[j] else math.inf
     downwards = -force - (below if t <= 0 else above) if t > h.lower[j] else math.inf
     return upwards if upwards < downwards else downwards
@@ -108,7 +122,7 @@ def side_change(side: Side, old: Vec, new: Vec, before: Vec, after: Vec, sign: f
     for j in range(old.size):
         positive, negative = max(new[j], 0.0) - max(old[j], 0.0), min(new[j], 0.0) - min(old[j], 0.0)
         pull = sign * (before[j] + after[j]) + (0.5 * (new[j] + old[j]) - side.center[j]) * (1 / side.sigma)
-        change += positive * (h.slope_above[j] + pull) + negative * (h.slope_below[j] + pull)
+        change += positive * (slope_above(h, j) + pull) + negative * (slope_below(h, j) + pull)
     return change
 
 

@@ -1,42 +1,76 @@
 """Choosing the coordinates that may move in a proximal step."""
 
 import math
+from typing import NamedTuple
 
-from numpy import uint64
+from agppa_kernels.first_order.saddle import Side, hold, slope_above, slope_below
+from agppa_kernels.runtime.arrays import Mask, Vec
+from agppa_kernels.runtime.jit import inlined, vector_kernel
 
-from agppa_kernels.first_order.saddle import Side, hold
-from agppa_kernels.runtime.arrays import Idx, Mask, Vec
-from agppa_kernels.runtime.intrinsics import trailing_zeros
-from agppa_kernels.runtime.jit import vector_kernel
+
+class Forces(NamedTuple):
+    """On one side at ``t``. ``sign`` times ``now`` is the gradient of the coupling term, and likewise ``earlier``."""
+
+    side: Side
+    t: Vec
+    sign: float
+    now: Vec
+    earlier: Vec
+
+
+@inlined
+def _hold(forces: Forces, j: int) -> float:
+    return hold(forces.side, j, forces.t[j], forces.sign * forces.now[j])
+
+
+@inlined
+def _is_inside(forces: Forces, j: int) -> bool:
+    """Whether the coordinate lies between its bounds and is not 0."""
+    t = forces.t[j]
+    return (forces.side.h.lower[j] < t) & (t < forces.side.h.upper[j]) & (t != 0)
+
+
+@inlined
+def _is_loose(forces: Forces, j: int, held: float, typical: float) -> bool:
+    """Whether it is held by no more than its force has moved, plus the ``typical`` move."""
+    return held <= abs(forces.now[j] - forces.earlier[j]) + typical
 
 
 @vector_kernel
-def find_loose(side: Side, t: Vec, sign: float, force: Vec, earlier: Vec, member: Mask, found: Idx, held: Vec) -> int:
-    """List the coordinates outside ``member`` that may move, with their ``hold``, and return their number.
-
-    ``sign`` times ``force`` is the gradient of the coupling term. A coordinate stays out only if it is held by more
-    than its force has moved since ``earlier``, plus the root mean square of all those moves. One that lies between
-    its bounds and is not 0 joins ``member`` at once.
-    """
+def admit_inside(forces: Forces, member: Mask) -> float:
+    """Mark the coordinates that are inside. Returns the root mean square of the moves of all the forces."""
     square = 0.0
-    for k in range(t.size):
-        square += (force[k] - earlier[k]) ** 2
-    typical = math.sqrt(square / max(t.size, 1))
-    count = 0
-    for first in range(0, t.size, 64):
-        loose = uint64(0)  # a bit for each, which keeps branches out of the loop over all
-        for lane in range(uint64(min(t.size - first, 64))):
-            j = int(uint64(first) + uint64(lane))
-            member[j] |= (side.h.lower[j] < t[j]) & (t[j] < side.h.upper[j]) & (t[j] != 0)
-            may_move = hold(side, j, t[j], sign * force[j]) <= abs(force[j] - earlier[j]) + typical
-            loose |= uint64(may_move & (not member[j])) << lane
-        while loose:
-            k = first + trailing_zeros(loose)
-            found[count] = k
-            held[count] = hold(side, k, t[k], sign * force[k])
-            count += 1
-            loose &= loose - uint64(1)
-    return count
+    for j in range(member.size):
+        member[j] |= _is_inside(forces, j)
+        square += (forces.now[j] - forces.earlier[j]) ** 2
+    return math.sqrt(square / max(member.size, 1))
+
+
+@vector_kernel
+def sample_holds(forces: Forces, typical: float, member: Mask, held: Vec, is_loose: Mask) -> None:
+    """Overwrite the hold of evenly spaced coordinates, which is infinite for a member, and whether each is loose."""
+    for k in range(held.size):
+        j = k * member.size // held.size
+        held[k] = math.inf if member[j] else _hold(forces, j)
+        is_loose[k] = _is_loose(forces, j, held[k], typical) and not member[j]
+
+
+@vector_kernel
+def admit_loose(forces: Forces, typical: float, most_held: float, member: Mask) -> None:
+    """Mark the loose coordinates whose hold is at most ``most_held``."""
+    for j in range(member.size):
+        held = _hold(forces, j)
+        member[j] |= _is_loose(forces, j, held, typical) & (held <= most_held)
+
+
+@vector_kernel
+def missed_square(forces: Forces, member: Mask) -> float:
+    """The squared norm of the subgradient on the coordinates that rest outside ``member``."""
+    square = 0.0
+    for j in range(member.size):
+        held = min(_hold(forces, j), 0.0)
+        square += 0.0 if member[j] | _is_inside(forces, j) else held * held
+    return square
 
 
 @vector_kernel
@@ -45,10 +79,10 @@ def gain_outside(g: Side, old: Vec, new: Vec, Ku: Vec, member: Mask) -> tuple[fl
     gain = 0.0
     count = 0
     for i in range(new.size):
-        if new[i] != old[i] and not member[i]:
+        if (new[i] != old[i]) & (not member[i]):
             pull = Ku[i] - (0.5 * (new[i] + old[i]) - g.center[i]) / g.sigma
-            gain += (max(new[i], 0.0) - max(old[i], 0.0)) * (pull - g.h.slope_above[i])
-            gain += (min(new[i], 0.0) - min(old[i], 0.0)) * (pull - g.h.slope_below[i])
+            gain += (max(new[i], 0.0) - max(old[i], 0.0)) * (pull - slope_above(g.h, i))
+            gain += (min(new[i], 0.0) - min(old[i], 0.0)) * (pull - slope_below(g.h, i))
             count += 1
     return gain, count
 
@@ -60,10 +94,3 @@ def any_outside(t: Vec, member: Mask) -> bool:
     for k in range(t.size):
         count += (t[k] != 0) & (not member[k])
     return count > 0
-
-
-@vector_kernel
-def take_entries(vector: Vec, places: Idx, out: Vec) -> None:
-    """NumPy would first copy the places into 64 bits."""
-    for k in range(places.size):
-        out[k] = vector[places[k]]

@@ -1,6 +1,6 @@
 """From the entries in file order to the constraint matrix and the costs."""
 
-from agppa_kernels.runtime.arrays import Int32, Vec
+from agppa_kernels.runtime.arrays import Int32, Starts, Vec
 from agppa_kernels.runtime.jit import kernel
 
 OBJECTIVE, DROPPED = -1, -2  # the places of rows that are no constraints
@@ -24,7 +24,7 @@ def order_by_column(column: Int32, row: Int32, starts: Int32, last_column: Int32
 
 
 @kernel
-def keep_constraints(starts: Int32, row: Int32, value: Vec, place: Int32, cost: Vec) -> None:
+def keep_constraints(starts: Starts, row: Int32, value: Vec, place: Int32, cost: Vec) -> None:
     """Move the objective's entries to ``cost``. Keep the constraints' nonzeros, in place, with row i as place[i]."""
     kept = start = 0
     for column in range(cost.size):

@@ -2,9 +2,9 @@
 
 import math
 
-from agppa_kernels.runtime.arrays import Bytes, Table, Vec
+from agppa_kernels.runtime.arrays import Bytes, Repeatable, Table, Vec
 from agppa_kernels.runtime.jit import kernel
-from agppa_kernels.sparse import Rows, entry
+from agppa_kernels.sparse import Rows, entry, fetch_for
 
 HAS_LOWER, HAS_UPPER = 1, 2  # the bits of ``sides``
 LEAST, MOST, SIZE = range(3)  # the columns of ``rows``
@@ -15,7 +15,7 @@ SHORT = 8
 
 
 @kernel
-def survey_columns(A: Rows, c: Vec, lower: Vec, upper: Vec, sides: Bytes, rows: Table) -> tuple[int, int]:
+def survey_columns(A: Rows, c: Vec, lower: Repeatable, upper: Repeatable, sides: Bytes, rows: Table) -> tuple[int, int]:
     """Add some columns to each row's size, range of activity and bits.
 
     Return how many of them are fixed or held back by no row, and how many nonzeros those have.
@@ -29,6 +29,8 @@ def survey_columns(A: Rows, c: Vec, lower: Vec, upper: Vec, sides: Bytes, rows: 
         is_long = start[j + 1] - start[j] > SHORT
         is_free = low == -math.inf and high == math.inf and not is_long
         for k in range(start[j], start[j + 1]):
+            fetch_for(A, k, rows, 3)
+            fetch_for(A, k, sides)
             i = A.columns[k]
             a = entry(A, k)
             rows[i, LEAST] += min(a * low, a * high)

@@ -8,12 +8,9 @@ from typing import NamedTuple
 
 from numpy import int64, uint64
 
-from agppa_kernels.runtime.arrays import Int32, Int64, Mask, Table, Vec
-from agppa_kernels.runtime.intrinsics import prefetch
+from agppa_kernels.runtime.arrays import Int32, Int64, Mask, Repeatable, Table, Vec
 from agppa_kernels.runtime.jit import kernel
-from agppa_kernels.sparse import Rows, entry
-
-AHEAD = 24  # entries between a prefetch and its use
+from agppa_kernels.sparse import Rows, entry, fetch_for
 
 
 class Bounds(NamedTuple):
@@ -25,18 +22,22 @@ class Bounds(NamedTuple):
 
 @kernel
 def activity_ranges(
-    A: Rows, lower: Bounds, upper: Bounds, row_lower: Vec, row_upper: Vec, alone: Mask, least: Vec, most: Vec
+    A: Rows,
+    lower: Bounds,
+    upper: Bounds,
+    row_lower: Repeatable,
+    row_upper: Repeatable,
+    alone: Mask,
+    least: Vec,
+    most: Vec,
 ) -> None:
     """Tighten the bounds by the rows that are ``alone``, and add up each row's least and most activity within them."""
-    last = uint64(A.columns.size - 1)
     for j in range(lower.value.size):
         low, high = lower.value[j], upper.value[j]
         for k in range(uint64(A.start[j]), uint64(A.start[j + 1])):
-            later = A.columns[min(k + uint64(AHEAD), last)]
-            prefetch(row_lower, later)
-            prefetch(row_upper, later)
-            prefetch(least, later)
-            prefetch(most, later)
+            fetch_for(A, k, alone)
+            fetch_for(A, k, least)
+            fetch_for(A, k, most)
             i = int(int64(A.columns[k]))
             if alone[i]:
                 first, second = row_lower[i] / entry(A, k), row_upper[i] / entry(A, k)
@@ -53,7 +54,7 @@ def activity_ranges(
 
 
 @kernel
-def bound_duals(A: Rows, c: Vec, lower: Vec, upper: Vec, duals: Table, witnesses: Int32) -> None:
+def bound_duals(A: Rows, c: Vec, lower: Repeatable, upper: Repeatable, duals: Table, witnesses: Int32) -> None:
     """Tighten each row's least and most dual by the singleton columns. ``witnesses`` has two places for each row."""
     for j in range(c.size):
         if A.start[j + 1] - A.start[j] == 1:
@@ -69,11 +70,14 @@ def bound_duals(A: Rows, c: Vec, lower: Vec, upper: Vec, duals: Table, witnesses
 
 
 @kernel
-def find_dominated(A: Rows, c: Vec, lower: Vec, upper: Vec, duals: Table, dominated: Mask, x: Vec) -> None:
+def find_dominated(
+    A: Rows, c: Vec, lower: Repeatable, upper: Repeatable, duals: Table, dominated: Mask, x: Vec
+) -> None:
     """Mark the columns whose reduced cost, for all these duals, holds them on a bound, and put that in x."""
     for j in range(c.size):
         least = most = c[j]
         for k in range(uint64(A.start[j]), uint64(A.start[j + 1])):
+            fetch_for(A, k, duals, 2)
             first, second = entry(A, k) * duals[A.columns[k], 0], entry(A, k) * duals[A.columns[k], 1]
             least, most = least - max(first, second), most - min(first, second)
         falls = least >= 0 and lower[j] > -math.inf

@@ -7,7 +7,10 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from agppa_kernels.runtime.arrays import Repeatable, Starts
+
 SCALARS = (float, int, bool)
+LAYOUTS = {Starts: (np.dtype(np.uint32), np.dtype(np.int64)), Repeatable: (np.dtype(np.float64),)}
 
 
 class Array(NamedTuple):
@@ -38,9 +41,9 @@ def array_of(hint: Any) -> Array:
 
 @functools.cache
 def dtypes(hint: Any) -> tuple[np.dtype, ...]:
-    """The dtype of each array in an argument, from left to right."""
+    """The dtypes that the arrays in an argument may have, from left to right."""
     if hint in SCALARS:
         return ()
     if (own := fields(hint)) is not None:
         return tuple(dtype for field in own.values() for dtype in dtypes(field))
-    return (array_of(hint).dtype,)
+    return LAYOUTS.get(hint) or (array_of(hint).dtype,)

@@ -2,7 +2,7 @@
 
 import math
 
-from agppa_cli.lp.model import Point
+from agppa_cli.lp.model import Point, StowedPoint
 from agppa_cli.lp.transforms.transform import Transform
 from agppa_cli.solver.control.measuring.checks import CheckBudget
 from agppa_cli.solver.control.measuring.incumbent import Incumbent
@@ -26,7 +26,7 @@ class Estimates:
         self._tol = tol
         self._scaled_kkt = tests.kkt.for_reduced(transform.program, transform.scaled.residual_units())
         self._check_work = POSTSOLVE_WORK * (transform.original.A.nnz + sum(transform.original.A.shape))
-        self._checked: tuple[Point | None, float] = None, math.inf  # at the last spot check, with its estimate
+        self._checked: tuple[StowedPoint | None, float] = None, math.inf  # at the last spot check, with its estimate
         self._trusted = True
         self._has_lost_accuracy = False
 
@@ -70,7 +70,7 @@ class Estimates:
         if not self._tests.residual(kkt.measure(restored, kkt.products(restored))) <= MAGNIFICATION * estimate:
             self._distrust()
             return False
-        self._checked = point, estimate
+        self._checked = StowedPoint.of(point), estimate
         return True
 
     def _distrust(self) -> None:
@@ -80,5 +80,6 @@ class Estimates:
         if self._trusted and not best.accepted and best.grade is not NO_POINT:
             best.grade = max(best.grade, self._tests.of(best.restored()).grade)
             if checked and estimate < best.grade.error:
-                best.offer(checked, self._tests.of(self._transform.restore(checked)))
+                point = checked.whole()
+                best.offer(point, self._tests.of(self._transform.restore(point)))
         self._trusted = False

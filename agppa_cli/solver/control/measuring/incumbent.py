@@ -3,7 +3,7 @@
 import math
 
 from agppa_cli.lp.basis import Statuses
-from agppa_cli.lp.model import Point
+from agppa_cli.lp.model import Point, StowedPoint
 from agppa_cli.lp.residuals import Measurement, Products
 from agppa_cli.lp.transforms.transform import Transform
 from agppa_cli.solver.control.measuring.optimality import Graded
@@ -16,7 +16,7 @@ class Incumbent:
         self._transform = transform
         self._tol = tol
         self._usage = usage
-        self.point = transform.program.origin()  # of the scaled program
+        self._point = StowedPoint.of(transform.program.origin())
         self.as_read: Point | None = None  # the best point, if it has been measured on the program as read
         self.grade = NO_POINT
         self.objective = math.inf  # without the constant
@@ -24,6 +24,15 @@ class Incumbent:
         self.is_exact = False  # whether it is that, or the accepted solution of a quadratic program's active set
         self.measures: tuple[Products, Measurement] | None = None  # of an exact point
         self._effort_when_accepted = math.inf
+
+    @property
+    def point(self) -> Point:
+        """Of the scaled program."""
+        return self._point.whole()
+
+    @point.setter
+    def point(self, point: Point) -> None:
+        self._point = StowedPoint.of(point)
 
     @property
     def accepted(self) -> bool:

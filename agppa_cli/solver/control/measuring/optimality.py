@@ -1,14 +1,16 @@
 """All the tests of a point of the program as read, as the numbers that ``termination`` grades."""
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from agppa_cli.lp.accuracy.last_digits import rounding_ceilings, with_rounded_duals, with_rounded_values
 from agppa_cli.lp.accuracy.relative_errors import LEAST_FLOORS, LINE_TOLS, MOST_FLOORS, Floors, RelativeErrors
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
+from agppa_cli.lp.vectors import LONG
 from agppa_cli.solver.control.measuring.termination import Errors, Grade, grade
 from agppa_cli.solver.options import Options
+from agppa_cli.system.machine import return_freed_memory
 
 ROUNDING_LEVEL = 1e-9  # relative violations below this may be nothing but rounding errors
 FINEST_TOL = 1e-13  # no choice of last digits meets a tolerance below this
@@ -31,6 +33,7 @@ class Optimality:
         self.lines = RelativeErrors(program)
         self._is_strict = options.rules.tests_own_terms
         self._roundings = 0
+        self._is_long = max(program.A.shape) > LONG
 
     def residual(self, measured: Measurement) -> float:
         e2 = measured.residuals.e2
@@ -50,12 +53,12 @@ class Optimality:
     def _with_lines(self, point: Point, products: Products, measured: Measurement) -> Errors:
         """The floors take many passes to find, so they are sought only if they could decide."""
         lines = self.lines
-        terms = self.lines.terms(point)
         tol = self._options.tol
         residual = self.residual(measured)
+        terms = cache(partial(lines.terms, point))
 
         def errors_with(floors: Floors) -> Errors:
-            row, column = lines.worst_with(floors, terms, products)
+            row, column = lines.worst_with(floors, terms(), products)
             worth = lines.worth(measured, 0.0, floors)
             in_total = lines.worth(measured, self._program.offset, floors)
             return Errors(residual, row.error, column.error, worth, in_total, lines.gap(measured, floors))
@@ -67,7 +70,12 @@ class Optimality:
             return strict
         if (at_best := grade(lenient := errors_with(MOST_FLOORS), tol)).rejected:
             return lenient
-        return strict if not at_worst.rejected and at_best.score > tol else errors_with(lines.floors)
+        if not at_worst.rejected and at_best.score > tol:
+            return strict
+        if self._is_long and "floors" not in vars(lines):  # beside the terms, their search would set the peak of memory
+            terms.cache_clear()
+            return_freed_memory()
+        return errors_with(lines.floors)
 
     def of_best_rounding(self, point: Point, is_vertex: bool = False) -> Graded:
         """Of ``point``, or of one that differs in the last digits if only those keep it from being accepted."""

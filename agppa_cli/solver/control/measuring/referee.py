@@ -1,9 +1,10 @@
 """Measuring what the methods report, and passing it on to the incumbent, the proofs and the caller's display."""
 
 import math
+import weakref
 from functools import cached_property
 
-from agppa_cli.lp.model import Point
+from agppa_cli.lp.model import Point, StowedPoint
 from agppa_cli.lp.presolve import Presolved, WithoutSingletons
 from agppa_cli.lp.residuals import Measurement, project
 from agppa_cli.lp.transforms.transform import Transform
@@ -14,9 +15,10 @@ from agppa_cli.solver.control.measuring.estimates import Estimates
 from agppa_cli.solver.control.measuring.incumbent import Incumbent
 from agppa_cli.solver.control.measuring.optimality import Graded, Optimality
 from agppa_cli.solver.control.measuring.proofs import Proofs
-from agppa_cli.solver.control.measuring.termination import NO_POINT, imbalance
+from agppa_cli.solver.control.measuring.termination import NO_POINT, imbalance, lagging_side
 from agppa_cli.solver.method import Candidate, Direction, Reply, Report, Vertex
 from agppa_cli.solver.options import Options
+from agppa_kernels.runtime.arrays import Vec
 
 PIVOTS_BETWEEN_SHOWS = 50  # pivots give no points on the way, so the last one is shown again with their count
 
@@ -33,8 +35,9 @@ class Referee:
         self._bound = DualBound(self._tests.lines, options.tol)
         self._shown: Measurement | None = None
         self._shown_pivots = 0
-        self._latest: tuple[Point | None, Reply] = None, Reply()
-        self._lacking_gap: tuple[Point, float] | None = None
+        self._latest: tuple[weakref.ref[Vec], ...] = ()  # the last candidate's vectors, which it must not keep alive
+        self._reply = Reply()
+        self._lacking_gap: tuple[StowedPoint, float] | None = None
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -56,9 +59,10 @@ class Referee:
     def measure(self, report: Report) -> Reply | None:
         """Take in a report. A candidate gets a reply, which is for the method that sent it."""
         if isinstance(report, Candidate):
-            if report.point is not self._latest[0]:
-                self._latest = report.point, self._consider(report)
-            return self._latest[1]
+            if not self._is_latest(report.point):
+                self._latest = tuple(map(weakref.ref, report.point))
+                self._reply = self._consider(report)
+            return self._reply
         if isinstance(report, Direction):
             self.proofs.consider(report)
         elif isinstance(report, Vertex):
@@ -77,6 +81,9 @@ class Referee:
         finite = (each for each in points if self._tests.kkt.measure(each).error() < math.inf)
         return next(finite, project(original, original.origin()))
 
+    def _is_latest(self, point: Point) -> bool:
+        return bool(self._latest) and all(seen() is own for seen, own in zip(self._latest, point, strict=True))
+
     def _consider(self, candidate: Candidate) -> Reply:
         tol = self._options.tol
         graded = self.estimates.graded(candidate)
@@ -88,10 +95,13 @@ class Referee:
             tell_point((self._transform.restore(graded.point) if graded.point is candidate.point else graded.point).x)
         self._show(measured)
         self.incumbent.offer(candidate.point, graded)
-        lacks_only_gap = max(measured.residuals[:2]) <= tol < max(measured.residuals.gap, graded.errors.gap)
+        error, errors = graded.grade.error, graded.errors
+        del graded  # with its long vectors, as another point may be measured now
+        lacks_only_gap = max(measured.residuals[:2]) <= tol < max(measured.residuals.gap, errors.gap)
         if lacks_only_gap and self._options.rules.tests_own_terms and not self.incumbent.accepted:
             self._close_gap(candidate.point, measured.primal_value - measured.dual_value)
-        return Reply(graded.grade.error, imbalance(measured.residuals, measured.dual_share, graded.errors, tol))
+        ratio = imbalance(measured.residuals, measured.dual_share, errors, tol)
+        return Reply(error, ratio, lagging_side(measured, errors, tol))
 
     def _consider_vertex(self, vertex: Vertex) -> None:
         graded = self._confronted(self._tests.of_best_rounding(vertex.point, is_vertex=True))
@@ -116,10 +126,10 @@ class Referee:
 
     def _close_gap(self, point: Point, gap: float) -> None:
         """Between two points that lack only the gap, with opposite signs, lies one without: violations are convex."""
-        earlier, earlier_gap = self._lacking_gap or (point, gap)
-        if gap * earlier_gap < 0:
+        earlier, earlier_gap = self._lacking_gap or (None, gap)
+        if earlier and gap * earlier_gap < 0:
             share = gap / (gap - earlier_gap)
             self._lacking_gap = None
-            between = Point(*(new + share * (old - new) for new, old in zip(point, earlier, strict=True)))
+            between = Point(*(new + share * (old - new) for new, old in zip(point, earlier.whole(), strict=True)))
             self._consider(Candidate(between))
-        self._lacking_gap = point, gap
+        self._lacking_gap = StowedPoint.of(point), gap

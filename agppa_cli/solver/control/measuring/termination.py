@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from agppa_cli.lp.accuracy.relative_errors import LINE_TOLS
 from agppa_cli.lp.certificates import Kind
-from agppa_cli.lp.residuals import Residuals
+from agppa_cli.lp.residuals import Measurement, Residuals
 from agppa_cli.solver.control.tuning import SCHEDULING
+from agppa_cli.solver.method import Side
 from agppa_cli.solver.result import Status
 
 # Within the first multiple of the tolerance, a method is told which side lags. Errors below the second count as that.
 NEAR_TOLS, MET_TOLS = 1000.0, 0.3
+WORTH_TOLS = 2.0  # what the terms of a side may be worth, if the other side alone is to close the gap
 
 
 class Errors(NamedTuple):
@@ -54,6 +56,18 @@ def imbalance(residuals: Residuals, dual_share: float, errors: Errors, tol: floa
     gap = max(residuals.gap, errors.gap)
     primal = max(residuals.primal, errors.row / LINE_TOLS, (1 - dual_share) * gap, MET_TOLS * tol)
     return primal / max(residuals.dual, errors.column / LINE_TOLS, dual_share * gap, MET_TOLS * tol)
+
+
+def lagging_side(measured: Measurement, errors: Errors, tol: float) -> Side | None:
+    """The side whose violations are too large, if the other's would pass, with all its terms of the gap."""
+    primal = max(measured.residuals.primal, errors.row / LINE_TOLS)
+    dual = max(measured.residuals.dual, errors.column / LINE_TOLS)
+    if not min(primal, dual) <= tol < max(primal, dual) <= NEAR_TOLS * tol:
+        return None
+    allowed = WORTH_TOLS * tol * (1 + abs(measured.primal_value) + abs(measured.dual_value))
+    if primal <= tol:
+        return "y" if measured.row_worth <= allowed else None
+    return "x" if measured.column_worth <= allowed else None
 
 
 def is_final(best: Grade, tol: float, effort: float, effort_when_accepted: float) -> bool:

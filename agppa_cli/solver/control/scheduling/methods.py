@@ -1,5 +1,6 @@
 """The table of methods. A new method is a new row here, and no other file of the control layer names one."""
 
+import math
 from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
@@ -53,10 +54,11 @@ def _interior(attempt: Attempt) -> Method:
 
 def _proximal(inner: Identity, attempt: Attempt) -> Method:
     """Algorithm 1 with a first-order inner solver."""
-    solver = attempt.first_order.inner_solver(inner.value)
-    options = attempt.options
-    parameters = options.algorithm_parameters()
-    return OuterLoop(solver, parameters, options.rules.adapts_steps, attempt.usage, attempt.incumbent.point)
+    new_solver = partial(attempt.first_order.inner_solver, inner.value)
+    parameters = attempt.options.algorithm_parameters()
+    adapts = attempt.options.rules.adapts_steps
+    polishes = new_solver if adapts and attempt.is_linear else None
+    return OuterLoop(new_solver(), parameters, adapts, attempt.usage, attempt.incumbent.point, polishes)
 
 
 def _first_order(identity: Identity, label: str = "") -> MethodRecord:
@@ -78,6 +80,11 @@ def _has_short_lines(attempt: Attempt) -> bool:
 def _sparse_basis_bytes(attempt: Attempt) -> int:
     A = attempt.program.pattern
     return min(attempt.context.basis_bytes, SCHEDULING.sparse_fill * ENTRY_BYTES * (A.nnz + sum(A.shape)))
+
+
+def _unless_huge(attempt: Attempt, basis_bytes: int) -> float:
+    """A basis is carried back to the program as read, so that is the one which must fit."""
+    return basis_bytes if attempt.transform.original.A.can_be_factorised else math.inf
 
 
 def _cold_simplex(attempt: Attempt) -> Method:
@@ -137,7 +144,7 @@ METHODS = (
         applies=_chosen(by_default=True, if_linear=True),
         build=_cold_simplex,
         work=ByViolations,
-        bytes=_sparse_basis_bytes,
+        bytes=lambda attempt: _unless_huge(attempt, _sparse_basis_bytes(attempt)),
         traits=Trait.RUNS_ONCE,
         label=Identity.CROSSOVER.value,
     ),
@@ -146,7 +153,7 @@ METHODS = (
         applies=lambda attempt: attempt.is_linear,
         build=_crossover,
         work=lambda attempt: AsRescue(attempt, Trait.ITERATES, when_overdue=True),
-        bytes=lambda attempt: attempt.context.basis_bytes,
+        bytes=lambda attempt: _unless_huge(attempt, attempt.context.basis_bytes),
         traits=Trait.FINISHES,
         takes_turns=lambda attempt: attempt.options.rules.mixes_methods or attempt.options.pivots_alone,
     ),
