@@ -5,7 +5,6 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable
-from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
@@ -18,11 +17,13 @@ from agppa_cli.formats.reading import read_model_file
 from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.building.arguments import (
     bound_vector,
+    finite_number,
     finite_vector,
     is_text,
     own_matrix,
     shared_matrix,
     symmetric_matrix,
+    truth_value,
     unique_names,
 )
 from agppa_cli.lp.conflict import Conflict, conflict_of
@@ -105,10 +106,6 @@ def build_model(
     take_matrix = own_matrix if copy else shared_matrix
     matrix = Matrix.without_rows(costs.size) if A is None else take_matrix("A", A, costs.size)
     rows, columns = matrix.shape
-    if not (isinstance(offset, Real) and math.isfinite(offset)):
-        raise ValueError(f"offset must be a finite number, not {offset!r}")
-    if not isinstance(maximize, bool | np.bool_):
-        raise ValueError(f"maximize must be True or False, not {maximize!r}")
     if not is_text(name):
         raise ValueError(f"name must be text, not {name!r}")
     return Model(
@@ -120,8 +117,8 @@ def build_model(
         bound_vector("upper", upper, columns, math.inf),
         unique_names("row_names", row_names, rows, "r"),
         unique_names("column_names", column_names, columns, "x"),
-        float(offset),
-        bool(maximize),
+        finite_number("offset", offset),
+        truth_value("maximize", maximize),
         name,
         Q=None if Q is None else symmetric_matrix("Q", Q, columns),
     )

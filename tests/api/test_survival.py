@@ -16,6 +16,8 @@ EDITS = {
     "set_costs": ([0, 1], [-4, -3]),
     "set_bounds": ([0, 1], [0.5, 0.25], [1, 0.5]),
     "set_row_bounds": ([0], 0.5, 1),
+    "set_coefficients": (["r0", 1], "x1", [0, 3]),
+    "set_sense": (True,),
     "add_columns": ([-3], [[1], [2]], 0, 4),
     "add_rows": ([[0, 1, 2]], None, 1),
     "delete_columns": ([1],),
@@ -32,7 +34,7 @@ def small_solver():
 def contents(solver):
     model = solver.model
     vectors = model.c, model.lower, model.upper, model.row_lower, model.row_upper, model.A.toarray()
-    return [*(vector.tolist() for vector in vectors), list(model.column_names), list(model.row_names)]
+    return [*(vector.tolist() for vector in vectors), list(model.column_names), list(model.row_names), model.maximize]
 
 
 def read_only(thing):

@@ -1,7 +1,11 @@
 """A caller's array-like arguments as checked copies. Every refusal is a ValueError that names the argument."""
 
+import math
+import operator
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -38,6 +42,24 @@ def finite_vector(argument: str, value: ArrayLike, size: int | None = None) -> V
     _require_shape(argument, vector, size)
     _require(argument, vector, np.isfinite(vector), "finite numbers")
     return vector
+
+
+def finite_numbers(argument: str, value: ArrayLike, size: int) -> Vec:
+    """``size`` numbers from a vector, or from one number for all."""
+    vector = real_array(argument, value)
+    return finite_vector(argument, vector if vector.ndim else np.full(size, vector), size)
+
+
+def finite_number(argument: str, value: Any) -> float:
+    if not (isinstance(value, Real) and math.isfinite(value)):
+        raise ValueError(f"{argument} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def truth_value(argument: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{argument} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def bound_vector(argument: str, value: ArrayLike | None, size: int, absent: float) -> Vec:
@@ -148,23 +170,29 @@ def _compressed_entries(matrix: Any) -> Entries | None:
     return Entries(own if by_rows else other, other if by_rows else own, matrix.data.copy(), matrix.shape[0])
 
 
-def index_vector(argument: str, value: Any, size: int) -> Int64:
-    """Distinct places among ``size``, from a sequence or from one number."""
-    try:
-        indices = np.array(value, ndmin=1)
-    except ValueError as error:
-        raise ValueError(f"{argument} must be a sequence of whole numbers: {error}") from None
-    if indices.ndim != 1 or (indices.size and indices.dtype.kind not in "iu"):
-        raise ValueError(
-            f"{argument} must be a sequence of whole numbers, not {indices.dtype} of shape {indices.shape}"
-        )
-    listed = indices.tolist()
-    for index in (min(listed), max(listed)) if listed else ():
-        if not 0 <= index < size:
-            raise ValueError(f"{argument} holds {index}, but the model has {size} {argument}, numbered from 0")
-    if len(set(listed)) < len(listed):
-        raise ValueError(f"{argument} holds {np.bincount(listed).argmax()} more than once")
-    return indices.astype(np.int64, copy=False)
+def index_vector(argument: str, value: Any, size: int, place_of: Callable[[str], int], distinct: bool = True) -> Int64:
+    """Places among ``size``, from one number or name, or from a sequence of them."""
+    given = np.asarray(value).tolist() if hasattr(value, "__array__") else value
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        given = [given]
+    elif isinstance(given, set | frozenset | bytes):  # a set has no order in which to take values
+        raise ValueError(f"{argument} must be a sequence of whole numbers or names, not a {type(given).__name__}")
+    places = [each if type(each) is int else _place(argument, each, place_of) for each in given]
+    for place in (min(places), max(places)) if places else ():
+        if not 0 <= place < size:
+            raise ValueError(f"{argument} holds {place}, but the model has {size} {argument}, numbered from 0")
+    if distinct and len(set(places)) < len(places):
+        raise ValueError(f"{argument} holds {np.bincount(places).argmax()} more than once")
+    return np.array(places, np.int64)
+
+
+def _place(argument: str, index: Any, place_of: Callable[[str], int]) -> int:
+    if isinstance(index, str):
+        return place_of(index)
+    if not isinstance(index, bool | np.bool_):
+        with suppress(TypeError):
+            return operator.index(index)
+    raise ValueError(f"{argument} must be a sequence of whole numbers or names, but holds {index!r}")
 
 
 def symmetric_matrix(argument: str, value: Any, size: int) -> "csc_array | None":

@@ -4,7 +4,7 @@ Every edit checks all its arguments, and then takes effect by one assignment. So
 as it was, or with the whole edit.
 """
 
-from functools import cached_property
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,18 +12,17 @@ from numpy.typing import ArrayLike
 
 from agppa_cli.lp.building.arguments import (
     Entries,
-    bound_vector,
+    finite_number,
+    finite_numbers,
     finite_vector,
-    index_vector,
     matrix_entries,
-    real_array,
+    symmetric_matrix,
+    truth_value,
 )
+from agppa_cli.lp.building.sides import Indices, NewBounds, Side
 from agppa_cli.lp.model import Model
-from agppa_cli.lp.names import Names
 from agppa_cli.lp.sparse import Matrix
 from agppa_kernels.runtime.arrays import Int32, Int64, Mask, Vec
-
-COSTS, LOWER, UPPER = range(3)
 
 
 class Identities(NamedTuple):
@@ -31,6 +30,7 @@ class Identities(NamedTuple):
 
     columns: Int64
     rows: Int64
+    coefficient_edits: int  # how often single entries of A have been set
 
     def places_in(self, earlier: "Identities") -> tuple[Int64, Int64]:
         """Where the columns, and the rows, stood that were there earlier. The others all come after them."""
@@ -41,168 +41,149 @@ def _places(now: Int64, earlier: Int64) -> Int64:
     return earlier.searchsorted(now[: now.searchsorted(earlier[-1], "right") if earlier.size else 0])
 
 
-class _Side(NamedTuple):
-    """The columns or the rows. The arrays have room at the end, in which an edit can prepare more of them."""
+class Revision(NamedTuple):
+    """Counts of edits. While a count stays the same, so does its part of the model."""
 
-    prefix: str  # of the names of new ones
-    size: int
-    room: Vec  # with the rows COSTS, LOWER and UPPER
-    identity_room: Int64
-    issued: int  # identities
-    names: Names  # of the first ones; the others get theirs when the model is next needed
-    first_names: "_FirstNames"
-    next_name: int
-
-    @classmethod
-    def of(cls, prefix: str, names: Names, costs: Vec, lower: Vec, upper: Vec) -> "_Side":
-        size = costs.size
-        room = np.array([costs, lower, upper], float)
-        return cls(prefix, size, room, np.arange(size), size, names, _FirstNames(names), size)
-
-    @property
-    def numbers(self) -> Vec:
-        return self.room[:, : self.size]
-
-    @property
-    def identities(self) -> Int64:
-        return self.identity_room[: self.size]
-
-    def set_bounds(self, argument: str, places: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
-        indices = index_vector(argument, places, self.size)
-        self.room[LOWER:, indices] = _bounds(lower, upper, indices.size)
-
-    def extended(self, costs: Vec, lower: Vec, upper: Vec) -> "_Side":
-        start = self.size
-        stop = self.size + costs.size
-        issued = self.issued + costs.size
-        room = self.room
-        identity_room = self.identity_room
-        if stop > identity_room.size:
-            room = np.hstack((self.numbers, np.empty((3, stop))))
-            identity_room = np.append(self.identities, np.empty(stop, np.int64))
-        room[:, start:stop] = costs, lower, upper
-        identity_room[start:stop] = np.arange(self.issued, issued)
-        return self._replace(size=stop, room=room, identity_room=identity_room, issued=issued)
-
-    def named(self) -> "_Side":
-        """New ones get names that have never been in the model, so that matching a result by name stays right."""
-        new = list[str]()
-        number = self.next_name
-        while len(self.names) + len(new) < self.size:
-            if (name := f"{self.prefix}{number}") not in self.first_names.as_set:
-                new.append(name)
-            number += 1
-        if not new:
-            return self
-        return self._replace(names=Names(self.names.packed + Names.of(new).packed, self.size), next_name=number)
-
-    def part(self, kept: Mask) -> "_Side":
-        if kept.all():
-            return self
-        names = Names.of(name for name, stays in zip(self.names, kept.tolist(), strict=True) if stays)
-        room = np.ascontiguousarray(self.numbers[:, kept])
-        return self._replace(size=len(names), room=room, identity_room=self.identities[kept], names=names)
-
-
-class _FirstNames:
-    def __init__(self, names: Names) -> None:
-        self._names = names
-
-    @cached_property
-    def as_set(self) -> set[str]:
-        return set(self._names)
-
-
-def _bounds(lower: ArrayLike | None, upper: ArrayLike | None, size: int) -> tuple[Vec, Vec]:
-    return bound_vector("lower", lower, size, -np.inf), bound_vector("upper", upper, size, np.inf)
+    matrix: int = 0  # A, with its shape
+    hessian: int = 0  # the Q of the minimisation, with its shape, so a change of the sense counts
 
 
 class _Waiting(NamedTuple):
-    """Appended entries, which join the matrix in one pass when the model is next needed."""
+    """Entries that reach the matrix in one pass when the model is next needed."""
 
     entries: Entries
     earlier: "_Waiting | None"
 
 
 class _Version(NamedTuple):
-    """All that changes when a row or a column comes or goes."""
+    """All that an edit can change, other than costs and bounds."""
 
     model: Model  # without the waiting entries. Its vectors are views of the sides', if ``identities`` is there
-    columns: _Side
-    rows: _Side
-    waiting: _Waiting | None = None
+    columns: Side
+    rows: Side
+    appended: _Waiting | None = None  # the entries of new rows and columns
+    overwritten: _Waiting | None = None  # those that replace others, appended or not
     identities: Identities | None = None
+    revision: Revision = Revision()
+    coefficient_edits: int = 0
+
+    def with_new_matrix(self, **changes: Any) -> "_Version":
+        resizes_q = "columns" in changes and changes["columns"] is not self.columns
+        revision = Revision(self.revision.matrix + 1, self.revision.hessian + resizes_q)
+        return self._replace(identities=None, revision=revision, **changes)
+
+    def with_new_hessian(self, **fields: Any) -> "_Version":
+        revision = Revision(self.revision.matrix, self.revision.hessian + 1)
+        return self._replace(model=self.model.with_fields(**fields), revision=revision)
 
 
 class EditableModel:
     def __init__(self, model: Model) -> None:
-        columns = _Side.of("x", model.column_names, model.c, model.lower, model.upper)
-        rows = _Side.of("r", model.row_names, np.zeros(model.row_lower.size), model.row_lower, model.row_upper)
+        columns = Side.of("columns", "x", model.column_names, model.c, model.lower, model.upper)
+        rows = Side.of("rows", "r", model.row_names, np.zeros(model.row_lower.size), model.row_lower, model.row_upper)
         self._now = _Version(_copied(model), columns, rows)
 
     def __getstate__(self) -> tuple[Any, ...]:
         """Views would come apart in a copy or a pickle, so those are made from the model as edited."""
         model = self.current()[0]
-        return model, *((side.first_names, side.next_name) for side in (self._now.columns, self._now.rows))
+        return model, *((side.source, side.next_name) for side in (self._now.columns, self._now.rows))
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         model, *namings = state
         now = EditableModel(model)._now
         columns, rows = (
-            side._replace(first_names=first_names, next_name=next_name)
-            for side, (first_names, next_name) in zip((now.columns, now.rows), namings, strict=True)
+            side._replace(source=source, next_name=next_name)
+            for side, (source, next_name) in zip((now.columns, now.rows), namings, strict=True)
         )
         self._now = now._replace(columns=columns, rows=rows)
 
     def current(self) -> tuple[Model, Identities]:
-        """Later edits change the model's vectors. Both objects are new once a row or a column has come or gone."""
+        """Later edits change the model's vectors. The identities are a new object once A has changed."""
         if self._now.identities is None:
             self._now = _assembled(self._now)
         assert self._now.identities is not None
         return self._now.model, self._now.identities
 
+    @property
+    def revision(self) -> Revision:
+        return self._now.revision
+
     def copy(self) -> Model:
         return _copied(self.current()[0])
 
-    def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
-        indices = index_vector("columns", columns, self._now.columns.size)
-        values = real_array("costs", costs)
-        values = finite_vector("costs", values if values.ndim else np.full(indices.size, values), indices.size)
-        self._now.columns.room[COSTS, indices] = values
+    def set_costs(self, columns: Indices, costs: ArrayLike) -> None:
+        self._now.columns.set_costs(columns, costs)
 
-    def set_bounds(self, columns: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
-        self._now.columns.set_bounds("columns", columns, lower, upper)
+    def set_bounds(self, columns: Indices, lower: NewBounds, upper: NewBounds) -> None:
+        self._now.columns.set_bounds(columns, lower, upper)
 
-    def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
-        self._now.rows.set_bounds("rows", rows, lower, upper)
+    def set_row_bounds(self, rows: Indices, lower: NewBounds, upper: NewBounds) -> None:
+        self._now.rows.set_bounds(rows, lower, upper)
 
-    def add_columns(self, c: ArrayLike, A: Any, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
+    def set_coefficients(self, rows: Indices, columns: Indices, values: ArrayLike) -> None:
+        now = self._now
+        i, j = _paired(now.rows.places(rows, distinct=False), now.columns.places(columns, distinct=False))
+        entries = Entries(i.astype(np.int32), j.astype(np.int32), finite_numbers("values", values, i.size), 0)
+        if i.size:
+            overwritten = _Waiting(entries, now.overwritten)
+            self._now = now.with_new_matrix(overwritten=overwritten, coefficient_edits=now.coefficient_edits + 1)
+
+    def set_Q(self, Q: Any) -> None:
+        matrix = None if Q is None else symmetric_matrix("Q", Q, self._now.columns.size)
+        if matrix is not None or self._now.model.hessian is not None:
+            self._now = self._now.with_new_hessian(Q=None if matrix is None else Matrix.of(matrix))
+
+    def set_sense(self, maximize: bool) -> None:
+        if (maximize := truth_value("maximize", maximize)) != self._now.model.maximize:
+            self._now = self._now.with_new_hessian(maximize=maximize)
+
+    def set_offset(self, offset: float) -> None:
+        if (offset := finite_number("offset", offset)) != self._now.model.offset:
+            self._now = self._now._replace(model=self._now.model.with_fields(offset=offset))
+
+    def add_columns(self, c: ArrayLike, A: Any, lower: Any, upper: Any, names: Iterable[str] | None) -> None:
         now = self._now
         costs = finite_vector("c", c)
-        entries = matrix_entries("A", A, now.rows.size, costs.size)
-        columns = now.columns.extended(costs, *_bounds(lower, upper, costs.size))
-        waiting = _Waiting(entries._replace(columns=entries.columns + now.columns.size), now.waiting)
-        self._now = _Version(now.model, columns, now.rows, waiting)
+        rows, owners, values, height = matrix_entries("A", A, now.rows.size, costs.size)
+        appended = _Waiting(Entries(rows, owners + now.columns.size, values, height), now.appended)
+        self._now = now.with_new_matrix(columns=now.columns.extended(costs, lower, upper, names), appended=appended)
 
-    def add_rows(self, A: Any, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
+    def add_rows(self, A: Any, lower: Any, upper: Any, names: Iterable[str] | None) -> None:
         now = self._now
-        entries = matrix_entries("A", A, None, now.columns.size)
-        rows = now.rows.extended(np.zeros(entries.height), *_bounds(lower, upper, entries.height))
-        waiting = _Waiting(entries._replace(rows=entries.rows + now.rows.size), now.waiting)
-        self._now = _Version(now.model, now.columns, rows, waiting)
+        rows, owners, values, height = matrix_entries("A", A, None, now.columns.size)
+        appended = _Waiting(Entries(rows + now.rows.size, owners, values, height), now.appended)
+        self._now = now.with_new_matrix(
+            rows=now.rows.extended(np.zeros(height), lower, upper, names), appended=appended
+        )
 
-    def delete_columns(self, columns: ArrayLike) -> None:
-        self._keep(_others("columns", columns, self._now.columns.size), np.ones(self._now.rows.size, bool))
+    def delete_columns(self, columns: Indices) -> None:
+        self._keep(self._now.columns.others(columns), np.ones(self._now.rows.size, bool))
 
-    def delete_rows(self, rows: ArrayLike) -> None:
-        self._keep(np.ones(self._now.columns.size, bool), _others("rows", rows, self._now.rows.size))
+    def delete_rows(self, rows: Indices) -> None:
+        self._keep(np.ones(self._now.columns.size, bool), self._now.rows.others(rows))
 
     def _keep(self, columns: Mask, rows: Mask) -> None:
+        if columns.all() and rows.all():
+            return
         model = self.current()[0]
+        now = self._now
         Q = model.hessian and model.hessian.principal(columns)
         integers = None if model.integers is None else model.integers[columns]
         model = model.with_fields(A=model.matrix.part(rows, columns), Q=Q if Q and Q.nnz else None, integers=integers)
-        self._now = _Version(model, self._now.columns.part(columns), self._now.rows.part(rows))
+        self._now = now.with_new_matrix(model=model, columns=now.columns.part(columns), rows=now.rows.part(rows))
+
+
+def _paired(rows: Int64, columns: Int64) -> tuple[Int64, Int64]:
+    """A single row goes with all the columns, and a single column with all the rows."""
+    if rows.size != columns.size and 1 not in (rows.size, columns.size):
+        raise ValueError(f"columns must have one entry, or as many as rows, which has {rows.size}, not {columns.size}")
+    rows, columns = np.broadcast_arrays(rows, columns)
+    seen = set()
+    for pair in zip(rows.tolist(), columns.tolist(), strict=True):
+        if pair in seen:
+            raise ValueError(f"rows and columns hold the entry {pair} more than once")
+        seen.add(pair)
+    return rows, columns
 
 
 def _copied(model: Model) -> Model:
@@ -219,8 +200,10 @@ def _assembled(now: _Version) -> _Version:
     Q = now.model.hessian
     integers = now.model.integers
     n = columns.size
-    if now.waiting:
-        A = A.joined(Matrix.of_entries(*_all_entries(now.waiting), (rows.size, n)), 0)
+    if now.appended:
+        A = A.joined(Matrix.of_entries(*_all_entries(now.appended), (rows.size, n)), 0)
+    if now.overwritten:
+        A = _overwritten(A, *_all_entries(now.overwritten))
     if Q and Q.shape[1] < n:
         Q = Matrix(Q.data, Q.indices, np.pad(Q.indptr, (0, n - Q.shape[1]), mode="edge"), n)
     if integers is not None:
@@ -230,10 +213,12 @@ def _assembled(now: _Version) -> _Version:
     vectors = {"c": c, "lower": lower, "upper": upper, "row_lower": row_lower, "row_upper": row_upper}
     names = {"column_names": columns.names, "row_names": rows.names}
     model = now.model.with_fields(A=A, Q=Q, integers=integers, **vectors, **names)
-    return _Version(model, columns, rows, None, Identities(columns.identities, rows.identities))
+    identities = Identities(columns.identities, rows.identities, now.coefficient_edits)
+    return _Version(model, columns, rows, None, None, identities, now.revision, now.coefficient_edits)
 
 
 def _all_entries(waiting: _Waiting | None) -> tuple[Int32, Int32, Vec]:
+    """In the order of their edits."""
     parts = []
     while waiting:
         parts.append(waiting.entries[:3])
@@ -242,7 +227,10 @@ def _all_entries(waiting: _Waiting | None) -> tuple[Int32, Int32, Vec]:
     return rows, columns, values
 
 
-def _others(argument: str, places: ArrayLike, size: int) -> Mask:
-    kept = np.ones(size, bool)
-    kept[index_vector(argument, places, size)] = False
-    return kept
+def _overwritten(A: Matrix, rows: Int32, columns: Int32, values: Vec) -> Matrix:
+    """Of several values for one place, the last counts."""
+    rows, columns, values = np.append(A.indices, rows), np.append(A.owners(), columns), np.append(A.data, values)
+    places = columns.astype(np.int64) * A.shape[0] + rows
+    order = np.argsort(places, kind="stable")
+    last = order[np.diff(places[order], append=-1) != 0]
+    return Matrix.of_entries(rows[last], columns[last], values[last], A.shape)

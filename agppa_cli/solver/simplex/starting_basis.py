@@ -39,6 +39,9 @@ class StartingBasis:
         earlier = self._latest_identities
         now = self.identities
         self.latest = None
+        if old and now and earlier and now.coefficient_edits != earlier.coefficient_edits:
+            self._statuses = _carried(old.statuses(), now.places_in(earlier), program)
+            old = None  # as neither its factor nor its scaling suits other entries
         if old is None:
             basis = yield from _first_basis(program, self._statuses, memory, usage)
         elif now is earlier or now is None or earlier is None:
@@ -66,6 +69,15 @@ def _first_basis(program: Program, statuses: Statuses | None, memory: int, usage
         basis.values[:] = nearest_bound(basis)
         yield from basis.factorise(np.arange(basis.state.size) >= basis.form.n)
     return basis
+
+
+def _carried(statuses: Statuses, kept: tuple[Int64, Int64], program: Program) -> Statuses:
+    m, n = program.A.shape
+    columns, rows = kept
+    return Statuses(
+        np.append(statuses.columns[columns], np.full(n - columns.size, "lower")),
+        np.append(statuses.rows[rows], np.full(m - rows.size, "basic")),
+    )
 
 
 def _rearranged(old: Basis, program: Program, kept: tuple[Int64, Int64], memory: int, usage: Usage) -> Task[Basis]:
