@@ -4,12 +4,22 @@ TYPE_CHECKING = False  # type checkers know this name, and it saves the command 
 
 if TYPE_CHECKING:
     from agppa_cli.adapters.scipy import linprog
-    from agppa_cli.api import build_model, find_conflict, read_model, read_solution, solve, write_model, write_solution
+    from agppa_cli.api import (
+        build_model,
+        find_conflict,
+        find_repair,
+        read_model,
+        read_solution,
+        solve,
+        write_model,
+        write_solution,
+    )
     from agppa_cli.api.incremental import Solver
     from agppa_cli.errors import FileError
     from agppa_cli.formats.solutions.stored import StoredSolution
     from agppa_cli.lp.certificates import Certificate
     from agppa_cli.lp.conflict import Conflict
+    from agppa_cli.lp.mending import Repair
     from agppa_cli.lp.model import Model
     from agppa_cli.solver.options import Options
     from agppa_cli.solver.result import Progress, Result, Solution
@@ -20,6 +30,7 @@ else:
         "api": (
             "build_model",
             "find_conflict",
+            "find_repair",
             "read_model",
             "read_solution",
             "solve",
@@ -31,6 +42,7 @@ else:
         "api.incremental": ("Solver",),
         "lp.certificates": ("Certificate",),
         "lp.conflict": ("Conflict",),
+        "lp.mending": ("Repair",),
         "lp.model": ("Model",),
         "solver.options": ("Options",),
         "solver.result": ("Progress", "Result", "Solution"),
@@ -56,6 +68,7 @@ __all__ = [
     "Model",
     "Options",
     "Progress",
+    "Repair",
     "Result",
     "Solution",
     "Solver",
@@ -63,6 +76,7 @@ __all__ = [
     "__version__",
     "build_model",
     "find_conflict",
+    "find_repair",
     "linprog",
     "read_model",
     "read_solution",

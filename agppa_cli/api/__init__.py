@@ -3,6 +3,7 @@
 from agppa_cli.api.functions import (
     build_model,
     find_conflict,
+    find_repair,
     options_with,
     read_model,
     read_solution,
@@ -14,6 +15,7 @@ from agppa_cli.api.functions import (
 __all__ = [
     "build_model",
     "find_conflict",
+    "find_repair",
     "options_with",
     "read_model",
     "read_solution",

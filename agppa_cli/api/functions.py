@@ -27,6 +27,7 @@ from agppa_cli.lp.building.arguments import (
     unique_names,
 )
 from agppa_cli.lp.conflict import Conflict, conflict_of
+from agppa_cli.lp.mending import Repair, elastic, obstacle, repair_at
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.hooks import Hooks
@@ -170,6 +171,24 @@ def find_conflict(
         return conflict_of(model, *thinned(model, result.certificate, Options(time_limit=time_limit), hooks or Hooks()))
 
 
+def find_repair(
+    model: Model, options: Options | None = None, *, time_limit: float | None = None, hooks: Hooks | None = None
+) -> Repair:
+    """The least total change of row bounds that makes the model feasible, which is none if it is feasible already.
+
+    Raises a ValueError if no such change helps. At a limit the changes still mend the model, but may not be the least.
+    Of ``options``, only the limits and the threads apply.
+    """
+    require_model(model)
+    if reason := obstacle(model):
+        raise ValueError(reason)
+    given = options_with(options or Options(), {} if time_limit is None else {"time_limit": time_limit})
+    limits = {name: getattr(given, name) for name in ("time_limit", "max_iter", "memory_limit", "threads")}
+    result = solve(elastic(model), hooks=hooks, vertex="on", **limits)
+    x = result.solution.x[: model.c.size] if result.solution else np.zeros(model.c.size)
+    return repair_at(model, x, least=result.status == "optimal" and result.vertex)
+
+
 def write_solution(
     path: str | os.PathLike[str],
     model: Model,
@@ -177,10 +196,11 @@ def write_solution(
     *,
     format: str | None = None,
     conflict: Conflict | None = None,
+    repair: Repair | None = None,
 ) -> None:
     """Write ``result`` whole or not at all, in ``format`` or the one that the extension selects. Raises a FileError.
 
-    The json format and the report also hold ``conflict``, which comes from ``find_conflict``.
+    The json format and the report also hold ``conflict``, which comes from ``find_conflict``, and ``repair``.
     """
     format = solutions.format_for(path, format)
     if not solutions.holds_result(format, result):
@@ -193,7 +213,7 @@ def write_solution(
         raise ValueError("result belongs to a model of another size")
     times = solutions.RunTimes(0.0, 0.0, result.seconds)
     with atomic_file(path) as stream:
-        solutions.write_solution(stream, format, model, result, lambda: times, conflict)
+        solutions.write_solution(stream, format, model, result, lambda: times, conflict, repair)
     if result.solution and result.solution.ranges and format not in solutions.WITH_RANGES:
         _warn_caller([solutions.lost_ranges(format)])
 

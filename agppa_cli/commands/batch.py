@@ -11,14 +11,16 @@ import click
 from agppa_cli.commands import exit_codes, flags, signals, startup
 from agppa_cli.commands.batching.campaign import solve_all
 from agppa_cli.commands.batching.folder import Folder, Task
+from agppa_cli.commands.batching.listing import models_in
 from agppa_cli.commands.batching.records import Record
 from agppa_cli.commands.batching.runners import DaskRunner, LocalRunner, Runner
 from agppa_cli.commands.batching.summary import write_final_summary
 from agppa_cli.commands.flags import FILE, flag
-from agppa_cli.commands.job import Job, file_identity
+from agppa_cli.commands.job import Job, Output, file_identity
 from agppa_cli.display.batch import BatchDisplay
 from agppa_cli.display.choice import batch_display
 from agppa_cli.display.units import counted
+from agppa_cli.errors import FileError
 from agppa_cli.formats.format_names import FORMATS
 from agppa_cli.system.machine import granted_processors
 from agppa_cli.text import printable
@@ -26,7 +28,8 @@ from agppa_cli.text import printable
 EPILOG = """\b
 Examples:
   agppa batch models/*.mps.gz --out results --jobs 4 --time-limit 600
-  agppa batch models/*.mps --out results --shard $SLURM_ARRAY_TASK_ID/8
+  agppa batch scenarios --out results --warm-start base.json
+  agppa batch models.txt --out results --shard $SLURM_ARRAY_TASK_ID/8
   agppa batch models/*.mps --out results --scheduler tcp://127.0.0.1:8786
 
 The exit code is 0 if every model is optimal, else the lowest other code that agppa solve would give for one of them.
@@ -51,6 +54,7 @@ def _parse_shard(text: str) -> tuple[int, int]:
 @flag("--shard", type=_parse_shard, default="1/1", metavar="I/N", help="Solve only the I-th of N parts, from 1.")
 @flags.limit_flags
 @flags.model_flags
+@flag("--warm-start", type=FILE, metavar="SOLUTION", help="Start every model from this solution or basis.")
 @flags.checkpoint_every_flag
 @flags.quiet_flag
 @flags.method_flags
@@ -58,13 +62,15 @@ def _parse_shard(text: str) -> tuple[int, int]:
 def command(context: click.Context, /, **values: Any) -> None:
     """Solve each MODEL, and write its solution and log and one summary into a folder.
 
+    A MODEL may also be a folder, which stands for all the models below it, or a file that lists one on each line.
     Limits apply to each model. Run again, the command skips finished models and resumes unfinished ones.
     """
     clock = startup.RunClock(startup.process_age())
     template = _template(context, values)
+    models = models_in(values["models"])
     folder = Folder(values["out"])
-    tasks = folder.tasks(values["models"], template, values["shard"])
-    _refuse_overwriting(values["models"], tasks, folder)
+    tasks = folder.tasks(models, template, values["shard"])
+    _refuse_overwriting([*values["models"], *models], tasks, folder)
     earlier = [task.finished_record() for task in tasks]
     records = [record for record in earlier if record]
     open_tasks = [task for task, record in zip(tasks, earlier, strict=True) if record is None]
@@ -85,20 +91,24 @@ def command(context: click.Context, /, **values: Any) -> None:
 
 def _template(context: click.Context, values: dict[str, Any]) -> Job:
     """The job of every model, but for its files."""
-    if "" in (values["out"], values["scheduler"], *values["models"]):
+    if "" in (values["out"], values["scheduler"], values["warm_start"], *values["models"]):
         raise click.UsageError("a name on the command line is empty")
-    if "-" in values["models"]:
+    if "-" in (values["warm_start"], *values["models"]):
         raise click.UsageError("a batch reads files, not standard input")
     if values["scheduler"] and values["jobs"] and not flags.from_environment(context, "jobs"):
         raise click.UsageError("--jobs is for local workers; a Dask cluster solves one model per worker thread")
     options = flags.chosen_options(values)
     maximize = flags.chosen_sense(values)
-    return Job("", None, values["format"], options, maximize, values["reader"], values["checkpoint_every"])
+    if (start := values["warm_start"]) and not os.path.isfile(start):
+        raise FileError(f"{printable(start)}: the warm start is not a file that every model can read")
+    outputs = (Output(None, values["format"]),)
+    start = start and os.path.realpath(start)
+    return Job("", outputs, options, maximize, values["reader"], values["checkpoint_every"], warm_start=start)
 
 
-def _refuse_overwriting(models: tuple[str, ...], tasks: list[Task], folder: Folder) -> None:
+def _refuse_overwriting(models: list[str], tasks: list[Task], folder: Folder) -> None:
     sources = {file_identity(model) for model in models} - {None}
-    for path in (*folder.summary_paths, *(path for task in tasks for path in (str(task.job.output), task.log_path))):
+    for path in (*folder.summary_paths, *(path for task in tasks for path in (task.solution_path, task.log_path))):
         if file_identity(path) in sources:
             raise click.UsageError(f"{printable(path)} cannot be both a model and an output: choose another --out")
 
@@ -121,6 +131,9 @@ def _solve(
 def _share_processors(jobs: int | None, threads: int, models: int, display: BatchDisplay) -> tuple[int, int]:
     """The workers and the threads of each. Threads that wait for one another must not also wait for a processor."""
     processors = granted_processors()
+    if not threads:
+        jobs = min(jobs or 1, models)
+        return jobs, max(processors // jobs, 1)
     jobs = min(jobs or max(processors // threads, 1), models)
     if (each := min(threads, max(processors // jobs, 1))) < threads:
         display.warn(

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar, get_args
 import click
 from click.core import ParameterSource
 
-from agppa_cli.solver.options import FormChoice, Inner, Options, Residual, VertexChoice
+from agppa_cli.solver.options import INNER_ALIASES, FormChoice, Inner, Options, Residual, VertexChoice
 from agppa_cli.solver.presets import PresetName
 from agppa_cli.solver.proximal.parameters import RANGES
 
@@ -17,7 +17,20 @@ F = TypeVar("F", bound=Callable[..., Any])
 DEFAULTS = Options()
 CHECKPOINT_SECONDS = 60.0
 SIZE = re.compile(r"(\d{1,20}(?:\.\d*)?|\.\d+) *(?:([kmgt])(?:i?b)?|b?)", re.IGNORECASE)
-FILE = click.Path(readable=False)  # click completes the name; whoever opens the file says what is wrong with it
+
+
+class _File(click.Path):
+    def split_envvar_value(self, rv: str) -> list[str]:
+        """A variable names one file, even for a flag that may be repeated."""
+        return [rv]
+
+
+class _InnerChoice(click.Choice):  # type: ignore[type-arg, unused-ignore]
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(INNER_ALIASES.get(value, value), param, ctx)
+
+
+FILE = _File(readable=False)  # click completes the name; whoever opens the file says what is wrong with it
 
 
 class _Flag(click.Option):
@@ -94,9 +107,9 @@ def _number(name: str, kind: Any, metavar: str, help: str, **settings: Any) -> C
     return flag(name, type=kind, default=default, metavar=metavar, callback=checked, help=help, **settings)
 
 
-def _choice(name: str, choices: Any, help: str) -> Callable[[F], F]:
+def _choice(name: str, choices: Any, help: str, kind: Any = click.Choice) -> Callable[[F], F]:
     default = getattr(DEFAULTS, name[2:])
-    return flag(name, type=click.Choice(get_args(choices)), default=default, show_default=True, help=help)
+    return flag(name, type=kind(get_args(choices)), default=default, show_default=True, help=help)
 
 
 def _together(*flags: Callable[[F], F]) -> Callable[[F], F]:
@@ -111,7 +124,7 @@ def _together(*flags: Callable[[F], F]) -> Callable[[F], F]:
 limit_flags = _together(
     _number("--tol", float, "NUMBER", "Stop when E2, the largest relative error, is at most this.", show_default=True),
     _number("--time-limit", float, "SECONDS", "Stop after this much solving; reading and compiling do not count."),
-    _number("--threads", int, "N", "Use up to N threads for a solve.", show_default=True),
+    _number("--threads", int, "N", "Use up to N threads for a solve; 0 means all.", show_default=True),
     _number("--max-iter", int, "N", "Stop after N iterations of the inner solvers."),
     _number("--memory-limit", parse_size, "SIZE", "Start no factorisation that needs more, such as 4G."),
     _choice("--vertex", VertexChoice, "Finish at an exact vertex, with a basis; auto does where that is cheap."),
@@ -121,7 +134,12 @@ limit_flags = _together(
 method_flags = _together(
     _choice("--form", FormChoice, "auto is primal if inequality rows outnumber bounded columns, else dual."),
     _choice("--preset", PresetName, "paper has no scaling, presolve or working sets."),
-    _choice("--inner", Inner, "The solver for the proximal steps; simplex uses pivots alone."),
+    _choice(
+        "--inner",
+        Inner,
+        "The solver for the proximal steps; simplex uses pivots alone; ipm and barrier mean interior.",
+        _InnerChoice,
+    ),
     _choice("--residual", Residual, "A residual that must meet --tol besides E2."),
     flag("--presolve/--no-presolve", default=DEFAULTS.presolve, help="Simplify the model first.  [default: presolve]"),
     flag("--agppai", is_flag=True, help="Run the paper's AGPPAi, for comparison."),

@@ -3,13 +3,13 @@
 import dataclasses
 import os
 from collections.abc import Callable
-from contextlib import closing, nullcontext
+from contextlib import ExitStack, closing, nullcontext
 from typing import TYPE_CHECKING
 
 from agppa_cli import api
 from agppa_cli.api.warm_start import holds_no_start
 from agppa_cli.commands import signals
-from agppa_cli.commands.job import STANDARD_OUTPUT, Job
+from agppa_cli.commands.job import STANDARD_OUTPUT, Job, Output
 from agppa_cli.commands.startup import RunClock
 from agppa_cli.display import summary
 from agppa_cli.display.history import History
@@ -18,7 +18,6 @@ from agppa_cli.errors import FileError, blaming
 from agppa_cli.formats import solutions
 from agppa_cli.formats.files.atomic import atomic_file, ensure_writable, is_stream
 from agppa_cli.formats.solutions.stored import StoredSolution
-from agppa_cli.lp.conflict import Conflict
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.result import Progress, Result
@@ -47,9 +46,8 @@ def _check_outputs(job: Job) -> None:
         from agppa_cli.display.plot import require_plotting
 
         require_plotting(job.plot)
-    for path in (job.output, job.checkpoint, job.log, job.plot, job.conflict):
-        if path:
-            ensure_writable(path)
+    for _, path in job.written_files():
+        ensure_writable(path)
 
 
 class _Run:
@@ -88,7 +86,7 @@ class _Run:
         self.solved = True
         result = self._with_warnings(result)
         wanted = result.certificate and (
-            job.conflict or self.display.shows_summary or job.format in solutions.WITHOUT_POINT
+            job.conflict or job.repair or self.display.shows_summary or job.formats & set(solutions.WITHOUT_POINT)
         )
         self._deliver(model, result, self._explain(model, result, hooks) if wanted else None)
         if checkpointer:
@@ -110,7 +108,7 @@ class _Run:
     def _explain(self, model: Model, result: Result, hooks: Hooks) -> "Explanation | None":
         with loading.timed():
             from agppa_cli.commands.explaining import explain
-        return explain(self.job, model, result, hooks.should_stop)
+        return explain(self.job, model, result, hooks.should_stop, self._warn)
 
     def _with_warnings(self, result: Result) -> Result:
         return dataclasses.replace(result, warnings=tuple(self.warnings))
@@ -139,9 +137,11 @@ class _Run:
             )
         model = model.lean()
         self._note(summary.model_line(job.label, model))
-        solutions.check_format(job.format, model)
-        if job.options.ranging and job.format not in solutions.WITH_RANGES:
-            self._warn(solutions.lost_ranges(job.format if job.output else None))
+        for _, format in job.outputs:
+            solutions.check_format(format, model)
+        if job.options.ranging and job.formats.isdisjoint(solutions.WITH_RANGES):
+            path, format = job.outputs[-1]
+            self._warn(solutions.lost_ranges(format if path else None))
         return model
 
     def _read_warm_start(self, model: Model) -> StoredSolution | None:
@@ -155,21 +155,21 @@ class _Run:
         return start
 
     def _deliver(self, model: Model, result: Result, explanation: "Explanation | None") -> None:
-        """The summary is shown even if the solution cannot be written."""
+        """The summary is shown, and the other files are written, even if one file cannot be."""
         self.display.close()
-        whereabouts = None
+        whereabouts: list[str] = []
         try:
-            whereabouts = self._write_solution(model, result, explanation.conflict if explanation else None)
-            if self.job.conflict:
-                from agppa_cli.commands.explaining import write_conflict
-
-                write_conflict(self.job.conflict, explanation, self._warn)
+            with ExitStack() as writing:  # which makes each call, the last first, whatever an earlier one raises
+                if self.job.conflict or self.job.repair:
+                    self._queue_models(writing, explanation)
+                for output in reversed(self.job.outputs):
+                    writing.callback(self._write_solution, output, model, result, explanation, whereabouts.append)
         finally:
             times = self._times()
             self.history.finish()
             if self.log:
                 self.log.finish(result, times)
-            self._conclude(model, result, explanation, times, whereabouts)
+            self._conclude(model, result, explanation, times, "; ".join(dict.fromkeys(whereabouts)) or None)
         if self.job.plot:
             from agppa_cli.display.plot import write_plot
 
@@ -184,23 +184,39 @@ class _Run:
         rows += summary.closing_rows(result, times, output, is_saved=self.job.checkpoint is not None)
         self.display.conclude(result.status, rows)
 
-    def _write_solution(self, model: Model, result: Result, conflict: Conflict | None) -> str | None:
-        """Returns what the summary should say about the output."""
-        job = self.job
-        if not solutions.holds_result(job.format, result):
-            if job.output and not is_stream(job.output) and os.path.exists(job.output):
-                self._warn(f"{job.output} is from an earlier run: this one has no point to write")
-            return "no basis to write" if result.solution else "no point to write; -o FILE.json keeps the certificate"
+    def _queue_models(self, writing: ExitStack, why: "Explanation | None") -> None:
+        from agppa_cli.commands.explaining import write_conflict, write_repair
+
+        if self.job.repair:
+            writing.callback(write_repair, self.job.repair, why.repair if why else None, self._warn)
+        if self.job.conflict:
+            writing.callback(write_conflict, self.job.conflict, why.conflict if why else None, self._warn)
+
+    def _write_solution(
+        self, output: Output, model: Model, result: Result, why: "Explanation | None", report: Callable[[str], None]
+    ) -> None:
+        """``report`` gets what the summary should say about the output."""
+        path, format = output
+        if not solutions.holds_result(format, result):
+            if path and not is_stream(path) and os.path.exists(path):
+                self._warn(f"{path} is from an earlier run: this one has no point to write")
+            if result.solution:
+                report("no basis to write")
+            elif self.job.formats.isdisjoint(solutions.WITHOUT_POINT):
+                report("no point to write; -o FILE.json keeps the certificate")
+            return
         try:
-            with atomic_file(job.output or STANDARD_OUTPUT) as stream:
-                if job.output:
-                    solutions.write_solution(stream, job.format, model, result, self._times, conflict)
+            with atomic_file(path or STANDARD_OUTPUT) as stream:
+                if path:
+                    findings = (why.conflict, why.repair) if why else (None, None)
+                    solutions.write_solution(stream, format, model, result, self._times, *findings)
                 elif result.solution:
                     stream.write(summary.short_table(model, result.solution, result.status == "optimal"))
         except FileError as error:
             if not isinstance(error.__cause__, BrokenPipeError):  # a reader such as head has seen enough
                 raise
-        return None if job.output in (None, STANDARD_OUTPUT) else job.output
+        if path and path != STANDARD_OUTPUT:
+            report(path)
 
     def _times(self) -> solutions.RunTimes:
         return solutions.RunTimes(*self.clock.split())

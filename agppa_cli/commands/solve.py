@@ -8,7 +8,7 @@ import click
 
 from agppa_cli.commands import exit_codes, flags, signals, startup
 from agppa_cli.commands.flags import FILE, flag
-from agppa_cli.commands.job import STANDARD_OUTPUT, Job
+from agppa_cli.commands.job import STANDARD_OUTPUT, Job, Output, file_identity
 from agppa_cli.display import streams
 from agppa_cli.display.choice import solve_display
 from agppa_cli.formats.format_names import EXTENSIONS, FORMATS, format_for, model_format_for
@@ -16,7 +16,7 @@ from agppa_cli.formats.format_names import EXTENSIONS, FORMATS, format_for, mode
 EPILOG = """\b
 Examples:
   agppa solve model.mps > x.txt
-  agppa solve model.mps.gz --tol 1e-8 -o x.json
+  agppa solve model.mps.gz --tol 1e-8 -o x.json -o x.csv
   agppa solve big.mps --time-limit 3600 --checkpoint big.ckpt -o big.npz
   agppa solve tomorrow.mps --warm-start today.json -o tomorrow.json
 
@@ -30,9 +30,17 @@ Options can also come from variables, such as AGPPA_TOL and AGPPA_TIME_LIMIT."""
 
 @click.command("solve", cls=flags.GroupedCommand, epilog=EPILOG, short_help="Solve a model.")
 @click.argument("model", type=FILE)
-@flag("-o", "--output", type=FILE, metavar="FILE", help="Write the solution here; the extension picks the format.")
+@flag(
+    "-o",
+    "--output",
+    type=FILE,
+    multiple=True,
+    metavar="FILE",
+    help="Write the solution here; the extension picks the format. Repeatable.",
+)
 @flag("--format", type=click.Choice(FORMATS), help="The solution's format, whatever the extension.")
 @flag("--conflict", type=FILE, metavar="FILE", help="If infeasible, write a minimal conflict as .mps or .lp.")
+@flag("--repair", type=FILE, metavar="FILE", help="If infeasible, move row bounds least and write that model.")
 @flags.limit_flags
 @flags.model_flags
 @flag("--warm-start", type=FILE, metavar="SOLUTION", help="Start from a solution or a basis, matched by name.")
@@ -56,8 +64,9 @@ def command(context: click.Context, /, **values: Any) -> None:
         from agppa_cli.commands.running import run_job
 
         display = solve_display(clock.elapsed, job.options.tol, values["quiet"], values["verbose"])
-    if job.format == "text" and not values["format"] and (job.output or "").lower().endswith(".report"):
-        display.warn(f"{job.output} gets a name and a value for each column; add --format report for the report")
+    for path, format in job.outputs:
+        if format == "text" and not values["format"] and (path or "").lower().endswith(".report"):
+            display.warn(f"{path} gets a name and a value for each column; add --format report for the report")
     status = run_job(job, display, clock).status
     if status == "interrupted":
         context.exit(exit_codes.AFTER_SIGNAL + (signals.received() or 0))
@@ -65,29 +74,40 @@ def command(context: click.Context, /, **values: Any) -> None:
 
 
 def _job(context: click.Context, values: dict[str, Any]) -> Job:
-    files = {name: values[name] for name in ("model", "checkpoint", "warm_start", "log", "plot", "conflict")}
-    for name in (*files, "output"):
-        if values[name] == "":
+    files = {name: values[name] for name in ("model", "checkpoint", "warm_start", "log", "plot", "conflict", "repair")}
+    for name, path in (*files.items(), *(("output", path) for path in values["output"])):
+        if path == "":
             raise click.UsageError(f"the file name given for the {name.replace('_', ' ')} is empty")
     if files["log"] == "-":
         files["log"] = STANDARD_OUTPUT
     options = flags.chosen_options(values)
     maximize = flags.chosen_sense(values)
-    chosen = _chosen_format(values["output"], values["format"], flags.from_environment(context, "format"))
+    chosen = _chosen_outputs(values["output"], values["format"], flags.from_environment(context, "format"))
     job = Job(
-        output=_destination(values["output"], chosen),
-        format="text",
+        outputs=tuple(Output(path, "text") for path, _ in chosen),
         options=options,
         maximize=maximize,
         reader=values["reader"],
         checkpoint_every=values["checkpoint_every"],
         **files,
     )
-    if job.conflict:
-        model_format_for(job.conflict)
+    for path in filter(None, (job.conflict, job.repair)):
+        model_format_for(path)
     if clash := job.clash():
         raise click.UsageError(clash)
-    return dataclasses.replace(job, format=format_for(job.output, chosen))
+    return dataclasses.replace(job, outputs=tuple(Output(path, format_for(path, format)) for path, format in chosen))
+
+
+def _chosen_outputs(
+    names: tuple[str, ...], format: str | None, by_variable: bool
+) -> list[tuple[str | None, str | None]]:
+    """Each destination once, with its format unless the extension is to decide."""
+    outputs = {}
+    for name in names or [None]:
+        chosen = _chosen_format(name, format, by_variable)
+        path = _destination(name, chosen)
+        outputs[(path and file_identity(path)) or path] = path, chosen
+    return list(outputs.values())
 
 
 def _chosen_format(output: str | None, chosen: str | None, by_variable: bool) -> str | None:

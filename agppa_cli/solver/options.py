@@ -13,6 +13,7 @@ FormChoice = Literal["auto", "primal", "dual"]
 Inner = Literal["auto", "approx", "katyusha", "adares", "newton", "interior", "pdhg", "simplex"]
 Residual = Literal["e1", "e2", "e3"]
 VertexChoice = Literal["auto", "on", "off"]
+INNER_ALIASES = {"ipm": "interior", "barrier": "interior"}  # as other solvers call it
 CHOICES = {"form": FormChoice, "preset": PresetName, "inner": Inner, "residual": Residual, "vertex": VertexChoice}
 
 
@@ -34,17 +35,22 @@ class Options:
     parameters: Mapping[str, float] = field(default_factory=dict)  # of Algorithm 1, by name
     vertex: VertexChoice = "auto"  # whether to finish at a vertex; auto does where that is cheap
     ranging: bool = False  # add sensitivity ranges; implies vertex="on"
-    threads: int = 1  # at most; never more than the job may use
+    threads: int = 1  # at most; never more than the job may use, and 0 means all of those
 
     def __post_init__(self) -> None:
         _require("tol", self.tol, isinstance(self.tol, Real) and 0 < self.tol < math.inf, "a positive number")
         _require("time_limit", self.time_limit, isinstance(self.time_limit, Real) and self.time_limit >= 0, "0 or more")
-        for name in ("max_iter", "seed", "memory_limit"):
+        for name in ("max_iter", "seed", "memory_limit", "threads"):
             value = getattr(self, name)
             whole = isinstance(value, Integral) and int(value) >= 0
-            _require(name, value, whole or (value is None and name != "seed"), "a whole number, 0 or more")
-        whole = isinstance(self.threads, Integral) and int(self.threads) >= 1
-        _require("threads", self.threads, whole, "a whole number, 1 or more")
+            _require(
+                name,
+                value,
+                whole or (value is None and name in ("max_iter", "memory_limit")),
+                "a whole number, 0 or more",
+            )
+        if isinstance(self.inner, str) and self.inner in INNER_ALIASES:
+            object.__setattr__(self, "inner", INNER_ALIASES[self.inner])
         for name, choices in CHOICES.items():
             value = getattr(self, name)
             _require(

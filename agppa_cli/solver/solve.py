@@ -54,7 +54,7 @@ def _threads(options: Options, hooks: Hooks) -> int:
     if options.threads > 1 and (granted := granted_processors()) < options.threads:
         hooks.notify(f"using {granted} of {options.threads} threads, as this job has no more processors")
         return granted
-    return options.threads
+    return options.threads or granted_processors()
 
 
 def _conclude(solve: Solve, program: Program, options: Options, context: Context, start: Start) -> Ending:

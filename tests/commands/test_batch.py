@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import signal
 from contextlib import ExitStack
@@ -11,9 +12,11 @@ from pathlib import Path
 import psutil
 import pytest
 
+from agppa_cli import FileError, read_model, solve, write_model, write_solution
 from agppa_cli.commands.batching.folder import Folder
-from agppa_cli.commands.batching.records import read_record
-from agppa_cli.commands.job import Job
+from agppa_cli.commands.batching.listing import models_in
+from agppa_cli.commands.batching.records import Record, read_record, write_record
+from agppa_cli.commands.job import Job, Output
 from agppa_cli.solver.options import Options
 from support.command import run_agppa, running_agppa
 from support.long_solve import ENDLESS, ITERATING, json_lines, save_model, says, wait_for
@@ -22,7 +25,7 @@ from support.random_lp import solvable_model
 pytestmark = pytest.mark.usefixtures("small")
 OUT = Path("results")
 SAMPLES = Path(__file__).parents[1] / "data" / "shell"
-TEMPLATE = Job("", None, "json", Options(), None, "builtin", 60.0)
+TEMPLATE = Job("", (Output(None, "json"),), Options(), None, "builtin", 60.0)
 
 
 def batch(*arguments):
@@ -139,6 +142,48 @@ def test_a_model_keeps_its_name_and_no_other_takes_it():
     assert names_for("a/m.mps.gz", "b/m.mps", "x.mps") == {"a/m.mps.gz": "m"} | {
         model: names[model] for model in ("b/m.mps", "x.mps")
     }
+
+
+def test_models_with_one_stem_are_named_after_their_folders():
+    names = names_for("s1/model.mps", "s2/model.mps", "a/run/model.lp", "b/run/model.lp", "c/m.lp", "c/m.mps")
+    assert [*names.values()][:2] == ["a-run-model", "b-run-model"]
+    assert (names["s1/model.mps"], names["s2/model.mps"]) == ("s1-model", "s2-model")
+    assert re.fullmatch("m-[0-9a-f]{10}", names["c/m.lp"]) and names["c/m.lp"] != names["c/m.mps"]
+    assert names_for("s1/model.mps") == {"s1/model.mps": "s1-model"}
+
+
+def test_names_with_a_hash_from_an_earlier_release_stay():
+    Folder(str(OUT))
+    write_record(str(OUT / ".agppa/model-0a.record"), Record("model-0a", "s1/model.mps", "../s1/model.mps"))
+    assert names_for("s1/model.mps", "s2/model.mps") == {"s1/model.mps": "model-0a", "s2/model.mps": "s2-model"}
+
+
+def test_a_folder_and_a_list_stand_for_their_models(small):
+    for name in ("all/a.mps", "all/deep/b.LP.gz", "all/netlib", "all/.hidden/c.mps", "all/notes.txt", "lists/d.mps"):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(small, name)
+    Path("all/README").write_text("no model")
+    model = read_model(small)
+    write_model("all/e.npz", model)
+    write_solution("all/x.npz", model, solve(model))
+    inside = ["all/a.mps", "all/deep/b.LP.gz", "all/e.npz", "all/netlib"]
+    assert sorted(models_in(["all"])) == inside
+    Path("lists/today").write_bytes(b"\xef\xbb\xbf# a comment\r\nabsent.mps\r\n\r\nsmall.mps\r\nd.mps\r\nall\r\n")
+    assert sorted(models_in(["lists/today"])) == ["absent.mps", *inside, "lists/d.mps", "small.mps"]
+    assert models_in(["all/notes.txt", "all/README", "absent"]) == ["all/notes.txt", "all/README", "absent"]
+    Path("empty").mkdir()
+    with pytest.raises(FileError, match="holds no model"):
+        models_in(["empty"])
+
+
+def test_every_model_of_a_folder_takes_the_warm_start(small):
+    for folder in ("all/s1", "all/s2"):
+        Path(folder).mkdir(parents=True)
+        shutil.copy(small, f"{folder}/model.mps")
+    assert batch("all", "--warm-start", "base.json").returncode == 1 and not OUT.exists()
+    write_solution("base.json", model := read_model(small), solve(model))
+    assert batch("all", "--warm-start", "base.json", "--threads", "0").returncode == 0
+    assert all(says(OUT / f"{name}-model.log", "starting from the .*base.json") for name in ("s1", "s2"))
 
 
 def test_a_model_is_never_overwritten(small):

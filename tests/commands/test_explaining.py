@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from agppa_cli import read_model
+from agppa_cli import build_model, read_model, write_model
 from support.command import run_agppa
 from support.reference import solve_with_highs
 from support.results import SAMPLES
@@ -100,3 +100,18 @@ def test_a_warm_start_from_an_infeasible_result_is_a_cold_one(tmp_path):
     run_agppa("solve", SHORT_STAFFED, "-o", earlier := tmp_path / "earlier.json")
     run = run_agppa("solve", SAMPLES / "drop-after.lp", "-q", "--warm-start", earlier)
     assert (run.returncode, run.stdout) == (0, "b\t4.0\n") and "is infeasible; starting cold" in run.stderr
+
+
+def test_a_repair_is_listed_and_the_mended_model_is_written(small):
+    small.write_text(small.read_text().replace("rhs need 1", "rhs need 5"))
+    run = run_agppa("solve", small, "--repair", "mended.lp", "-o", "x.json")
+    repair = json.loads(Path("x.json").read_text())["repair"]
+    assert run.returncode == 4 and repair["least"] and sum(map(abs, repair["amounts"])) == pytest.approx(1)
+    assert re.search(rf"^repair +a total change of 1 .*mended.lp\n +{repair['rows'][0]}: .* by 1, to", run.stderr, re.M)
+    assert solve_with_highs(read_model("mended.lp", on_warning=lambda _: None)).status == "optimal"
+
+
+def test_a_model_that_no_row_can_mend_gets_a_warning():
+    write_model("crossed.npz", build_model([1], [[1]], row_lower=0, lower=2, upper=1))
+    run = run_agppa("solve", "crossed.npz", "--repair", "mended.mps", "--quiet")
+    assert run.returncode == 4 and "bounds of column x0" in run.stderr and not Path("mended.mps").exists()

@@ -205,3 +205,17 @@ def test_vertex_on_is_unfinished_without_a_vertex():
     run = run_agppa(*again, "--vertex", "on")
     assert run.returncode == 3
     assert "is not a vertex" in run.stderr
+
+
+def test_every_output_is_written_even_if_one_fails(small):
+    outputs = [word for name in ("x.json", "/dev/full", "-", "x.csv", "./x.csv", "x.bas") for word in ("-o", name)]
+    run = run_agppa("solve", small, *outputs, "--inner", "barrier", "--threads", "0")
+    document = json.loads(Path("x.json").read_text())
+    assert (run.returncode, "interior" in document["inner"]) == (1, True)
+    assert [float(line.split()[1]) for line in run.stdout.splitlines()] == document["columns"]["values"]
+    assert Path("x.csv").stat().st_size and Path("x.bas").read_text().endswith("ENDATA\n")
+
+
+def test_the_variable_for_the_output_names_one_file(small):
+    assert run_agppa("solve", small, env={"AGPPA_OUTPUT": "a b:c.txt"}).returncode == 0
+    assert Path("a b:c.txt").exists()

@@ -17,14 +17,13 @@ from typing import Any
 
 from agppa_cli.commands.batching import records
 from agppa_cli.commands.batching.records import Record
-from agppa_cli.commands.job import Job
+from agppa_cli.commands.job import Job, Output
 from agppa_cli.formats.files.atomic import ensure_writable, write_errors
 from agppa_cli.formats.format_names import SUFFIXES
 from agppa_cli.solver.options import Options
 
 SUMMARY = "summary"
 MODEL_SUFFIX = re.compile(r"(\.(mps|lp|nl))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
-FIRST_MODEL_SUFFIX = re.compile(r"(\.mps)?(\.(gz|bz2|xz))?$", re.IGNORECASE)  # as in the folders of release 0.1.0
 AWKWARD = re.compile(r"^[.-]|[^\w.+-]")  # in a file name that scripts will handle
 NAME_BYTES = 180  # which leaves room for the longest suffix within the usual 255
 LIMITS = ("time_limit", "max_iter", "memory_limit", "threads")  # a finished model stays finished when these change
@@ -40,6 +39,10 @@ class Task:
     record_path: str
     log_path: str
 
+    @property
+    def solution_path(self) -> str:
+        return str(self.job.outputs[0].path)
+
     def with_threads(self, threads: int) -> "Task":
         options = dataclasses.replace(self.job.options, threads=threads)
         return dataclasses.replace(self, job=dataclasses.replace(self.job, options=options))
@@ -49,7 +52,7 @@ class Task:
         record = records.read_record(self.record_path)
         if record is None or record.status not in records.FINISHED or self._changes_since(record):
             return None
-        intact = record.solution is None or os.path.isfile(str(self.job.output))
+        intact = record.solution is None or os.path.isfile(self.solution_path)
         return record if intact and records.is_unchanged(self.job.model, record.source) else None
 
     def begin(self) -> None:
@@ -79,10 +82,16 @@ class Folder:
     def tasks(self, models: Iterable[str], template: Job, shard: tuple[int, int]) -> list[Task]:
         """Every ``count``-th model from the ``index``-th, in an order on which all shards agree."""
         by_key = {self._key(model): model for model in models}
-        stems = Counter(_stem(key).casefold() for key in by_key)
+        wishes = {key: _names_for(os.path.normpath(os.path.join(self.path, key))) for key in by_key}
+        rivals = Counter(name.casefold() for names in wishes.values() for name in names)
+        known = {record.key: record.name for record in self.all_records()}
         index, count = shard
-        chosen = sorted(by_key)[index - 1 :: count]
-        return [self._task(self._claim(by_key[key], key, stems), template) for key in chosen]
+        tasks = []
+        for key in sorted(by_key)[index - 1 :: count]:
+            own = [name for name in wishes[key] if rivals[name.casefold()] == 1]
+            name = known.get(key) or self._claim(by_key[key], key, own)
+            tasks.append(self._task(Record(name, by_key[key], key), template))
+        return tasks
 
     def all_records(self) -> list[Record]:
         names = (name for name in os.listdir(self.state) if name.endswith(".record"))
@@ -96,22 +105,17 @@ class Folder:
     def _record_path(self, name: str) -> str:
         return os.path.join(self.state, f"{name}.record")
 
-    def _claim(self, model: str, key: str, stems: Counter[str]) -> Record:
-        """A model keeps the name it has. A new one gets its file's stem unless another has or wants that too."""
-        stem = _stem(key)
-        earlier = _stem(key, FIRST_MODEL_SUFFIX)
-        if earlier != stem and (holder := records.read_record(self._record_path(earlier))) and holder.key == key:
-            return Record(earlier, model, key)
-        plain = Record(stem, model, key)
-        marked = Record(f"{stem}-{_digest(key)}", model, key)
-        if os.path.exists(self._record_path(marked.name)):
+    def _claim(self, model: str, key: str, wishes: list[str]) -> str:
+        """The first of the names that no other model has, or else the file's stem with a hash of its path."""
+        marked = f"{_stem(key)}-{_digest(key)}"
+        if os.path.exists(self._record_path(marked)):
             return marked
-        if stems[stem.casefold()] == 1 and stem.casefold() != SUMMARY:
-            self._create(plain)
-        holder = records.read_record(self._record_path(stem))
-        if holder and holder.key == key:
-            return plain
-        self._create(marked)
+        for name in wishes:
+            self._create(Record(name, model, key))
+            holder = records.read_record(self._record_path(name))
+            if holder and holder.key == key:
+                return name
+        self._create(Record(marked, model, key))
         return marked
 
     def _create(self, record: Record) -> None:
@@ -121,10 +125,11 @@ class Folder:
             stream.write(record.encode())
 
     def _task(self, record: Record, template: Job) -> Task:
+        format = template.outputs[0].format
         job = dataclasses.replace(
             template,
             model=os.path.normpath(os.path.join(self.path, record.key)),
-            output=os.path.join(self.path, record.name + SUFFIXES[template.format]),
+            outputs=(Output(os.path.join(self.path, record.name + SUFFIXES[format]), format),),
             checkpoint=os.path.join(self.state, f"{record.name}.checkpoint"),
             replace_checkpoint=True,
         )
@@ -135,11 +140,21 @@ class Folder:
 
 def _settings(job: Job) -> dict[str, Any]:
     options = {name: value for name, value in dataclasses.asdict(job.options).items() if name not in LIMITS}
-    return options | {"maximize": job.maximize, "reader": job.reader, "format": job.format}
+    return options | {"maximize": job.maximize, "reader": job.reader, "format": job.outputs[0].format}
 
 
-def _stem(path: str, suffix: re.Pattern[str] = MODEL_SUFFIX) -> str:
-    stem = AWKWARD.sub("_", suffix.sub("", os.path.basename(path)))
+def _names_for(path: str) -> list[str]:
+    """The file's stem, and then that after more and more of its folders: model, s1-model, runs-s1-model."""
+    names = [_stem(path)]
+    if names[0].casefold() == SUMMARY:
+        return []
+    for folder in reversed(os.path.dirname(path).strip(os.sep).split(os.sep)):
+        names.append(AWKWARD.sub("_", f"{folder}-{names[-1]}"))
+    return [name for name in names if len(name.encode()) <= NAME_BYTES]
+
+
+def _stem(path: str) -> str:
+    stem = AWKWARD.sub("_", MODEL_SUFFIX.sub("", os.path.basename(path)))
     return stem.encode()[:NAME_BYTES].decode(errors="ignore") or "model"
 
 

@@ -92,7 +92,7 @@ def _run_on_dask(task: Task, batch: str) -> Record | None:
     from distributed import get_worker
 
     share = max(granted_processors() // get_worker().state.nthreads, 1)
-    return pool.run_task(task.with_threads(min(task.job.options.threads, share)), batch)
+    return pool.run_task(task.with_threads(min(task.job.options.threads or share, share)), batch)
 
 
 async def _end_batch(batch: str) -> None:

@@ -74,7 +74,7 @@ def _solve(task: Task) -> Record:
 
     source = fingerprint(task.job.model)
     result = run_job(task.job, PlainDisplay(clock.elapsed, task.job.options.tol, is_verbose=True), clock)
-    solution = os.path.basename(str(task.job.output)) if holds_result(task.job.format, result) else None
+    solution = os.path.basename(task.solution_path) if holds_result(task.job.outputs[0].format, result) else None
     fields = result_fields(result, RunTimes(*clock.split()))
     return dataclasses.replace(task.pending, source=source, solution=solution, **fields)
 

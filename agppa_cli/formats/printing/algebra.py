@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from agppa_cli.lp.mending import Repair
 from agppa_cli.lp.model import Model
 from agppa_cli.text import exact
 
@@ -42,3 +43,10 @@ def _limited(text: str, lower: float, upper: float) -> str:
 def wrapped(text: str, width: int) -> list[str]:
     lines = textwrap.wrap(text, width, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
     return [line.replace(GLUE, " ") for line in lines]
+
+
+def changed_bounds(repair: Repair) -> Iterator[str]:
+    """One line for each change."""
+    for name, amount, bound in zip(repair.row_names, repair.amounts.tolist(), repair.bounds.tolist(), strict=True):
+        change = "lower its lower" if amount < 0 else "raise its upper"
+        yield f"{name}: {change} bound by {abs(amount):.6g}, to {bound + 0.0:.10g}"

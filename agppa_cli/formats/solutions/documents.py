@@ -14,6 +14,7 @@ from agppa_cli.formats.solutions.spelling import as_json_strings
 from agppa_cli.formats.solutions.times import RunTimes
 from agppa_cli.lp.basis import Ranges
 from agppa_cli.lp.conflict import Conflict
+from agppa_cli.lp.mending import Repair
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import END, Names
 from agppa_cli.lp.residuals import Residuals
@@ -24,7 +25,7 @@ FORMAT_VERSION = 1  # of both formats; new fields leave it as it is
 
 
 def json_document(
-    model: Model, result: Result, times: Callable[[], RunTimes], conflict: Conflict | None
+    model: Model, result: Result, times: Callable[[], RunTimes], conflict: Conflict | None, repair: Repair | None
 ) -> Iterator[bytes]:
     """The bytes of the JSON file. The times come last, so that they include the writing of the rest."""
     solution, certificate = result.solution, result.certificate
@@ -49,6 +50,8 @@ def json_document(
     yield b"\n }" if certificate else b"null"
     yield b',\n "conflict": '
     yield from _conflict(conflict) if conflict else [b"null"]
+    yield b',\n "repair": '
+    yield from _repair(repair) if repair else [b"null"]
     yield b",\n%b\n}\n" % _members(times()._asdict())
 
 
@@ -64,6 +67,14 @@ def _conflict(conflict: Conflict) -> Iterator[bytes]:
         yield from _array(map(as_json_strings, names.chunks()))
         yield from _vector(kind + b"_lower", lower)
         yield from _vector(kind + b"_upper", upper)
+    yield b"\n }"
+
+
+def _repair(repair: Repair) -> Iterator[bytes]:
+    yield b'{\n  "least": %b,\n  "rows": ' % json.dumps(repair.least).encode()
+    yield from _array(map(as_json_strings, Names.of(repair.row_names).chunks()))
+    yield from _vector(b"amounts", repair.amounts)
+    yield from _vector(b"bounds", repair.bounds)
     yield b"\n }"
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agppa_cli.formats.printing.algebra import in_algebra
+from agppa_cli.formats.printing.algebra import changed_bounds, in_algebra
 from agppa_cli.lp.conflict import Conflict
+from agppa_cli.lp.mending import Repair
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.solver.result import Result, Solution
@@ -39,10 +40,12 @@ class Listed(NamedTuple):
     columns: Int64
 
 
-def report(model: Model, result: Result, conflict: Conflict | None, is_brief: bool = False) -> Iterator[bytes]:
+def report(
+    model: Model, result: Result, conflict: Conflict | None, repair: Repair | None, is_brief: bool = False
+) -> Iterator[bytes]:
     """A brief one lists only the rows that bind and the columns that are not zero."""
     lines: list[str] = []
-    for line in _lines(model, result, conflict, is_brief):
+    for line in _lines(model, result, conflict, repair, is_brief):
         lines.append(line.rstrip() + "\n")
         if len(lines) == CHUNK_LINES:
             yield "".join(lines).encode()
@@ -50,7 +53,9 @@ def report(model: Model, result: Result, conflict: Conflict | None, is_brief: bo
     yield "".join(lines).encode()
 
 
-def _lines(model: Model, result: Result, conflict: Conflict | None, is_brief: bool) -> Iterator[str]:
+def _lines(
+    model: Model, result: Result, conflict: Conflict | None, repair: Repair | None, is_brief: bool
+) -> Iterator[str]:
     solution = result.solution
     yield f"{TITLE}: {printable(model.name)}" if model.name else TITLE
     yield ""
@@ -63,6 +68,9 @@ def _lines(model: Model, result: Result, conflict: Conflict | None, is_brief: bo
         yield from _paragraph("Warning", warning)
     if conflict:
         yield from _conflict_lines(conflict)
+    if repair:
+        yield from ("", f"These changes make the model feasible{', and none smaller do' if repair.least else ''}:", "")
+        yield from map(printable, changed_bounds(repair))
     if solution:
         best = "the maximum" if model.maximize else "the minimum"
         yield f"Objective  {solution.objective:.12g}, {best if result.status == 'optimal' else 'so far'}"

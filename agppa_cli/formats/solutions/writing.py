@@ -9,6 +9,7 @@ from agppa_cli.formats.solutions import tables
 from agppa_cli.formats.solutions.spelling import PRINTABLE_ASCII
 from agppa_cli.formats.solutions.times import RunTimes
 from agppa_cli.lp.conflict import Conflict
+from agppa_cli.lp.mending import Repair
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.solver.result import Result
@@ -51,17 +52,18 @@ def write_solution(
     result: Result,
     times: Callable[[], RunTimes],
     conflict: Conflict | None = None,
+    repair: Repair | None = None,
 ) -> None:
     """Write ``result`` if the format holds it. Only JSON calls ``times``, once, when all the rest is written."""
     chunks: Iterable[bytes] = ()
     if format == "json":
         from agppa_cli.formats.solutions.documents import json_document
 
-        chunks = json_document(model, result, times, conflict)
+        chunks = json_document(model, result, times, conflict, repair)
     elif format in ("report", "brief"):
         from agppa_cli.formats.solutions.report import report
 
-        chunks = report(model, result, conflict, is_brief=format == "brief")
+        chunks = report(model, result, conflict, repair, is_brief=format == "brief")
     elif result.solution and format == "npz":
         from agppa_cli.formats.solutions.documents import write_npz
 

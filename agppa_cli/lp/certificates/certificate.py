@@ -8,6 +8,7 @@ import numpy as np
 from agppa_cli.lp.accuracy.rounding import without_remote_bounds, without_residue
 from agppa_cli.lp.certificates.conditions import Conditions, Flaw, farkas_conditions, ray_conditions
 from agppa_cli.lp.certificates.repair import Spend, repaired
+from agppa_cli.lp.kinds import in_words
 from agppa_cli.lp.model import Model, Program
 from agppa_cli.lp.products.passes import column_lengths
 from agppa_cli.text import told_apart
@@ -15,7 +16,6 @@ from agppa_kernels.runtime.arrays import Mask, Vec
 
 Kind = Literal["farkas", "ray", "row_bounds", "column_bounds"]
 ROW_KINDS = ("farkas", "row_bounds")  # one entry per row; the others have one per column
-NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,21 +107,18 @@ def ray_from(program: Program, dx: Vec, spend: Spend = lambda _: None) -> Certif
 
 
 def describe(model: Model, certificate: Certificate) -> str:
-    """One sentence that names the rows or columns that weigh most in the certificate."""
+    """One sentence that names each kind of row or column in the certificate."""
     kind, vector = certificate.kind, certificate.vector
     by_row = kind in ROW_KINDS
     noun, names = ("row", model.row_names) if by_row else ("column", model.column_names)
     count = np.count_nonzero(vector)
-    heaviest = [int(index) for index in np.argsort(-np.abs(vector), kind="stable")[: min(count, NAMES_SHOWN)]]
-    listed = f"{noun}{'s' if count > 1 else ''} {', '.join(names[index] for index in heaviest)}"
-    if count > NAMES_SHOWN:
-        listed += f" and {count - NAMES_SHOWN} more"
+    listed = in_words(noun, names, vector)
     if kind == "farkas":
         return f"No point within the bounds satisfies {listed}{' together' if count > 1 else ''}."
     if kind == "ray":
         return f"The objective improves without limit along a ray that moves {listed}."
     lower, upper = (model.row_lower, model.row_upper) if by_row else (model.lower, model.upper)
-    first = heaviest[0]
+    first = int(np.abs(vector).argmax())
     bounds = "lower bound {} and upper bound {}".format(*told_apart(lower[first], upper[first], 15))
     return f"No value lies within the bounds of {listed}: {names[first] if count > 1 else 'it'} has {bounds}."
 
