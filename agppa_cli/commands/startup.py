@@ -1,6 +1,5 @@
 """Getting a process ready and ending it quickly, and the account of where its time went."""
 
-import ctypes
 import gc
 import os
 import sys
@@ -9,19 +8,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
+from agppa_cli.system import allocator
 from agppa_cli.system.blas_threads import THREAD_VARIABLES
 from agppa_kernels.runtime import loading
 
 # A process that has been idle for longer before agppa's first line was a script, which then called exec.
 LONGEST_IDLE_START = 1.0
-M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's numbers for the two settings below
-LARGEST_REUSED, MOST_KEPT = 16 << 20, 128 << 20  # bytes: of one freed block, and of all at the end of the heap
 
 
 def prepare_process() -> None:
     """Call before NumPy is imported, and before any file is opened."""
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
-    _reuse_freed_memory()
+    allocator.take_charge()
     # The number of a closed standard stream would go to the next file opened, and with it whatever is printed.
     # Held read-only, it refuses writes as a closed stream does.
     while (descriptor := os.open(os.devnull, os.O_RDONLY)) <= 2:
@@ -29,15 +27,6 @@ def prepare_process() -> None:
     os.close(descriptor)
     sys.stdout = sys.stdout or os.fdopen(1, "w", closefd=False)  # printing to None would pass for success
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115 - NumPy 2.0 cannot be imported without one
-
-
-def _reuse_freed_memory() -> None:
-    """glibc gives the vectors of each iteration back to Linux, which then has to clear new pages for the next one."""
-    if sys.platform == "linux" and not any(name.startswith(("MALLOC_", "GLIBC_TUNABLES")) for name in os.environ):
-        with suppress(OSError, AttributeError):
-            mallopt = ctypes.CDLL(None).mallopt
-            mallopt(M_MMAP_THRESHOLD, LARGEST_REUSED)
-            mallopt(M_TRIM_THRESHOLD, MOST_KEPT)
 
 
 @contextmanager

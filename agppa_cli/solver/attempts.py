@@ -29,7 +29,9 @@ from agppa_cli.system.tasks import Task
 
 
 def solve_program(program: Program, options: Options, context: Context, start: Start) -> Ending:
-    if start.basis and start.basis.is_given_up:
+    if not program.A.can_be_factorised and (start.basis or options.needs_vertex or options.inner == "interior"):
+        context.hooks.notify("the matrix has too many nonzeros for the interior method and for pivots to a vertex")
+    if start.basis and (start.basis.is_given_up or not program.A.can_be_factorised):
         start = start._replace(basis=None)
     # Pivots find an empty row that cannot hold by themselves, and sooner than a search for one would.
     if not (start.basis and has_plain_bounds(program)) and (contradiction := plain_contradiction(program)):

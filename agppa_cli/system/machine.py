@@ -1,10 +1,8 @@
 """The memory and the processors that this process may use. This module imports nothing heavy."""
 
-import ctypes
 import functools
 import math
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -98,10 +96,3 @@ def _groups(controller: str, membership: str, root: str) -> Iterator[tuple[str, 
 def _text(*path: str) -> str:
     with open(os.path.join(*path), "rb", buffering=0) as file:
         return os.fsdecode(file.read())
-
-
-def return_freed_memory() -> None:
-    """glibc keeps freed blocks for reuse, but cannot make a long vector of them, so they would add to the next peak."""
-    if sys.platform == "linux":
-        with suppress(OSError, AttributeError):
-            ctypes.CDLL(None).malloc_trim(ctypes.c_size_t(0))

@@ -13,7 +13,7 @@ from agppa_cli.lp.vectors import places_of, taken
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.first_order.subproblem import Packed, Pair, Subproblem
 from agppa_cli.solver.first_order.tuning import PACE
-from agppa_cli.system.machine import return_freed_memory
+from agppa_cli.system.allocator import return_freed_memory
 from agppa_kernels.first_order.saddle import Separable, Side
 from agppa_kernels.first_order.working_sets import (
     Forces,
@@ -122,7 +122,8 @@ class WorkingSet:
 
         Far from the optimum nearly all of v looks loose, though a vertex frees no more of v than of u. So only the
         loosest come in: as many as the larger side of the set holds, or as make it hold the ``wanted`` number of v.
-        If any does, the set is widened by ``spare``.
+        The set of a large matrix takes in fewer, as it decides the peak of memory. If any coordinate comes in, the set
+        is widened by ``spare``.
         """
         on_u, on_v = self._forces(now, before)
         admit_loose(on_u, admit_inside(on_u, self._in_u), math.inf, self._in_u)

@@ -15,7 +15,7 @@ from agppa_cli.solver.interior.workspace import Workspace
 from agppa_cli.solver.linalg.system import OrderedSystem, QuasiDefiniteSystem
 from agppa_cli.solver.proximal.step import Step
 from agppa_cli.solver.state import State, pack, part
-from agppa_cli.system.machine import return_freed_memory
+from agppa_cli.system.allocator import return_freed_memory
 from agppa_cli.system.tasks import Task
 from agppa_kernels.barrier import iterates
 from agppa_kernels.runtime.arrays import Vec

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 
-import numpy as np
-
 from agppa_cli.lp.model import Point, StowedPoint
 from agppa_cli.lp.residuals import distance, norm
 from agppa_cli.solver.failures import in_range
@@ -16,7 +14,6 @@ from agppa_cli.solver.proximal.step import InnerSolver, Step
 from agppa_cli.solver.state import State, pack, part
 from agppa_cli.solver.usage import Usage
 
-NOWHERE = Point(np.empty(0), np.empty(0))
 SIGMA_RANGE = 1e14  # past this multiple of the first sigma, the proximal terms drown in rounding errors
 STUCK_FACTOR = 10.0  # on the weight, in favour of the side that moves, when the other has not moved at all
 MOST_IMBALANCE = 30.0  # that one change of the weight makes up for
@@ -90,11 +87,11 @@ class OuterLoop:
                 at.t += 1
                 at.length_bound = p.rho * min(at.length_bound, length)
             if self._new_solver and self._polishing.is_due(reply):
-                step = step._replace(center=NOWHERE)
                 reached = StowedPoint.of(w)
-                del w
-                self.solver = self._new_solver()  # which frees the memory of the old one for these steps
-                yield from self._polishing.run(self._new_solver(), reached, step, reply)
+                polishing = self._polishing.steps(self._new_solver(), reached, step, reply)
+                del w, step
+                self.solver = self._new_solver()  # these two lines leave the memory of the last step to the polishing
+                yield from polishing
 
     def _proximal_point(self, step: Step) -> Reporting[Point | None]:
         usage = self._usage

@@ -35,24 +35,27 @@ class Polishing:
         self._wait -= 1
         return reply.lagging is not None and self._wait < 0
 
-    def run(self, solver: InnerSolver, start: StowedPoint, like: Step, reply: Reply) -> Reporting[None]:
+    def steps(self, solver: InnerSolver, start: StowedPoint, like: Step, reply: Reply) -> Reporting[None]:
         """From ``start``, which has had this ``reply``, with steps ``like`` that which led to it."""
         self._wait = self._next_wait
         self._next_wait *= 2
-        x_lags = reply.lagging == "x"
-        weight = like.weight * (POLISH.favour if x_lags else 1 / POLISH.favour)
-        step = like._replace(center=start.whole(), sigma=POLISH.sigma_share * like.sigma, weight=weight)
-        side = reply.lagging
-        setbacks = 0
-        for _ in range(POLISH.most_steps):
-            if (end := (yield from _unreported(solver.proximal_step(step)))) is None:
-                return
-            step = step._replace(center=end)
-            error = reply.error
-            reply = yield Candidate(Point(end.x, start.y.whole()) if x_lags else Point(start.x.whole(), end.y))
-            setbacks += not POLISH.least_gain * reply.error < error
-            if reply.lagging != side or setbacks > POLISH.setbacks:
-                return
+        weight = like.weight * (POLISH.favour if reply.lagging == "x" else 1 / POLISH.favour)
+        first = like._replace(center=start.whole(), sigma=POLISH.sigma_share * like.sigma, weight=weight)
+        return _polish(solver, start, first, reply)
+
+
+def _polish(solver: InnerSolver, start: StowedPoint, step: Step, reply: Reply) -> Reporting[None]:
+    side = reply.lagging
+    setbacks = 0
+    for _ in range(POLISH.most_steps):
+        if (end := (yield from _unreported(solver.proximal_step(step)))) is None:
+            return
+        step = step._replace(center=end)
+        error = reply.error
+        reply = yield Candidate(Point(end.x, start.y.whole()) if side == "x" else Point(start.x.whole(), end.y))
+        setbacks += not POLISH.least_gain * reply.error < error
+        if reply.lagging != side or setbacks > POLISH.setbacks:
+            return
 
 
 def _unreported(step: Reporting[Point | None]) -> Reporting[Point | None]:

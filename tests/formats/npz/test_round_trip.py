@@ -17,10 +17,11 @@ from agppa_cli import Solver, build_model, read_model, solve, write_model
 from agppa_cli.errors import FileError
 from agppa_cli.formats.checkpoint import model_digest
 from agppa_cli.formats.mps.stream_writer import write_mps
-from agppa_cli.formats.npz import reader, writer
+from agppa_cli.formats.npz import writer
 from agppa_cli.generators import sparse, svm
 from agppa_cli.generators.samples import synthetic_text
 from agppa_cli.lp.building.stream import ColumnBlock, ProgramStream
+from agppa_cli.lp.products import passes
 from support.command import run_agppa
 from support.model_files import assert_same, assert_well_formed, read
 from support.random_lp import solvable_model
@@ -92,7 +93,7 @@ def test_the_arrays_are_mapped_and_edits_never_reach_the_file(tmp_path):
 
 
 def test_what_repeats_is_stored_once_and_a_large_matrix_stays_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(reader, "LARGE", 100)
+    monkeypatch.setattr(passes, "LARGE", 100)
     A = sp.random_array((30, 60), density=0.2, rng=np.random.default_rng(0)) > 0
     model = through_file(original := build_model(np.arange(1, 61), A, row_lower=1), tmp_path)
     with np.load(tmp_path / "m.npz", allow_pickle=False) as arrays:

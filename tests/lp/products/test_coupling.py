@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from agppa_cli import solve
 from agppa_cli.lp.products import passes
 from agppa_cli.lp.products.coupling import Coupling
+from agppa_cli.lp.products.selection import submatrix
 from agppa_cli.lp.sparse import Matrix
 from agppa_cli.system import team
 from support.random_lp import make_model
@@ -36,7 +37,7 @@ def test_a_coupling_is_its_dense_matrix(seed, threads, scaled, transposed, alike
         for same in (K, K.explicit()):
             assert same.times(u)[0] == pytest.approx(dense @ u)
             assert same.transposed_times(v)[0] == pytest.approx(v @ dense)
-        assert K.submatrix(rows, columns)[0].times(u[::2].copy())[0] == pytest.approx(dense[::2, ::2] @ u[::2])
+        assert submatrix(K, rows, columns)[0].times(u[::2].copy())[0] == pytest.approx(dense[::2, ::2] @ u[::2])
         assert K.row_lengths().tolist() == np.count_nonzero(dense, axis=1).tolist()
         assert K.squared_norms()[1] == pytest.approx((dense**2).sum(axis=0))
 

@@ -33,7 +33,7 @@ def begun(problem, norm, rows=None, columns=None):
 
 
 def prox(h, t, step):
-    return np.clip(np.clip(0.0, t - step * h.slope_above, t - step * h.slope_below), h.lower, h.upper)
+    return np.clip(np.clip(0.0, t - step * h.sign * h.above, t - step * h.sign * h.below), h.lower, h.upper)
 
 
 def dense_steps(problem, norm, count, free_u, free_v):

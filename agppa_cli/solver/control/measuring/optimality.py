@@ -10,7 +10,7 @@ from agppa_cli.lp.residuals import Kkt, Measurement, Products
 from agppa_cli.lp.vectors import LONG
 from agppa_cli.solver.control.measuring.termination import Errors, Grade, grade
 from agppa_cli.solver.options import Options
-from agppa_cli.system.machine import return_freed_memory
+from agppa_cli.system.allocator import return_freed_memory
 
 ROUNDING_LEVEL = 1e-9  # relative violations below this may be nothing but rounding errors
 FINEST_TOL = 1e-13  # no choice of last digits meets a tolerance below this

@@ -7,7 +7,7 @@ from agppa_cli.solver.control.scheduling.record import Trait
 from agppa_cli.solver.control.scheduling.scheduled import ScheduledMethod
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
 from agppa_cli.solver.state import State, pack, part
-from agppa_cli.system.machine import return_freed_memory
+from agppa_cli.system.allocator import return_freed_memory
 
 
 class Portfolio:

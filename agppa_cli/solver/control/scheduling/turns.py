@@ -14,6 +14,7 @@ from agppa_cli.solver.control.scheduling.record import Trait
 from agppa_cli.solver.control.scheduling.scheduled import ScheduledMethod
 from agppa_cli.solver.control.tuning import SCHEDULING
 from agppa_cli.solver.method import Report, Reporting
+from agppa_cli.system.allocator import reuse_long_blocks
 from agppa_cli.system.team import team
 
 Slices = Iterator[None]  # work that pauses after each short slice, so that limits and checkpoints can act
@@ -52,6 +53,7 @@ class Turns:
     def run(self, method: ScheduledMethod, is_done: Callable[[], bool]) -> Slices:
         """Advance one method until the goal is reached, or it can get no further."""
         self.current = method
+        reuse_long_blocks(method.has(Trait.NEEDS_ROOM) or not method.has(Trait.ITERATES))
         while not (self._referee.settled or is_done()) and method.can_run:
             self._measure(method, method.advance())
             if self._concurrent and self.beside and (report := self._concurrent.poll()):
