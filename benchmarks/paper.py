@@ -72,12 +72,14 @@ PAPER = {
     "real-sim": Published("204", 780),
     "news20": Published("12,407", 5100),
     "OHSUMED": Published(),
+    "billion": Published(),
 }
 GENERATED = {
     **{name: f"random --size {name}" for name in RANDOM_SIZES},
     **{name: f"covering --size {name}" for name in COVERING_SIZES},
     "real-sim": "l1svm --samples 72309 --features 20958 --classes 2",
     "news20": "l1svm --samples 15935 --features 62061 --classes 20",
+    "billion": "covering --size C6 --density 4.002e-4",
 }
 
 
@@ -97,7 +99,11 @@ def _model_file(name: str, given: Path | None, scratch: Path) -> Path | None:
 def _solved(name: str, model: Path, time_limit: float, scratch: Path) -> Run:
     """The error is the one that ``agppa check`` finds in the solution file."""
     output, log = scratch / "x.npz", scratch / "log"
-    nonzeros = json.loads(_agppa("info", model, "--json"))["nonzeros"]
+    info = json.loads(_agppa("info", model, "--json"))
+    click.echo(
+        f"{name}: {info['rows']:,} rows, {info['columns']:,} columns, forecast {info['memory_bytes']:,} bytes", err=True
+    )
+    nonzeros = info["nonzeros"]
     facts = f"paper-{name}", "agppa", TOL, time_limit, describe_machine(), solver_version("agppa"), nonzeros
     limits = "--tol", TOL, "--time-limit", time_limit
     _, message = run_child(scratch, "agppa", "solve", model.resolve(), *limits, "-o", output, "--log", log, "--quiet")

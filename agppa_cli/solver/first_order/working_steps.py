@@ -1,7 +1,7 @@
 """Proximal steps on working sets: minimise F over the coordinates that may move, and check on all of them.
 
-The set only grows within a step, and the step ends by the stopping rule of the whole problem, so the paper's guarantee
-stands.
+After its first few rounds the set only grows within a step, and the step ends by the stopping rule of the whole
+problem, so the paper's guarantee stands.
 """
 
 from collections.abc import Callable
