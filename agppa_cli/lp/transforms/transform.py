@@ -30,7 +30,8 @@ class Transform:
         self.scaled = scaled
 
     def restore(self, point: Point) -> Point:
-        point = project(self.reduced, self.scaled.restore(point))
+        point = self.scaled.restore(point)  # in a step of its own, which may free the scaled point first
+        point = project(self.reduced, point)
         return self.reduction.restore(point) if self.reduction else point
 
     def reduce(self, point: Point) -> Point:

@@ -50,6 +50,7 @@ class Estimates:
         graded = tests.of_best_rounding(self._transform.restore(candidate.point))
         if error <= tol and graded.grade.rejected:
             self._has_lost_accuracy |= graded.errors.residual > tol and self._transform.reduction is not None
+            graded = graded._replace(products=None)  # which leaves room for those of another point
             self._distrust()
         return graded
 
