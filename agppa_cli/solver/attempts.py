@@ -3,8 +3,6 @@
 from contextlib import closing
 from dataclasses import replace
 
-import numpy as np
-
 from agppa_cli.lp.accuracy.rounding import has_plain_bounds
 from agppa_cli.lp.certificates import plain_contradiction
 from agppa_cli.lp.model import Point, Program, StowedPoint
@@ -17,6 +15,7 @@ from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.checkpoints import Checkpoints
 from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.ending import FEASIBILITY_TOL, Ending
+from agppa_cli.solver.control.finishing.kept_basis import pivot_from_kept
 from agppa_cli.solver.control.measuring.referee import Referee
 from agppa_cli.solver.control.measuring.termination import final_status
 from agppa_cli.solver.control.phases import Phases
@@ -57,16 +56,15 @@ def solve_aside(program: Program, options: Options, context: Context, start: Sta
 
 
 def _attempt(program: Program, options: Options, context: Context, start: Start) -> Ending:
+    if start.basis and start.basis.is_kept and not context.hooks.is_watched and program.A.can_be_factorised:
+        return pivot_from_kept(program, options, context, start.basis)
     checkpoints = Checkpoints(options, context)
     if start.basis:
         transform: Transform | None = Transform(program, None, unscaled(program))
     else:
         transform = context.complete(_presolve_and_scale(program, options, context))
-    # A kept basis is the whole start. Its point would only be measured to be shown.
-    needs_point = not (start.basis and start.basis.is_kept) or context.hooks.is_watched
-    first = StowedPoint.of(project(program, checkpoints.best_point() or start.point(program))) if needs_point else None
+    first = StowedPoint.of(project(program, checkpoints.best_point() or start.point(program)))
     if transform is None:
-        assert first is not None
         checkpoints.save_start(first.whole())
         return Ending(context.limit_reached() or "interrupted", first.whole())
     referee = Referee(transform, options, context)
@@ -74,10 +72,9 @@ def _attempt(program: Program, options: Options, context: Context, start: Start)
     with closing(Phases(attempt, referee)) as phases:
         if saved := checkpoints.schedule_state(transform.program):
             phases.restore_state(saved)
-        if first:
-            referee.begin_at(_reduced(transform, first.whole()))
+        referee.begin_at(_reduced(transform, first.whole()))
         limit = _iterate(phases, attempt, checkpoints)
-        ending = _ending(attempt, referee, limit, first and first.whole())
+        ending = _ending(attempt, referee, limit, first.whole())
         if context.hooks.save and not (ending.certificate or ending.reduction_failed):
             checkpoints.save(ending.point, transform.program, phases.export_state())
     return ending
@@ -112,29 +109,18 @@ def _iterate(phases: Phases, attempt: Attempt, checkpoints: Checkpoints) -> Stat
     return None
 
 
-def _ending(attempt: Attempt, referee: Referee, limit: Status | None, first: Point | None) -> Ending:
-    """``first`` is the point that the attempt began at, if it had one."""
+def _ending(attempt: Attempt, referee: Referee, limit: Status | None, first: Point) -> Ending:
+    """``first`` is the point that the attempt began at."""
     best, proofs = referee.incumbent, referee.proofs
     if best.is_exact and not proofs.certificate:
         return Ending("optimal", best.restored(), basis=best.basis, is_exact=True, measures=best.measures)
-    fallback = first or _point_of_pivots(attempt)
     if certificate := proofs.certificate:
-        return Ending(final_status(certificate.kind, False, limit), fallback, certificate)
-    point = referee.final_point(fallback) if first else fallback
+        return Ending(final_status(certificate.kind, False, limit), first, certificate)
+    point = referee.final_point(first)
     is_stuck = not (limit or referee.settled or best.accepted)
     is_lost = proofs.lost or (is_stuck and _may_drop(attempt.transform.reduction, referee.estimates.lost_accuracy))
     is_done = best.accepted and not attempt.options.needs_vertex and not proofs.lost
     return Ending(final_status(None, is_done, limit), point, reduction_failed=is_lost, error=best.grade.error)
-
-
-def _point_of_pivots(attempt: Attempt) -> Point:
-    """Where the pivots from a basis have got to, if its numbers are finite."""
-    program = attempt.transform.original
-    if attempt.basis and attempt.basis.latest:
-        point = project(program, attempt.basis.latest.point())
-        if np.isfinite(np.concatenate(point)).all():
-            return point
-    return project(program, program.origin())
 
 
 def _may_drop(reduction: Reduction | None, lost_accuracy: bool) -> bool:

@@ -12,9 +12,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 
 from agppa_cli import Solver, StoredSolution, build_model, read_model, solve
 from agppa_cli.lp.basis import STATUSES, Statuses
-from agppa_cli.lp.building.editing import EditableModel
+from agppa_cli.lp.building import editing
 from agppa_cli.lp.certificates import check_certificate
-from agppa_cli.lp.sparse import Matrix
 from agppa_cli.solver.simplex.basis import Basis
 from support.random_qp import planted
 from support.reference import e2, solve_with_highs
@@ -126,6 +125,15 @@ class Edits(RuleBasedStateMachine):
         edit = self.solver.set_row_bounds if bounds is self.rows else self.solver.set_bounds
         edit(self.spelt(rng, kind, places), **{side: bounds[int(side == "upper"), places] for side in sides})
         self.compare(rng)
+
+    @rule(seed=seeds)
+    def knock_out_in_turn(self, seed):
+        for j in some(rng := np.random.default_rng(seed), self.c.size):
+            before, self.columns[:, j] = self.columns[:, j].copy(), 0
+            self.solver.set_bounds(j, 0, 0)
+            self.compare(rng)
+            self.columns[:, j] = before
+            self.solver.set_bounds(j, *before)
 
     @precondition(lambda self: len(self.A))
     @rule(seed=seeds)
@@ -280,22 +288,56 @@ def test_the_solver_shares_no_array_with_its_caller():
     assert again.pivots == 0 and again.solution.objective == pytest.approx(first.objective)
 
 
-def test_new_costs_bounds_and_columns_need_no_new_factor(bakery, monkeypatch):
+def test_new_costs_bounds_columns_and_rows_need_no_new_factor(bakery, monkeypatch):
     monkeypatch.setattr(Basis, "factorise", lambda *_: pytest.fail("factorised"))
-    bakery.set_costs([3], 70)
+    bakery.delete_columns("brioche")  # which is not basic
+    bakery.set_costs([2], 70)
     bakery.set_bounds([0], 0, 5)
     bakery.add_columns([90], bakery.model.A[:, [2]], 0, 2)
+    bakery.add_rows([[1, 2, 0, 1, 1], [0, 1, 1, 0, 3]], upper=[20, 10])
     result = bakery.solve()
     assert result.pivots and result.solution.objective == pytest.approx(solve_with_highs(bakery.model).objective)
 
 
+def test_cuts_go_on_past_the_room_of_a_factor():
+    """They close in on the point of a ball that is furthest along the costs."""
+    c = np.arange(1.0, 9.0)
+    solver = Solver(build_model(c, lower=-1, upper=1, maximize=True), inner="simplex")
+    for count in range(150):
+        x = solver.solve().solution.x
+        solver.add_rows(np.tile(x / np.linalg.norm(x), (140 if count == 70 else 1, 1)), upper=1)
+    objective = solver.solve().solution.objective
+    assert objective == pytest.approx(solve_with_highs(solver.model).objective, rel=1e-6)
+    assert objective == pytest.approx(np.linalg.norm(c), rel=1e-2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_undoing_a_change_of_bounds_goes_back_to_the_basis_before_it(seed):
+    model = planted(seed, rows=40, columns=60)[0].with_fields(Q=None)
+    model = model.with_fields(lower=np.maximum(model.lower, -9), upper=np.minimum(model.upper, 9))
+    solver = Solver(model, inner="simplex")
+    first, pivots = solver.solve().solution, 0
+    for j in np.flatnonzero(first.basis.columns == "basic"):
+        solver.set_bounds(j, 100 if j % 3 == 0 else model.upper[j], 100 if j % 3 == 0 else model.upper[j])
+        result, answer = solver.solve(), solve_with_highs(solver.model)
+        assert result.status == answer.status
+        assert result.certificate or result.solution.objective == pytest.approx(answer.objective)
+        pivots += result.pivots
+        solver.set_bounds(j, model.lower[j], model.upper[j])
+        if j % 2:
+            back = solver.solve()
+            assert (back.pivots, back.solution.x.tolist()) == (0, first.x.tolist())
+    assert pivots > 20
+
+
 def test_many_appends_copy_the_matrix_once(bakery, monkeypatch):
-    copies, joined = [], Matrix.joined
-    monkeypatch.setattr(Matrix, "joined", lambda *arguments: copies.append(1) or joined(*arguments))
+    copies, merge = [], editing.merge_entries
+    monkeypatch.setattr(editing, "merge_entries", lambda *arguments: copies.append(1) or merge(*arguments))
     for count in range(50):
         bakery.add_columns([1], np.ones((6 + count, 1)))
         bakery.add_rows(np.ones((1, 6 + count)), upper=1000)
         bakery.set_costs([5 + count], 2)
+        bakery.set_coefficients(6 + count, 0, 2)
     assert bakery.solve().status == "optimal" and len(copies) == 1
 
 
@@ -346,7 +388,7 @@ def test_a_warm_start_replaces_the_kept_basis(bakery):
     ],
 )
 def test_the_revision_shows_which_matrices_an_edit_has_changed(method, arguments, changed):
-    getattr(model := EditableModel(build_model([1, 1], [[1, 1]], Q=np.eye(2))), method)(*arguments)
+    getattr(model := editing.EditableModel(build_model([1, 1], [[1, 1]], Q=np.eye(2))), method)(*arguments)
     model.current()
     assert [name for name, count in model.revision._asdict().items() if count] == changed
 

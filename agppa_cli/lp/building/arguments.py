@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from agppa_cli.lp.building.soundness import matrix_fault
 from agppa_cli.lp.names import Names
 from agppa_cli.lp.sparse import Matrix, scipy_sparse, start_kind
+from agppa_kernels.editing import list_owners, total_size
 from agppa_kernels.residuals import widen_huge
 from agppa_kernels.runtime.arrays import Int32, Int64, Vec
 
@@ -28,6 +29,8 @@ MAX_INDEX = np.iinfo(np.int32).max
 
 def real_array(argument: str, value: Any) -> Vec:
     """A copy of ``value`` as contiguous doubles, of any shape. None becomes NaN."""
+    if type(value) is float or (type(value) is np.ndarray and value.dtype == np.float64):  # as in most loops
+        return np.array(value, order="C")
     try:
         array = np.asarray(value.toarray() if _is_sparse(value) else value)
         if array.dtype.kind not in "biufO" or _is_masked(value):
@@ -38,16 +41,20 @@ def real_array(argument: str, value: Any) -> Vec:
 
 
 def finite_vector(argument: str, value: ArrayLike, size: int | None = None) -> Vec:
-    vector = real_array(argument, value)
+    return _finite(argument, real_array(argument, value), size)
+
+
+def _finite(argument: str, vector: Vec, size: int | None) -> Vec:
     _require_shape(argument, vector, size)
-    _require(argument, vector, np.isfinite(vector), "finite numbers")
+    if not total_size(vector) < np.inf:
+        _require(argument, vector, np.isfinite(vector), "finite numbers")
     return vector
 
 
 def finite_numbers(argument: str, value: ArrayLike, size: int) -> Vec:
     """``size`` numbers from a vector, or from one number for all."""
     vector = real_array(argument, value)
-    return finite_vector(argument, vector if vector.ndim else np.full(size, vector), size)
+    return _finite(argument, vector if vector.ndim else vector.repeat(size), size)
 
 
 def finite_number(argument: str, value: Any) -> float:
@@ -66,7 +73,7 @@ def bound_vector(argument: str, value: ArrayLike | None, size: int, absent: floa
     """``size`` bounds from a vector, from one number for all, or from None for ``absent``."""
     vector = real_array(argument, absent if value is None else value)
     if vector.ndim == 0:
-        vector = np.full(size, vector)
+        vector = vector.repeat(size)
     _require_shape(argument, vector, size)
     if widen_huge(vector, INFINITE_BOUND):
         _require(argument, vector, ~np.isnan(vector), f"numbers ({absent} for no bound)")
@@ -104,7 +111,7 @@ def matrix_entries(argument: str, value: Any, rows: int | None, columns: int) ->
     """Those of a dense or sparse matrix. The usual kinds avoid SciPy, whose calls take longer than a small solve."""
     source = _shaped_matrix(argument, value, rows, columns)
     entries = _dense_entries(source) if isinstance(source, np.ndarray) else _compressed_entries(source)
-    if entries is None or not np.abs(entries.values).sum() < np.inf:  # then the long way finds the words for the fault
+    if entries is None or not total_size(entries.values) < np.inf:  # then the long way finds the words for the fault
         entries = _compressed_entries(sparse_matrix(argument, source, columns))
     assert entries is not None
     return entries
@@ -157,16 +164,14 @@ def _compressed_entries(matrix: Any) -> Entries | None:
     """None unless it is a sound matrix of doubles, stored by columns or by rows."""
     if matrix.format not in ("csc", "csr") or matrix.dtype != np.float64:
         return None
-    starts, indices = (matrix.indptr, matrix.indices)
+    starts, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
     by_rows = matrix.format == "csr"
     lines, across = matrix.shape if by_rows else matrix.shape[::-1]
-    lengths = starts[1:] - starts[:-1]
-    if (lengths.size, starts[0], starts[-1], matrix.data.size) != (lines, 0, indices.size, indices.size):
+    if (starts.shape, indices.ndim, matrix.data.shape) != ((lines + 1,), 1, indices.shape):
         return None
-    if min(lengths.min(initial=0), indices.min(initial=0)) < 0 or indices.max(initial=-1) >= across:
+    own, other = np.empty(indices.size, np.int32), np.empty(indices.size, np.int32)
+    if not list_owners(starts, indices, across, own, other):
         return None
-    own = np.arange(lines, dtype=np.int32).repeat(lengths)
-    other = indices.astype(np.int32)
     return Entries(own if by_rows else other, other if by_rows else own, matrix.data.copy(), matrix.shape[0])
 
 

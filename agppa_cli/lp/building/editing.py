@@ -21,8 +21,10 @@ from agppa_cli.lp.building.arguments import (
 )
 from agppa_cli.lp.building.sides import Indices, NewBounds, Side
 from agppa_cli.lp.model import Model
-from agppa_cli.lp.sparse import Matrix
-from agppa_kernels.runtime.arrays import Int32, Int64, Mask, Vec
+from agppa_cli.lp.sparse import Matrix, new_starts
+from agppa_kernels.editing import merge_entries
+from agppa_kernels.runtime.arrays import Int64, Mask
+from agppa_kernels.sparse import Rows
 
 
 class Identities(NamedTuple):
@@ -200,10 +202,8 @@ def _assembled(now: _Version) -> _Version:
     Q = now.model.hessian
     integers = now.model.integers
     n = columns.size
-    if now.appended:
-        A = A.joined(Matrix.of_entries(*_all_entries(now.appended), (rows.size, n)), 0)
-    if now.overwritten:
-        A = _overwritten(A, *_all_entries(now.overwritten))
+    if now.appended or now.overwritten:
+        A = _merged(A, _in_order(now.appended), _in_order(now.overwritten), rows.size, n)
     if Q and Q.shape[1] < n:
         Q = Matrix(Q.data, Q.indices, np.pad(Q.indptr, (0, n - Q.shape[1]), mode="edge"), n)
     if integers is not None:
@@ -217,20 +217,19 @@ def _assembled(now: _Version) -> _Version:
     return _Version(model, columns, rows, None, None, identities, now.revision, now.coefficient_edits)
 
 
-def _all_entries(waiting: _Waiting | None) -> tuple[Int32, Int32, Vec]:
-    """In the order of their edits."""
+def _in_order(waiting: _Waiting | None) -> list[Entries]:
     parts = []
     while waiting:
-        parts.append(waiting.entries[:3])
+        parts.append(waiting.entries)
         waiting = waiting.earlier
-    rows, columns, values = map(np.concatenate, zip(*reversed(parts), strict=True))
-    return rows, columns, values
+    return parts[::-1]
 
 
-def _overwritten(A: Matrix, rows: Int32, columns: Int32, values: Vec) -> Matrix:
-    """Of several values for one place, the last counts."""
-    rows, columns, values = np.append(A.indices, rows), np.append(A.owners(), columns), np.append(A.data, values)
-    places = columns.astype(np.int64) * A.shape[0] + rows
-    order = np.argsort(places, kind="stable")
-    last = order[np.diff(places[order], append=-1) != 0]
-    return Matrix.of_entries(rows[last], columns[last], values[last], A.shape)
+def _merged(A: Matrix, appended: list[Entries], overwritten: list[Entries], m: int, n: int) -> Matrix:
+    parts = [entries[:3] for entries in appended + overwritten]
+    rows, columns, values = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+    room = A.nnz + values.size
+    out = Rows(new_starts(n, room), np.empty(room, np.uint32), np.empty(room))
+    adding = sum(entries.values.size for entries in appended)
+    count = merge_entries(A.columns, rows, columns, values, adding, np.zeros(values.size + n + m, np.int64), out)
+    return Matrix.with_columns(Rows(out.start, out.columns[:count], out.value[:count]), m)

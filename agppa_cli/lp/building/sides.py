@@ -63,7 +63,7 @@ class Side(NamedTuple):
 
     def set_costs(self, indices: Indices, costs: ArrayLike) -> None:
         places = self.places(indices)
-        self.room[COSTS, places] = finite_numbers("costs", costs, places.size)
+        self.room[COSTS][places] = finite_numbers("costs", costs, places.size)
 
     def set_bounds(self, indices: Indices, lower: NewBounds, upper: NewBounds) -> None:
         places = self.places(indices)

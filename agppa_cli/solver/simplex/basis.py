@@ -16,8 +16,9 @@ from agppa_cli.solver.state import State, pack
 from agppa_cli.solver.usage import Usage
 from agppa_cli.system.tasks import Task
 from agppa_kernels.lu.records import Factor
-from agppa_kernels.runtime.arrays import Mask, Vec
-from agppa_kernels.simplex.accurate import refine_duals, refine_values
+from agppa_kernels.runtime.arrays import Int64, Mask, Vec
+from agppa_kernels.simplex.accurate import refine_duals, refine_solution, refine_values
+from agppa_kernels.simplex.edits import border_factor, follow_numbers, renumber_factor
 from agppa_kernels.simplex.records import BASIC, CONTROL, FIXED, NONBASIC, VARIABLE, Tableau
 from agppa_kernels.simplex.sweeps import find_statuses
 from agppa_kernels.sparse import multiply
@@ -60,7 +61,8 @@ class Basis:
             merits=np.empty(size),
             control=control,
         )
-        self._all = np.arange(size, dtype=np.uint32)
+        self.is_optimal = False  # whether the simplex method has left it so
+        self.has_exact_values = self.has_exact_duals = False  # whether they are refined, and nothing has changed them
         self._pass_work = form.columns.value.size + size
         self._factor_work = self._slowdown = 0.0
         self._fresh_entries = 0
@@ -74,7 +76,7 @@ class Basis:
     @property
     def is_fresh(self) -> bool:
         """Whether the factor has had no update."""
-        return bool(self._extent["size"] == self.form.m)
+        return bool(self._extent["size"] == self._extent["rows"])
 
     @property
     def is_worn(self) -> bool:
@@ -85,6 +87,14 @@ class Basis:
         """Go on in another solve, of a program with the same matrix."""
         self.usage = usage
         self.form.take_numbers(program)
+
+    def follow_numbers(self) -> None:
+        """Adapt the nonbasic values to the form's costs and bounds."""
+        form = self.form
+        has_moved, is_repriced = follow_numbers(self.variables, self.state, form.lower, form.upper, form.cost)
+        self.has_exact_values &= not has_moved
+        self.has_exact_duals &= not is_repriced
+        self.is_optimal = False
 
     def take_point(self, point: Point) -> None:
         """Any values and duals, for crossover to start from."""
@@ -97,6 +107,7 @@ class Basis:
         multiply(form.columns, UNSCALED, self.y, priced)
         self.values[:] = np.clip(values, form.lower, form.upper)
         self.duals[:] = form.cost - priced
+        self.has_exact_values = self.has_exact_duals = False
 
     def take_statuses(self, statuses: Statuses) -> Task[None]:
         """A basis, perhaps of the program before a change: a bound that has gone gives way to the other, or to 0."""
@@ -113,37 +124,48 @@ class Basis:
         return self.form.point(self.values, self.y)
 
     def statuses(self) -> Statuses:
-        find_statuses(self.tableau, codes := np.empty_like(self.state))
+        find_statuses(self.variables, self.state, codes := np.empty(self.state.size, np.int64))
         names = NAMES.take(codes)
         return Statuses(names[: self.form.n], names[self.form.n :])
 
     def factorise(self, chosen: Mask | None = None, smallest: float = SIMPLEX.singular) -> Task[None]:
         """Make a basis of the chosen or the basic variables. Any that are left out keep their values."""
         before = self.usage.effort
-        indices = self._all[self.basic if chosen is None else chosen]
+        indices = (self.basic if chosen is None else chosen).nonzero()[0].astype(np.uint32)
         factor = yield from factorise(self.form, indices, smallest, self._memory, self.usage, self._is_strict)
         if factor is None:
             raise FactorTooLarge("the basis has no factor within the memory limit")
         self.tableau = self.tableau._replace(factor=factor)
         self._extent = factor.extent[0]
+        self.has_exact_values = self.has_exact_duals = False
         self.state[:] = np.where(self.form.lower == self.form.upper, FIXED, NONBASIC)
         self.state[factor.variable_at[: self.form.m]] = BASIC
         self._factor_work = self.usage.effort - before + 4 * ACCURATE_PASSES * self._pass_work
         self._fresh_entries = int(self._extent["used"]) + 2 * self.form.m
         self._slowdown = 0.0
 
-    def take_factor(self, old: "Basis") -> None:
-        """That of the same program without its last columns."""
-        factor = old.tableau.factor
-        n = old.form.n
-        added = self.form.n - old.form.n
-        factor.variable_at[factor.variable_at >= n] += np.uint32(added)
-        positions = (factor.variable_position[:n], np.zeros(added, np.uint32), factor.variable_position[n:])
-        self.tableau = self.tableau._replace(factor=factor._replace(variable_position=np.concatenate(positions)))
-        self.state[:n] = old.state[:n]
-        self.state[n + added :] = old.state[n:]
+    def take_factor(self, old: "Basis", places: Int64) -> bool:
+        """That of a program which had variable j at ``places[j]``, and all its rows still has. It is used up.
+
+        Returns False if a basic column has gone, or the factor has no room for the new rows.
+        """
+        earlier = old.tableau.factor
+        self._is_strict = old._is_strict
+        added = self.form.m - old.form.m
+        rows = np.concatenate((earlier.row_position, np.empty(added, np.uint32))) if added else earlier.row_position
+        factor = earlier._replace(row_position=rows, variable_position=np.empty(places.size, np.uint32))
+        if renumber_factor(earlier, places, self.state, factor) < old.form.m:
+            return False
+        if old._extent["size"] + added >= factor.inverse.size:
+            return False
+        self.tableau = self.tableau._replace(factor=factor)
         self._extent, self._factor_work, self._slowdown = old._extent, old._factor_work, old._slowdown
-        self._fresh_entries, self._is_strict = old._fresh_entries, old._is_strict
+        self._fresh_entries = old._fresh_entries + 2 * added
+        if added:
+            self._extent["work"] = 0
+            border_factor(self.tableau, old.form.m, bool(self.weights_are_dual))
+            self.usage.add(float(self._extent["work"]))
+        return not self._extent["full"]
 
     def pivot(self, kernel: Callable[[Tableau], int]) -> int:
         """One slice of a kernel's work. Returns why it stopped."""
@@ -153,6 +175,7 @@ class Basis:
         self.control["pivots_left"] = allowed
         self.control["pause"] = SLICE_WORK
         extent["work"] = 0
+        self.has_exact_values = self.has_exact_duals = False
         outcome = kernel(self.tableau)
         work = float(extent["work"])
         entries = int(extent["used"]) + 2 * self.form.m
@@ -170,7 +193,6 @@ class Basis:
     def solve_values(self, values: Vec, rounds: int = SIMPLEX.refinements) -> Vec:
         """``values`` with its basic entries changed so that [A, -I] values = 0, by iterative refinement."""
         values = np.array(values)
-        self._extent["work"] = 0
         self._count_refinement(*refine_values(self.tableau, values, rounds))
         return values
 
@@ -178,24 +200,29 @@ class Basis:
         """The row duals near ``y`` that leave no basic variable a reduced cost, and the reduced costs."""
         y = y.copy()
         reduced = np.empty(self.state.size)
-        self._extent["work"] = 0
         self._count_refinement(*refine_duals(self.tableau, np.array(costs), y, reduced, rounds))
         return y, reduced
 
     def recompute(self, rounds: int = SIMPLEX.refinements) -> None:
-        self.values[:] = self.solve_values(self.values, rounds)
-        self.y, self.duals[:] = self.solve_duals(self.costs, self.y, rounds)
+        self._recompute(rounds, rounds)
+
+    def _recompute(self, value_rounds: int, dual_rounds: int) -> None:
+        room = np.empty(2 * self.state.size)
+        self._count_refinement(*refine_solution(self.tableau, self.y, value_rounds, dual_rounds, room))
 
     def refine(self) -> Task[None]:
         """Recompute to the last digits. If the factor is too unstable for that, later ones take the largest pivots."""
         self._has_diverged = False
-        self.recompute()
+        if not (self.has_exact_values and self.has_exact_duals):
+            rounds = SIMPLEX.refinements
+            self._recompute(0 if self.has_exact_values else rounds, 0 if self.has_exact_duals else rounds)
         if self._has_diverged and not self._is_strict:
             self._is_strict = True
             self.values[self.basic] = 0.0
             self.y = np.zeros(self.form.m)
             yield from self.factorise()
             self.recompute()
+        self.has_exact_values = self.has_exact_duals = not self._has_diverged
 
     def export_state(self) -> State:
         """Without the shifts: a value beyond its true bound is as good a start."""

@@ -8,7 +8,19 @@ from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_cli.solver.usage import Usage
 from agppa_cli.system.tasks import Task
 from agppa_kernels.lu import markowitz
-from agppa_kernels.lu.records import ACTIVE, ENTRY, EXTENT, LINE, PROGRESS, SPAN, Elimination, Entries, Factor, Sparse
+from agppa_kernels.lu.records import (
+    ACTIVE,
+    ENTRY,
+    EXTENT,
+    LINE,
+    NO_ROW,
+    PROGRESS,
+    SPAN,
+    Elimination,
+    Entries,
+    Factor,
+    Sparse,
+)
 from agppa_kernels.lu.singletons import load_columns, take_singletons
 from agppa_kernels.lu.triangles import build_triangles
 from agppa_kernels.runtime.arrays import Idx, Int32
@@ -109,8 +121,8 @@ def _empty_factor(m: int, entries: int, variables: int) -> Factor:
         where=np.empty(room, np.uint32),
         value=np.empty(room),
         inverse=np.zeros(size),
-        row_at=np.empty(m, np.uint32),
-        variable_at=np.empty(size, np.uint32),
+        row_at=np.full(size, NO_ROW, np.uint32),
+        variable_at=np.zeros(size, np.uint32),
         row_position=np.empty(m, np.uint32),
         variable_position=np.empty(variables, np.uint32),
         dense=np.zeros(size),

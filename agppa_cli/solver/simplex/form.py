@@ -3,11 +3,13 @@
 import numpy as np
 
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.products.passes import line_norms, stored_rows
+from agppa_cli.lp.products.passes import stored_rows
 from agppa_cli.lp.sparse import UNSCALED, Matrix
 from agppa_cli.solver.simplex.tuning import SIMPLEX
-from agppa_kernels.runtime.arrays import Mask, Vec
-from agppa_kernels.sparse import add_transposed_product, multiply, scale_entries
+from agppa_kernels.rearranging import transpose
+from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.simplex.form import choose_units, write_columns, write_numbers
+from agppa_kernels.sparse import Rows, add_transposed_product, multiply
 
 
 class ComputationalForm:
@@ -16,60 +18,40 @@ class ComputationalForm:
     def __init__(self, program: Program, units: Vec | None = None) -> None:
         """``units`` are those to keep, and NaN for the variables that have none yet."""
         A = program.A
-        self.m, self.n = m, _ = A.shape
-        row_factors, column_factors = _scale_factors(A) if units is None else _completed_factors(A, units)
-        self.unit = np.concatenate((column_factors, 1 / row_factors))
-        self.cost = np.zeros(self.unit.size)
+        self.m, self.n = m, n = A.shape
+        is_open = np.ones(n + m, bool) if units is None else np.isnan(units)
+        self.unit = _first_units(A) if units is None else np.where(is_open, 1.0, units)
+        choose_units(A.columns, is_open, self.unit, np.zeros(m))
+        self.cost, self.lower, self.upper = np.zeros(n + m), np.empty(n + m), np.empty(n + m)
         self.take_numbers(program)
-        values = np.full(A.nnz + m, -1.0)
-        own_rows = np.arange(m, dtype=np.int32)
-        scale_entries(stored_rows(A), column_factors, row_factors, values)
-        starts = np.concatenate((A.indptr, A.nnz + 1 + own_rows), dtype=np.int32)
-        whole = Matrix(values, np.concatenate((A.indices, own_rows)), starts, m)
-        self.columns = stored_rows(whole)
-        self.rows = stored_rows(whole.transposed())
+        self.columns, self.rows = _room_for(n + m, A.nnz + m), _room_for(m, A.nnz + m)
+        write_columns(A.columns, self.unit, self.columns)
+        transpose(self.columns, self.rows)
 
     def take_numbers(self, program: Program) -> None:
         """The costs and bounds of a program with this matrix."""
         self.program = program
-        self.lower = np.concatenate((program.lower, program.row_lower)) / self.unit
-        self.upper = np.concatenate((program.upper, program.row_upper)) / self.unit
-        np.multiply(program.c, self.unit[: self.n], out=self.cost[: self.n])
+        bounds = program.lower, program.upper, program.row_lower, program.row_upper
+        write_numbers(program.c, *bounds, self.unit, self.cost, self.lower, self.upper)
 
     def point(self, values: Vec, duals: Vec) -> Point:
         """The program's point, from v and the duals of the scaled rows."""
         return Point(values[: self.n] * self.unit[: self.n], duals / self.unit[self.n :])
 
 
-def _scale_factors(A: Matrix) -> tuple[Vec, Vec]:
-    """Geometric means of 1, as far as a few rounds get, which undoes the user's units; then largest entries near 1."""
-    rows = np.ones(A.shape[0])
-    columns = np.ones(A.shape[1])
+def _room_for(lines: int, entries: int) -> Rows:
+    return Rows(np.zeros(lines + 1, np.uint32), np.empty(entries, np.uint32), np.empty(entries))
+
+
+def _first_units(A: Matrix) -> Vec:
+    """They give geometric means of 1, as far as a few rounds get, which undoes the user's units."""
     sizes = np.abs(A.data)
-    if sizes.size and sizes.max() > SIMPLEX.even * sizes.min():
-        rows, columns = _geometric_factors(A, np.log2(sizes))
-    return _equilibrated(A, rows, columns)
+    if not (sizes.size and sizes.max() > SIMPLEX.even * sizes.min()):
+        return np.ones(sum(A.shape))
+    return _geometric_units(A, np.log2(sizes))
 
 
-def _completed_factors(A: Matrix, units: Vec) -> tuple[Vec, Vec]:
-    """A new row or column gets the factor that brings its largest entry near 1."""
-    n = A.shape[1]
-    is_new = np.isnan(units)
-    units = np.where(is_new, 1.0, units)
-    return _equilibrated(A, 1 / units[n:], units[:n], is_new[n:], is_new[:n])
-
-
-def _equilibrated(
-    A: Matrix, rows: Vec, columns: Vec, open_rows: Mask | bool = True, open_columns: Mask | bool = True
-) -> tuple[Vec, Vec]:
-    """Divide the open rows, and then the open columns, by their largest entries."""
-    row_norms = line_norms(A, rows, columns, largest=True)[0]
-    rows = _power_of_two(rows / np.where((row_norms > 0) & open_rows, row_norms, 1.0))
-    column_norms = line_norms(A, rows, columns, largest=True)[1]
-    return rows, _power_of_two(columns / np.where((column_norms > 0) & open_columns, column_norms, 1.0))
-
-
-def _geometric_factors(A: Matrix, logs: Vec) -> tuple[Vec, Vec]:
+def _geometric_units(A: Matrix, logs: Vec) -> Vec:
     """Alternating least squares for log|a_ij| + r_i + s_j = 0."""
     m, n = A.shape
     entries = stored_rows(A)
@@ -86,8 +68,4 @@ def _geometric_factors(A: Matrix, logs: Vec) -> tuple[Vec, Vec]:
         r = -(row_sums + r) / row_counts
         multiply(pattern, UNSCALED, r, s)
         s = -(column_sums + s) / column_counts
-    return np.exp2(r), np.exp2(s)
-
-
-def _power_of_two(factors: Vec) -> Vec:
-    return np.exp2(np.round(np.log2(factors)))
+    return np.exp2(np.concatenate((s, -r)))

@@ -82,11 +82,19 @@ class Pivoting:
         self._saved = state
 
 
+def vertex_from(start: StartingBasis, program: Program, memory: int, usage: Usage) -> Reporting[None]:
+    """What ``Pivoting`` reports from a basis, for a caller that saves no state."""
+    if vertex := (yield from optimal_vertex((yield from start.for_program(program, memory, usage)))):
+        yield vertex
+
+
 def optimal_vertex(basis: Basis) -> Reporting[Vertex | None]:
     """The last one that the simplex method reaches as its tolerance tightens."""
     simplex = Simplex(basis)
     vertex = None
     for tolerance in (SIMPLEX.tolerance, *SIMPLEX.tighter):
+        if vertex and simplex.meets(tolerance):
+            continue
         most_effort = max(SIMPLEX.tight_effort, SIMPLEX.tight_share * basis.usage.effort) if vertex else math.inf
         if not (yield from simplex.optimise(tolerance, _most_pivots(basis), most_effort)):
             break

@@ -78,7 +78,7 @@ def _cost_ranges(basis: Basis, low: Vec, high: Vec) -> tuple[Vec, Vec]:
     form = basis.form
     n = basis.form.n
     priced = np.zeros(basis.state.size)
-    subtract_accurately(form.columns, -basis.y, priced)
+    subtract_accurately(form.rows, -basis.y, priced, basis.tableau.dense)
     basic, values, costs = basis.basic[:n], basis.values[:n], basis.costs[:n]
     low = np.where(~basic & (values < form.upper[:n]), np.minimum(priced[:n], costs), low)
     high = np.where(~basic & (values > form.lower[:n]), np.maximum(priced[:n], costs), high)

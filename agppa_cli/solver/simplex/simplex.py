@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from agppa_cli.lp.model import Point
-from agppa_cli.lp.transforms.scaling import lower_median, typical
+from agppa_cli.lp.transforms.scaling import typical
 from agppa_cli.solver.method import Direction, Reporting
 from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.simplex.crossover import push_to_bounds
@@ -40,32 +40,41 @@ class Simplex:
             self.has_moved = round > 0
             if not self._is_refined:
                 yield from self._remove_shifts()
-            self._basis.control["primal_tol"] = tolerance * self._value_size
-            self._basis.control["dual_tol"] = tolerance * self._cost_size
+            self._is_refined = self.meets(tolerance)
             dual = not self._primal_violation <= tolerance * self._value_size
-            self._is_refined = not dual and self._dual_violation <= tolerance * self._cost_size
             if self._is_refined or not (yield from self._phase(dual)):
                 break
+        self._basis.is_optimal = self._is_refined
         return self._is_refined
 
     def _remove_shifts(self) -> Reporting[None]:
         basis = self._basis
         form = self._basis.form
-        if remove_shifts(basis.tableau, form.lower, form.upper, form.cost):
+        if remove_shifts(basis.variables, basis.state, form.lower, form.upper, form.cost):
             yield from push_to_bounds(basis)
         if basis.is_worn:
             yield from basis.factorise()
         yield from basis.refine()
         held, paid = basis.tableau.merits, basis.tableau.spare.value  # which are free between the phases
-        self._primal_violation, self._dual_violation, values, costs = survey(basis.tableau, self._tolerated, held, paid)
-        self._value_size = lower_median(held[:values]) if values else typical(form.lower, form.upper)
-        self._cost_size = lower_median(paid[:costs]) if costs else typical(form.cost)
+        found = survey(basis.variables, basis.state, self._tolerated, held, paid)
+        self._primal_violation, self._dual_violation, self._value_size, self._cost_size = found
+        if self._primal_violation or self._dual_violation:  # which are all that the sizes are held against
+            self._value_size = self._value_size or typical(form.lower, form.upper)
+            self._cost_size = self._cost_size or typical(form.cost)
+
+    def meets(self, tolerance: float) -> bool:
+        """Whether the refined solution is optimal to this tolerance."""
+        holds = self._primal_violation <= tolerance * self._value_size
+        return holds and self._dual_violation <= tolerance * self._cost_size
 
     def _phase(self, dual: bool) -> Reporting[bool]:
         """Pivot until one kind of violation is gone. False if the pivots or the effort run out."""
         basis = self._basis
         usage = self._basis.usage
         perturb_at: float = usage.pivots + SIMPLEX.calm_pivots
+        basis.control["primal_tol"] = self._tolerance * self._value_size
+        basis.control["dual_tol"] = self._tolerance * self._cost_size
+        basis.is_optimal = False
         if basis.weights_are_dual is not dual:
             basis.weights[:] = 1.0
             basis.weights_are_dual = dual

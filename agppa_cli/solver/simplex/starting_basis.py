@@ -8,11 +8,14 @@ from agppa_cli.lp.basis import Statuses
 from agppa_cli.lp.building.editing import Identities
 from agppa_cli.lp.model import Program
 from agppa_cli.solver.simplex.basis import Basis
+from agppa_cli.solver.simplex.bookmark import Bookmark, choose_start
 from agppa_cli.solver.simplex.crossover import nearest_bound
 from agppa_cli.solver.usage import Usage
 from agppa_cli.system.tasks import Task
 from agppa_kernels.runtime.arrays import Int64
-from agppa_kernels.simplex.sweeps import follow_bounds
+from agppa_kernels.simplex.edits import carry_variables
+
+NO_UNIT = np.array([math.nan])  # of a new variable
 
 
 class StartingBasis:
@@ -26,6 +29,7 @@ class StartingBasis:
         self.latest: Basis | None = None
         self.is_given_up = False
         self._statuses = statuses
+        self._bookmark: Bookmark | None = None
         self._latest_identities = identities
 
     @property
@@ -38,7 +42,8 @@ class StartingBasis:
         old = self.latest
         earlier = self._latest_identities
         now = self.identities
-        self.latest = None
+        bookmark = self._bookmark
+        self.latest = self._bookmark = None
         if old and now and earlier and now.coefficient_edits != earlier.coefficient_edits:
             self._statuses = _carried(old.statuses(), now.places_in(earlier), program)
             old = None  # as neither its factor nor its scaling suits other entries
@@ -47,10 +52,11 @@ class StartingBasis:
         elif now is earlier or now is None or earlier is None:
             basis = old
             basis.take_numbers(program, usage)
+            self._bookmark = choose_start(basis, bookmark)
         else:
             basis = yield from _rearranged(old, program, now.places_in(earlier), memory, usage)
         if old is not None:
-            follow_bounds(basis.tableau, basis.form.lower, basis.form.upper)
+            basis.follow_numbers()
         self._latest_identities = now
         self.latest = basis
         return basis
@@ -58,7 +64,7 @@ class StartingBasis:
     def give_up(self) -> None:
         """The pivots have failed, or have cost too much, so no later ones should go on from theirs."""
         self.is_given_up = True
-        self.latest = None
+        self.latest = self._bookmark = None
 
 
 def _first_basis(program: Program, statuses: Statuses | None, memory: int, usage: Usage) -> Task[Basis]:
@@ -84,21 +90,14 @@ def _rearranged(old: Basis, program: Program, kept: tuple[Int64, Int64], memory:
     """The columns and rows that are ``kept`` come first. A new column is on a bound, and a new row is basic."""
     columns, rows = kept
     m, n = program.A.shape
-    before = np.concatenate((columns, old.form.n + rows))
-    now = np.concatenate((np.arange(columns.size), n + np.arange(rows.size)))
-    units = np.full(n + m, math.nan)
-    units[now] = old.form.unit[before]
-    basis = Basis(program, memory, usage, units)
-    basis.values[:] = nearest_bound(basis)
-    basis.weights[:] = 1.0
+    places = np.full(n + m, -1)
+    places[: columns.size] = columns
+    places[n : n + rows.size] = old.form.n + rows
+    basis = Basis(program, memory, usage, np.concatenate((old.form.unit, NO_UNIT))[places])
+    form = basis.form
+    carry_variables(old.variables, old.state, places, n, basis.variables, basis.state, form.lower, form.upper)
     basis.weights_are_dual = old.weights_are_dual
-    record = f"V{old.variables.itemsize}"  # NumPy copies plain bytes many times faster than fields
-    basis.variables.view(record)[now] = old.variables.view(record).take(before)
     basis.y[: rows.size] = old.y[rows]
-    if columns.size == old.form.n and rows.size == old.form.m == m:
-        basis.take_factor(old)
-    else:
-        basic = np.arange(n + m) >= n
-        basic[now] = old.basic[before]
-        yield from basis.factorise(basic)
+    if rows.size < old.form.m or not basis.take_factor(old, places):
+        yield from basis.factorise()
     return basis

@@ -25,9 +25,10 @@ PROGRESS = record_type(
 )
 
 SPAN = record_type(integers="start stop limit")
-# size: the positions in use; used: of the pool; full: the last update did not fit, so the factor is void
-# spike, eta: the lengths of those vectors
+# rows: the positions that it began with; size: those in use; used: of the pool
+# full: the last update did not fit, so the factor is void; spike, eta: the lengths of those vectors
 EXTENT = record_type(counters="rows size used spike eta work", flags="full")
+NO_ROW = 2**32 - 1  # is at a position that the exchange of a column has added
 L_COLUMNS, U_COLUMNS, U_ROWS, L_ROWS = map(wide, range(4))
 # Arguments of a solve. As NumPy's booleans, they do not make numba compile it once for each value.
 PLAIN, TRANSPOSED = DISCARD, KEEP = cast(tuple[bool, bool], (np.False_, np.True_))
@@ -64,6 +65,7 @@ class Factor(NamedTuple):
 
     Each triangle is stored by columns and by rows. A Forrest-Tomlin update borders both with one new position, and
     retires the position of the column that leaves by setting its ``inverse`` to 0. So nothing is ever deleted.
+    A new row of B borders L in the same way.
     """
 
     spans: Spans  # of line p of triangle t, at t * inverse.size + p

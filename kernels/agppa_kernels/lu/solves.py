@@ -5,7 +5,7 @@ A bit marks each position that may be nonzero, so a sweep skips 64 zeros at a ti
 
 from numpy import uint64
 
-from agppa_kernels.lu.records import DISCARD, KEEP, L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, Factor, Sparse
+from agppa_kernels.lu.records import DISCARD, KEEP, L_COLUMNS, L_ROWS, NO_ROW, U_COLUMNS, U_ROWS, Factor, Sparse
 from agppa_kernels.runtime.arrays import Idx
 from agppa_kernels.runtime.intrinsics import leading_zeros, trailing_zeros
 from agppa_kernels.runtime.jit import helper
@@ -63,7 +63,7 @@ def _gather(f: Factor, out: Sparse, names: Idx, keep: bool) -> int:
             pending &= pending - ONE
             x = dense[position]
             if x != 0:
-                if f.inverse[position] != 0 if keep else position < uint64(names.size):
+                if f.inverse[position] != 0 if keep else names[position] != NO_ROW:
                     out.where[count], out.value[count] = position if keep else names[position], x
                     count += 1
                 dense[position] = x if keep else 0.0

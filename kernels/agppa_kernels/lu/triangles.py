@@ -75,3 +75,18 @@ def replace_column(f: Factor, leaving: int, entering: int, pivot: float) -> None
     f.variable_at[extent.size], f.variable_position[entering] = entering, extent.size
     extent.size += 1
     extent.full |= extent.size == f.inverse.size
+
+
+@helper
+def append_row(f: Factor, row: int, variable: int) -> None:
+    """Border B with a row a' and a column that has only -1 in that row, after a solve with B' that kept U^-T a.
+
+    That vector is the new row of L, and U gets nothing but the -1.
+    """
+    extent = f.extent[0]
+    _border(f, L_ROWS, L_COLUMNS, f.eta, extent.eta, 1.0)
+    f.inverse[extent.size] = -1.0
+    f.row_at[extent.size], f.row_position[row] = row, extent.size
+    f.variable_at[extent.size], f.variable_position[variable] = variable, extent.size
+    extent.size += 1
+    extent.full |= extent.size == f.inverse.size

@@ -20,7 +20,8 @@ def primal_violation(variable: np.record) -> float:
 @inlined
 def dual_violation(variable: np.record) -> float:
     """The gain per unit of moving a nonbasic variable, if its bounds let it move that way."""
-    free_to_gain = variable.value < variable.upper if variable.dual < 0 else variable.value > variable.lower
+    rises = variable.dual < 0  # without a branch, which the processor could not foresee
+    free_to_gain = (rises & (variable.value < variable.upper)) | ((not rises) & (variable.value > variable.lower))
     return abs(variable.dual) if free_to_gain else 0.0
 
 

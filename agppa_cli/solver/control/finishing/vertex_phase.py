@@ -2,21 +2,27 @@
 
 import math
 
+from agppa_cli.lp.model import Program
 from agppa_cli.solver.control.attempt import Attempt
 from agppa_cli.solver.control.scheduling.portfolio import Portfolio
 from agppa_cli.solver.control.scheduling.record import Trait
 from agppa_cli.solver.control.scheduling.scheduled import ScheduledMethod
 from agppa_cli.solver.control.scheduling.turns import Slices, Turns
 from agppa_cli.solver.control.tuning import SCHEDULING
+from agppa_cli.solver.options import Options
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots, set_up_cost, sharp_error, vertex_cost
+from agppa_cli.solver.usage import Usage
+
+
+def last_warm_effort(program: Program, options: Options, usage: Usage) -> float:
+    """Pivots from a basis may cost about as much as a solve from the start, if any other method could take over."""
+    budget = max(SCHEDULING.vertex_effort, SCHEDULING.warm_passes * program.pass_work)
+    return math.inf if options.pivots_alone else usage.effort + budget
 
 
 def pivots_from_basis(portfolio: Portfolio, turns: Turns, attempt: Attempt) -> Slices:
-    """They may cost about as much as a solve from the start, if any other method could take over."""
-    usage = attempt.usage
-    budget = max(SCHEDULING.vertex_effort, SCHEDULING.warm_passes * attempt.program.pass_work)
-    last_effort = math.inf if attempt.options.pivots_alone else usage.effort + budget
-    return turns.run(portfolio.finisher, lambda: usage.effort > last_effort)
+    last_effort = last_warm_effort(attempt.program, attempt.options, attempt.usage)
+    return turns.run(portfolio.finisher, lambda: attempt.usage.effort > last_effort)
 
 
 class VertexPhase:
