@@ -1,1 +1,1 @@
-"""agppa behind the interfaces of SciPy, CVXPY and PuLP."""
+"""agppa behind the interfaces of its hosts: SciPy, CVXPY, PuLP, linopy, Pyomo and optlang."""

@@ -2,7 +2,9 @@
 
 import enum
 import functools
+import itertools
 import logging
+import math
 import os
 from collections.abc import Callable
 from contextlib import closing
@@ -11,10 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from agppa_cli.api import build_model, find_conflict, options_with, solve
+from agppa_cli.adapters.conflicts import HostConflict, host_conflict
+from agppa_cli.adapters.running import Namer, Settings, named, run, settings_of
+from agppa_cli.api import build_model, options_with, read_solution, write_solution
+from agppa_cli.api.incremental import Solver
 from agppa_cli.display.history import History
+from agppa_cli.formats.files.atomic import ensure_writable
 from agppa_cli.formats.progress_log import ProgressLog
-from agppa_cli.formats.solutions import RunTimes
+from agppa_cli.formats.solutions import RunTimes, format_for, holds_result
+from agppa_cli.formats.solutions.stored import StoredSolution
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
@@ -38,7 +45,7 @@ CONDITIONS: dict[Status, str] = {
     "infeasible_or_unbounded": "infeasible_or_unbounded",
 }
 FEATURES = ("DIRECT_API", "SOLUTION_FILE_NOT_NEEDED", "IIS_COMPUTATION", "QUADRATIC_OBJECTIVE")
-IGNORED_OPTIONS = ("log_to_console",)  # which scripts pass to any solver
+LOGGER = logging.getLogger("linopy")
 
 
 class Agppa(solvers.Solver[None]):
@@ -49,7 +56,6 @@ class Agppa(solvers.Solver[None]):
 
     display_name = NAME
     features = frozenset(solvers.SolverFeature[name] for name in FEATURES)
-    infeasible: tuple[Model, Result, np.ndarray] | None = None  # with the label of each row, for a conflict
 
     @classmethod
     @functools.cache
@@ -62,45 +68,98 @@ class Agppa(solvers.Solver[None]):
     def _build_direct(self, **_: Any) -> None:
         pass
 
-    def _run_direct(self, log_fn: Path | None = None, **_: Any) -> constants.Result:
+    def _run_direct(
+        self,
+        solution_fn: Path | None = None,
+        log_fn: Path | None = None,
+        warmstart_fn: Path | None = None,
+        basis_fn: Path | None = None,
+        **_: Any,
+    ) -> constants.Result:
         source: Any = self.model
-        options = _options(self.options)
-        if (len(source.integers) or len(source.binaries)) and not self.options.get("relax"):
+        settings = settings_of(self.options, may_relax=True)
+        if (len(source.integers) or len(source.binaries)) and not settings.relax:
             raise ValueError("agppa has no integer variables: the option relax=True solves the relaxation")
         matrices = source.matrices
-        model = _model(matrices, source.objective.sense == "max")
-        result = _solve(model, options, log_fn)
-        self.infeasible = (model, result, matrices.clabels) if result.status == "infeasible" else None
+        solver = Solver(_model(matrices, source.objective.sense == "max"))
+        outputs = _outputs(solution_fn, basis_fn)
+        if "bas" in outputs.values() and not source.is_quadratic:
+            settings.options.setdefault("vertex", "on")
+        start = None
+        if warmstart_fn:
+            start = read_solution(warmstart_fn, solver.model, partial=True, on_warning=LOGGER.warning)
+        result = _solve(solver, settings, functools.partial(_names, source, matrices), start, log_fn)
         is_plain = result.status == "optimal" and not (result.solution and result.solution.rough)
-        logging.getLogger("linopy").log(logging.INFO if is_plain else logging.WARNING, result.message)
-        solution = constants.Solution()
-        if point := result.solution:
-            primal = _by_label(point.x, matrices.vlabels, source.shape[1])
-            solution = constants.Solution(
-                primal, _by_label(point.duals, matrices.clabels, source.shape[0]), point.objective
-            )
+        LOGGER.log(logging.INFO if is_plain else logging.WARNING, result.message)
+        _write(outputs, solver, result)
         status = constants.Status.from_termination_condition(CONDITIONS[result.status])
         status.legacy_status = result.message  # which linopy shows as the solver's message
+        solution = _solution(result, matrices, source.shape)
         return self._make_result(status, solution, result, constants.SolverReport(runtime=result.seconds))
 
 
-def _solve(model: Model, options: Options, log_path: Path | None) -> Result:
+def find_conflict(model: Any, *, time_limit: float = math.inf) -> HostConflict:
+    """The labels of constraints and variables that cannot all hold. Raises a ValueError unless there are such."""
+    matrices = model.matrices
+    ours = named(_model(matrices, False), functools.partial(_names, model, matrices))
+    last = model.solver and model.solver.solver_model
+    return host_conflict(ours, last, matrices.clabels.item, matrices.vlabels.item, time_limit)
+
+
+def _solve(
+    solver: Solver, settings: Settings, namer: Namer, start: StoredSolution | None, log_path: Path | None
+) -> Result:
     """The log is that of ``agppa solve --log``."""
     if log_path is None:
-        return solve(model, options)
-    with closing(ProgressLog(os.fspath(log_path), logging.getLogger("linopy").warning)) as log:
-        log.start("linopy", model, options, resumed=False)
+        return run(solver, settings, namer, start)
+    with closing(ProgressLog(os.fspath(log_path), LOGGER.warning)) as log:
+        log.start("linopy", solver.model, options_with(Options(), settings.options), resumed=False)
         history = History(log.progress)
-        result = solve(model, options, hooks=Hooks(history.add, functools.partial(log.message, "note")))
+        result = run(solver, settings, namer, start, Hooks(history.add, functools.partial(log.message, "note")))
         history.finish()
         log.finish(result, RunTimes(0.0, 0.0, result.seconds))
     return result
 
 
-def _options(given: dict[str, Any]) -> Options:
-    values = {name: value for name, value in given.items() if name not in ("relax", *IGNORED_OPTIONS)}
-    values["threads"] = values.get("threads") or 1  # for other solvers, 0 leaves the choice to them
-    return options_with(Options(), values)
+def _outputs(solution_path: Path | None, basis_path: Path | None) -> dict[Path, str]:
+    """The format of each file. One that cannot be written is refused now, so that no solve is lost."""
+    outputs = {solution_path: format_for(solution_path, None)} if solution_path else {}
+    outputs |= {basis_path: "bas"} if basis_path else {}
+    for path in outputs:
+        ensure_writable(os.fspath(path))
+    return outputs
+
+
+def _write(outputs: dict[Path, str], solver: Solver, result: Result) -> None:
+    for path, format in outputs.items():
+        if holds_result(format, result):
+            write_solution(path, solver.model, result, format=format)
+        else:
+            LOGGER.warning(
+                f"{path} is not written, as the solve ended without a {'basis' if result.solution else 'point'}"
+            )
+
+
+def _solution(result: Result, matrices: Any, shape: tuple[int, int]) -> constants.Solution:
+    if (point := result.solution) is None:
+        return constants.Solution()
+    primal, dual = _by_label(point.x, matrices.vlabels, shape[1]), _by_label(point.duals, matrices.clabels, shape[0])
+    return constants.Solution(primal, dual, point.objective)
+
+
+def _names(source: Any, matrices: Any) -> tuple[list[str], list[str]]:
+    return _names_of(source.constraints, matrices.clabels), _names_of(source.variables, matrices.vlabels)
+
+
+def _names_of(groups: Any, labels: np.ndarray) -> list[str]:
+    """Such as ``power[2,gas]``, for the constraints or the variables that have those labels."""
+    names = {}
+    for stem, group in groups.items():
+        own = group.labels
+        places = itertools.product(*(map(str, own.get_index(dimension)) for dimension in own.dims))
+        for label, place in zip(own.values.ravel().tolist(), places, strict=True):
+            names[label] = f"{stem}[{','.join(place)}]" if place else stem
+    return [names[label] for label in labels.tolist()]
 
 
 def _model(matrices: Any, maximize: bool) -> Model:
@@ -132,12 +191,7 @@ def _with_conflicts(compute: Callable[[Any], list[int]]) -> Callable[[Any], list
 
     @functools.wraps(compute)
     def compute_infeasibilities(source: Any) -> list[int]:
-        if not isinstance(source.solver, Agppa):
-            return compute(source)
-        if source.solver.infeasible is None:
-            raise ValueError("only a model that was found infeasible has infeasibilities")
-        model, result, labels = source.solver.infeasible
-        return sorted(labels[find_conflict(model, result).rows].tolist())
+        return sorted(find_conflict(source).constraints) if isinstance(source.solver, Agppa) else compute(source)
 
     return compute_infeasibilities
 
@@ -150,7 +204,10 @@ def _register() -> None:
     module.SolverName = new_enum("SolverName", names, module=solvers.__name__)
     module.Agppa = Agppa
     module._SOLVER_PROBE_ORDER = tuple(dict.fromkeys((*module._SOLVER_PROBE_ORDER, NAME)))
-    module.available_solvers.refresh()
+    module.QUADRATIC_SOLVERS.append(NAME)
+    module._QuadraticSolvers._filter = frozenset(module.QUADRATIC_SOLVERS)
+    for listed in (module.available_solvers, module.quadratic_solvers, module.licensed_solvers):
+        listed.refresh()
     models: Any = linopy.Model
     models.compute_infeasibilities = _with_conflicts(models.compute_infeasibilities)
 

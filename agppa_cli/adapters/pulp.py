@@ -1,12 +1,17 @@
-"""agppa as a solver for PuLP 3 and 4: ``problem.solve(Agppa(tol=1e-8))``."""
+"""agppa as a solver for PuLP 3 and 4: ``problem.solve(Agppa(tol=1e-8))``, or ``pulp.getSolver("AGPPA")``."""
 
+import math
+import sys
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from agppa_cli.adapters.advice import warn_if_rough
-from agppa_cli.api import build_model, options_with, solve
+from agppa_cli.adapters.conflicts import HostConflict, host_conflict
+from agppa_cli.adapters.options import FIELDS, translate
+from agppa_cli.adapters.running import fit_names, is_feasible, run, settings_of, warn, warn_if_rough
+from agppa_cli.api import build_model, options_with
+from agppa_cli.api.incremental import Solver
 from agppa_cli.lp.model import Model
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result, Solution, Status
@@ -33,7 +38,8 @@ STATUSES: dict[Status, str] = {
 class Agppa(pulp.LpSolver):
     """Takes PuLP's usual arguments and the fields of Options. ``problem.solverModel`` keeps the Result.
 
-    Integer variables are refused unless ``mip=False`` asks for the relaxation. ``msg`` has no effect.
+    Integer variables are refused unless ``mip=False`` asks for the relaxation. ``msg`` shows the progress and the
+    summary, and ``logPath`` names a file for them.
     """
 
     name = "AGPPA"
@@ -48,13 +54,13 @@ class Agppa(pulp.LpSolver):
         **options: Any,
     ) -> None:
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, warmStart=warmStart, threads=threads, **options)
-        self._options()  # refuses a bad one now
+        options_with(Options(), translate(self._given(), FIELDS).values)  # refuses a bad value now
 
     def available(self) -> bool:
         return True
 
     def copy(self) -> "Agppa":
-        return Agppa(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+        return Agppa(self.mip, self.msg, self.timeLimit, options=self.options, **self.optionsDict)
 
     def actualSolve(self, lp: Any, **_: Any) -> Any:
         clocks = _clocks()
@@ -62,29 +68,40 @@ class Agppa(pulp.LpSolver):
             raise pulp.PulpSolverError("agppa has no integer variables or sets: Agppa(mip=False) solves the relaxation")
         variables = lp.variables()
         constraints = _constraints(lp)
-        options = self._options()
+        settings = settings_of(self._given(), [sys.stdout] if self.msg else ())
+        if self.options:
+            warn(f"the list of options {self.options} is ignored; agppa takes its options as keywords")
         start = [variable.varValue or 0.0 for variable in variables] if self.optionsDict["warmStart"] else None
-        result = lp.solverModel = solve(_model(lp, variables, constraints), options, warm_start=start)
+        result = lp.solverModel = run(Solver(_model(lp, variables, constraints)), settings, warm_start=start)
         warn_if_rough(result)
-        _assign(variables, constraints, result.solution)
-        feasible = result.solution is not None and bool(result.solution.residuals.primal <= options.tol)
+        _assign(variables, list(constraints.values()), result.solution)
+        feasible = is_feasible(result, settings)
         if PULP_4:
             return self.buildStats(lp, pulp.LpSolveStatus[STATUSES[result.status]], feasible, start=clocks)
         return _assign_status(lp, result, feasible)
 
-    def _options(self) -> Options:
-        values = {name: value for name, value in self.optionsDict.items() if name != "warmStart"}
-        values["threads"] = values.get("threads") or 1  # for other solvers, 0 leaves the choice to them
-        return options_with(Options(), values if self.timeLimit is None else values | {"time_limit": self.timeLimit})
+    def _given(self) -> dict[str, Any]:
+        given = {name: value for name, value in self.optionsDict.items() if name != "warmStart"}
+        return given if self.timeLimit is None else given | {"time_limit": self.timeLimit}
+
+
+def find_conflict(problem: Any, *, time_limit: float = math.inf) -> HostConflict:
+    """Constraints and bounds of ``problem`` that cannot all hold. Raises a ValueError unless it is infeasible."""
+    variables, constraints = problem.variables(), _constraints(problem)
+    model, last = _model(problem, variables, constraints), getattr(problem, "solverModel", None)
+    return host_conflict(model, last, list(constraints.values()).__getitem__, variables.__getitem__, time_limit)
 
 
 def _clocks() -> Any:
     return pulp.apis.core.clocks() if PULP_4 else None
 
 
-def _constraints(lp: Any) -> list[Any]:
-    """``constraints`` is a dictionary in early releases of PuLP 3."""
-    return lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
+def _constraints(lp: Any) -> dict[str, Any]:
+    """By name. In PuLP 3, only the problem knows the name that it gave to a constraint without one."""
+    if hasattr(lp, "_constraints"):
+        return dict(zip(fit_names(lp._constraints), lp._constraints.values(), strict=True))
+    constraints = lp.constraints()
+    return dict(zip(fit_names(constraint.name or "" for constraint in constraints), constraints, strict=True))
 
 
 def _key(variable: Any) -> int:
@@ -92,12 +109,14 @@ def _key(variable: Any) -> int:
     return variable.id if PULP_4 else id(variable)
 
 
-def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
+def _model(lp: Any, variables: list[Any], by_name: dict[str, Any]) -> Model:
+    constraints = by_name.values()
+    objective = pulp.lpSum([]) if lp.objective is None else lp.objective
     column = {_key(variable): position for position, variable in enumerate(variables)}
     starts = [0]
     columns = []
     values = []
-    for expression in (lp.objective, *constraints):
+    for expression in (objective, *constraints):
         for variable, coefficient in expression.items():
             columns.append(column[_key(variable)])
             values.append(coefficient)
@@ -110,7 +129,9 @@ def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
         row_upper=[_bound(constraint.getUb(), np.inf) for constraint in constraints],
         lower=[_bound(variable.lowBound, -np.inf) for variable in variables],
         upper=[_bound(variable.upBound, np.inf) for variable in variables],
-        offset=float(lp.objective.constant),
+        offset=float(objective.constant),
+        row_names=by_name,
+        column_names=fit_names(variable.name for variable in variables),
         maximize=lp.sense == pulp.LpMaximize,
     )
 
@@ -135,3 +156,14 @@ def _assign_status(lp: Any, result: Result, feasible: bool) -> int:
     status = getattr(pulp, f"LpStatus{STATUSES[result.status]}", pulp.LpStatusNotSolved)
     lp.assignStatus(status, pulp.LpSolutionIntegerFeasible if feasible and result.status != "optimal" else None)
     return status
+
+
+def _register() -> None:
+    """PuLP 3 has no function that adds a solver to its list."""
+    if hasattr(pulp.apis, "addSolver"):
+        pulp.apis.addSolver(Agppa)
+    else:
+        pulp.apis._all_solvers.append(Agppa)
+
+
+_register()

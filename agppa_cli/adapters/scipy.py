@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
+from agppa_cli.adapters.options import FIELDS, translate
 from agppa_cli.api import build_model, solve
 from agppa_cli.api.incremental import Solver
 from agppa_cli.lp.building.arguments import finite_vector, own_matrix, real_array
@@ -153,12 +154,11 @@ def _bounds(bounds: Any, columns: int) -> tuple[Vec, Vec]:
 
 
 def _options(given: Mapping[str, Any]) -> Options:
-    """Unknown options get a warning, as in SciPy."""
-    values = {"max_iter" if name == "maxiter" else name: value for name, value in given.items() if value is not None}
-    known = {field.name for field in dataclasses.fields(Options)}
-    if unknown := sorted(values.keys() - known - {"disp"}):
-        warnings.warn(f"agppa ignores the unknown options {', '.join(unknown)}", OptimizeWarning, stacklevel=3)
-    return Options(**{name: value for name, value in values.items() if name in known})
+    """An option that is ignored gets a warning, as in SciPy."""
+    values, ignored = translate({name: value for name, value in given.items() if name != "disp"}, FIELDS)
+    for text in ignored:
+        warnings.warn(f"agppa: {text}", OptimizeWarning, stacklevel=3)
+    return Options(**values)
 
 
 def _optimize_result(model: Model, result: Result, sides: Vec, inequalities: int) -> OptimizeResult:

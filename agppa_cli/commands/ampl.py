@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from agppa_cli.adapters.options import SHOW, translate
 from agppa_cli.commands import flags, signals, solve, startup
 from agppa_cli.display.choice import solve_display
 from agppa_cli.errors import blaming
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 VARIABLE = "agppa_options"
 KEYS = (*(field.name for field in dataclasses.fields(Options) if field.name != "parameters"), "quiet", "verbose")
-IGNORED_KEYS = ("wantsol",)  # every AMPL solver takes it; the .sol file is always written
+PROTOCOL_KEYS = ("objno", "wantsol")  # every AMPL solver takes them; the .sol file is always written
 
 
 @click.command()
@@ -35,7 +36,7 @@ IGNORED_KEYS = ("wantsol",)  # every AMPL solver takes it; the .sol file is alwa
 @click.option("-AMPL", is_flag=True, expose_value=False, help="Follow the AMPL solver protocol.")
 def command(stub: str, settings: tuple[str, ...]) -> None:
     """Solve STUB.nl and write STUB.sol. Settings come from $agppa_options and then from the command line."""
-    values = _values(stub, settings)
+    values, ignored = _values(stub, settings)
     options = flags.chosen_options(values)
     stub = stub.removesuffix(".nl")
     clock = startup.RunClock(startup.process_age())
@@ -49,6 +50,7 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
     with closing(display), loading.watched_by(display.compiling):
         header, model, warnings = read_nl_file(f"{stub}.nl")
         ensure_writable(f"{stub}.sol")
+        warnings = [*ignored, *warnings]
         for warning in warnings:
             display.warn(warning)
         with blaming(printable(f"{stub}.nl")):
@@ -59,8 +61,8 @@ def command(stub: str, settings: tuple[str, ...]) -> None:
     click.echo("\n".join(message))  # and the exit code is 0, or the caller would not read the status
 
 
-def _values(stub: str, settings: tuple[str, ...]) -> dict[str, Any]:
-    """Each setting is judged by the flag of agppa solve that has its name, and the others keep that flag's default."""
+def _values(stub: str, settings: tuple[str, ...]) -> tuple[dict[str, Any], list[str]]:
+    """The values of the flags of agppa solve, each of which judges the setting of its name, and the warnings."""
     context = solve.command.make_context("agppa", ["--", stub])
     known = {flag.name: flag for flag in solve.command.params if flag.name in KEYS}
     values = dict(context.params)
@@ -68,7 +70,8 @@ def _values(stub: str, settings: tuple[str, ...]) -> dict[str, Any]:
         standing = shlex.split(os.environ.get(VARIABLE, ""))
     except ValueError as error:
         raise click.UsageError(f"${VARIABLE}: {str(error).lower()}") from None
-    for key, text in (*_pairs(standing), *_pairs(list(settings))):
+    pairs, ignored = _translated([*_pairs(standing), *_pairs(list(settings))])
+    for key, text in pairs:
         try:
             if key in known:
                 values[key] = known[key].process_value(context, _whole(text) if known[key].type is click.INT else text)
@@ -76,11 +79,23 @@ def _values(stub: str, settings: tuple[str, ...]) -> dict[str, Any]:
                 _require_first_objective(text)
             elif key in RANGES:
                 values["parameters"] = (*values["parameters"], (key, click.FLOAT(text)))
-            elif key not in IGNORED_KEYS:
-                raise click.UsageError(f"unknown option {key!r}: choose from {', '.join([*known, *RANGES])}")
         except click.BadParameter as error:
             raise click.UsageError(f"invalid value for {key}: {error.message}") from None
-    return values
+    return values, ignored
+
+
+def _translated(pairs: list[tuple[str, str]]) -> tuple[list[tuple[str, str]], list[str]]:
+    """The settings under our names, in their order, and a warning for each that is ignored."""
+    ours, ignored = [], []
+    for key, text in pairs:
+        if key in (*PROTOCOL_KEYS, "verbose"):
+            ours.append((key, text))
+            continue
+        values, warnings = translate({key: text}, (*KEYS, *RANGES))
+        # Another solver's switch for output asks for the usual progress, where our own "verbose" asks for more.
+        ours += [("quiet", str(not value)) if name == SHOW else (name, str(value)) for name, value in values.items()]
+        ignored += warnings
+    return ours, ignored
 
 
 def _whole(text: str) -> str:

@@ -79,8 +79,11 @@ class PlainDisplay(Display):
     def warn(self, text: str) -> None:
         self.note(f"warning: {text}")
 
+    def tell(self, text: str, indent: int = 2) -> None:
+        tell(text, indent)
+
     def note(self, text: str) -> None:
-        tell(timed_line(self.elapsed(), text), TIME_WIDTH)
+        self.tell(timed_line(self.elapsed(), text), TIME_WIDTH)
 
     def compiling(self, compilation: Compilation) -> None:
         super().compiling(compilation)
@@ -111,7 +114,7 @@ class PlainDisplay(Display):
         self._show_point()
 
     def conclude(self, status: str, rows: Sequence[tuple[str, str]]) -> None:
-        tell("\n".join(f"{label:<{LABEL_WIDTH}} {printable(text)}" for label, text in rows), LABEL_WIDTH + 1)
+        self.tell("\n".join(f"{label:<{LABEL_WIDTH}} {printable(text)}" for label, text in rows), LABEL_WIDTH + 1)
 
     def _is_due(self) -> bool:
         now = self.elapsed()
@@ -130,7 +133,7 @@ class PlainDisplay(Display):
         if before is None:
             for line in (MEANING_OF_E2.format(self.tol), MEANING_OF_TERMS):
                 self.note(line)
-            tell(HEADING + f" {'sigma':>7}" * self.is_verbose + "  method")
+            self.tell(HEADING + f" {'sigma':>7}" * self.is_verbose + "  method")
         if repeats(point, before):
             self.note(pivoting(point))
             return

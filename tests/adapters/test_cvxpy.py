@@ -2,7 +2,8 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from agppa_cli.adapters.cvxpy import Agppa
+from agppa_cli.adapters.cvxpy import Agppa, find_conflict
+from support.recipes import names_after_recipe
 
 
 def random_problem(sense):
@@ -74,3 +75,61 @@ def test_a_quadratic_objective_agrees_with_clarabel():
     curved = cp.quad_form(x, factor.T @ factor) + cp.sum_squares(x - 1)
     problem = cp.Problem(cp.Maximize(-linear.objective.expr - curved), linear.constraints)
     assert answers(problem, solver=Agppa()) == pytest.approx(answers(problem, solver=cp.CLARABEL), abs=1e-5)
+
+
+def test_the_name_works_in_a_solver_path_and_changes_no_default():
+    x = cp.Variable(2)
+    for objective, solver in ((cp.norm1(x - 1), "AGPPA"), (cp.norm(x - 1), "CLARABEL")):
+        problem = cp.Problem(cp.Minimize(objective), [x <= 0])
+        problem.solve(solver_path=[("AGPPA", {"tol": 1e-8}), "CLARABEL"])
+        assert problem.solver_stats.solver_name == solver
+        problem.solve()
+        assert problem.solver_stats.solver_name != "AGPPA"
+    assert "AGPPA" in cp.installed_solvers()
+
+
+@pytest.mark.parametrize("is_curved", [False, True])
+def test_new_parameters_anywhere_edit_the_same_solver(is_curved):
+    rng = np.random.default_rng(0)
+    A, b, c, weight = cp.Parameter((3, 4)), cp.Parameter(3), cp.Parameter(4), cp.Parameter(nonneg=True)
+    x = cp.Variable(4, bounds=[-1, 1])
+    objective = cp.Minimize(c @ x + weight * cp.sum_squares(x) if is_curved else c @ x + weight)
+    ours, theirs = (cp.Problem(objective, [A[:2] @ x <= b[:2], A[2] @ x == b[2] * x[0]]) for _ in range(2))
+    solvers = []
+    for changed in ((A, b, c, weight), (b,), (A,), (c,), (weight,), (A, b), (A, weight)):
+        for parameter in changed:
+            parameter.value = (rng.random(parameter.shape) * (rng.random(parameter.shape) < 0.7)).round(2)
+        assert ours.solve(solver="AGPPA") == pytest.approx(theirs.solve(solver=cp.CLARABEL), abs=1e-6)
+        solvers.append(ours._solver_cache["AGPPA"][0])
+    assert all(solver is solvers[0] for solver in solvers)
+
+
+def test_an_infeasible_problem_has_a_farkas_vector_and_a_conflict():
+    x, spare = cp.Variable((2, 3), nonneg=True, name="x"), cp.Variable(name="spare")
+    supply, demand = cp.sum(x, axis=1) == [1, 9], x[0, 1:] >= [2, 0]
+    problem = cp.Problem(cp.Minimize(cp.sum(x) + cp.abs(spare)), [spare <= 3, supply, demand])
+    assert problem.solve(solver="AGPPA") == np.inf
+    weights = np.outer(supply.dual_value, np.ones(3)) - [[0, *demand.dual_value], [0, 0, 0]]
+    assert (
+        weights.min() >= -1e-12 and demand.dual_value.min() >= 0
+    )  # so the weighted sum of the left sides is not negative
+    assert supply.dual_value @ [1, 9] - demand.dual_value @ [2, 0] < 0
+    assert f"constraint{demand.id}[0]" in problem.solver_stats.extra_stats.message
+    conflict = find_conflict(problem)
+    assert [each.id for each in conflict.constraints] == [supply.id, demand.id] and conflict.variables[0] is x
+    assert f"constraint{supply.id}[0]: x[0,0] + x[0,1] + x[0,2] = 1" in str(conflict)
+
+
+def test_only_verbose_prints(capfd):
+    problem = random_problem(cp.Minimize)
+    problem.solve(solver="AGPPA")
+    assert capfd.readouterr() == ("", "")
+    problem.solve(solver="AGPPA", verbose=True)
+    assert "\nstatus     optimal\n" in capfd.readouterr().out
+
+
+def test_the_recipe_for_skfolio_gives_the_portfolio_of_clarabel():
+    pytest.importorskip("skfolio")
+    found = names_after_recipe("from skfolio")
+    theirs = found["optimization"].MeanRisk(risk_measure=found["RiskMeasure"].CVAR).fit(found["returns"])
+    assert found["weights"] == pytest.approx(theirs.weights_, abs=1e-3)  # as the risk is nearly flat at its least

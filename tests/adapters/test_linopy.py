@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agppa_cli import FileError
 from agppa_cli.adapters import linopy as adapter
 
 
@@ -41,16 +42,15 @@ def test_models_without_an_optimum_and_a_limit():
     assert model.solve("agppa") == ("warning", "unbounded")
 
 
-def test_integers_need_leave_to_be_relaxed_and_options_must_be_known():
+def test_integers_need_leave_to_be_relaxed():
     with pytest.raises(ValueError, match="relax=True"):
         dispatch(integer=True).solve("agppa")
     assert dispatch(integer=True).solve("agppa", relax=True) == ("ok", "optimal")
-    with pytest.raises(ValueError, match="unknown option 'crossover'"):
-        dispatch().solve("agppa", crossover=0)
 
 
 def test_the_default_solver_stays_as_it_was():
     assert linopy.available_solvers[-1] == adapter.NAME != linopy.available_solvers[0]
+    assert adapter.NAME in linopy.solvers.quadratic_solvers
 
 
 def test_an_infeasible_model_has_a_message_a_log_and_infeasibilities(tmp_path):
@@ -58,8 +58,11 @@ def test_an_infeasible_model_has_a_message_a_log_and_infeasibilities(tmp_path):
     model.solve("agppa", log_fn=tmp_path / "log")
     (label,) = model.compute_infeasibilities()
     assert label == model.constraints["balance"].labels[2] and "balance[2]" in model.format_infeasibilities()
-    assert f"row c{label}" in model.solver.status.legacy_status
+    assert "balance[2]" in model.solver.status.legacy_status
     assert json.loads((tmp_path / "log").read_text().splitlines()[-1])["status"] == "infeasible"
+    conflict = adapter.find_conflict(model)
+    assert conflict.variables == model.variables["power"].labels[2].values.tolist()
+    assert str(conflict).startswith("balance[2]: power[2,wind] + power[2,gas] = 25")
     model.solve("highs")
     assert model.compute_infeasibilities() == [label]
 
@@ -72,3 +75,31 @@ def test_a_quadratic_cost_is_that_of_highs():
         model.add_objective((3 * power * power).sum() + cross + model.objective.expression, overwrite=True)
         assert model.solve(solver) == ("ok", "optimal")
     assert ours.objective.value == pytest.approx(theirs.objective.value)
+
+
+def test_a_basis_and_a_solution_are_written_and_start_a_later_solve(tmp_path):
+    first = dispatch()
+    first.solve("agppa", basis_fn=tmp_path / "a.bas", solution_fn=tmp_path / "a.sol", keep_files=True, inner="pdhg")
+    assert "x1 4" in (tmp_path / "a.sol").read_text()
+    dispatch().solve("highs", basis_fn=tmp_path / "highs.bas")
+    for name in ("a.bas", "highs.bas"):
+        again = dispatch()
+        assert again.solve("agppa", warmstart_fn=tmp_path / name) == ("ok", "optimal")
+        assert again.solver_model.pivots == again.solver_model.iterations == 0
+        assert again.objective.value == pytest.approx(first.objective.value)
+
+
+def test_files_that_cannot_be_written(tmp_path, caplog):
+    with pytest.raises(FileError, match="absent"):
+        dispatch().solve("agppa", basis_fn=tmp_path / "absent" / "a.bas")
+    dispatch(demand=(4, 9, 25)).solve("agppa", basis_fn=tmp_path / "a.bas")
+    assert "a.bas is not written" in caplog.text and not list(tmp_path.iterdir())
+
+
+def test_a_script_for_highs_runs_and_shows_progress_on_request(capfd):
+    model = dispatch()
+    with pytest.warns(UserWarning, match="parallel is ignored"):
+        model.solve("agppa", solver="ipm", run_crossover="off", parallel="on", presolve="off", random_seed=1)
+    assert list(model.solver_model.inner)[-1] == "interior" and capfd.readouterr().out == ""
+    model.solve("agppa", log_to_console=True)
+    assert "\nstatus     optimal\n" in capfd.readouterr().out

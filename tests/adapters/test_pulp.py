@@ -3,7 +3,7 @@
 import pulp
 import pytest
 
-from agppa_cli.adapters.pulp import PULP_4, Agppa
+from agppa_cli.adapters.pulp import PULP_4, Agppa, find_conflict
 
 
 def variable(problem, name, *bounds, **settings):
@@ -90,11 +90,38 @@ def test_integers_are_relaxed_only_on_request():
 def test_a_bad_option_is_refused_at_once():
     with pytest.raises(ValueError, match="tol must be"):
         Agppa(tol=-1)
-    with pytest.raises(ValueError, match="unknown option 'gapRel'"):
-        Agppa(gapRel=0.1)
 
 
 def test_threads_is_taken_as_by_pulps_own_solvers():
     problem = pulp.LpProblem("one")
     problem += 2 * variable(problem, "x", 3)
     assert status(problem, Agppa(threads=2).copy()) == "Optimal" and pulp.value(problem.objective) == pytest.approx(6)
+
+
+def test_the_solver_is_found_by_name_and_from_its_dictionary():
+    solver = pulp.getSolverFromDict(pulp.getSolver("AGPPA", timeLimit=60, tol=1e-9).toDict())
+    assert isinstance(solver, Agppa) and solver.timeLimit == 60 and status(sample(), solver) == "Optimal"
+
+
+def test_msg_and_logpath_get_the_progress_and_the_summary(tmp_path, capfd):
+    with pytest.warns(UserWarning, match="gapRel is ignored; agppa's nearest option is tol"):
+        sample().solve(Agppa(gapRel=0.1, logPath=str(tmp_path / "log")))
+    assert capfd.readouterr() == ("", "")
+    sample().solve(Agppa(msg=True))
+    for text in (capfd.readouterr().out, (tmp_path / "log").read_text()):
+        assert "5 rows, 5 columns" in text and " method\n" in text and "\nobjective  -4\n" in text
+
+
+def test_messages_and_conflicts_have_the_problems_names():
+    problem = sample()
+    x, y, z = (column for column in problem.variables() if column.name in "xyz")
+    problem += x + y + z >= 5, "order"
+    problem.solve(Agppa())
+    assert "cap" in problem.solverModel.message and "order" in problem.solverModel.message
+    assert [row.name for row in find_conflict(problem).constraints] == ["cap", "order"]
+    problem.get_constraint_by_name("order").changeRHS(4)  # so that the last certificate is out of date
+    with pytest.raises(ValueError, match="only an infeasible model"):
+        find_conflict(problem)
+    y.upBound = z.upBound = 0.25
+    assert str(conflict := find_conflict(problem)) == "need: y + z >= 1\ny <= 0.25, z <= 0.25"
+    assert [column.name for column in conflict.variables] == ["y", "z"]

@@ -85,7 +85,7 @@ def test_a_limit_from_the_variable_still_exits_with_0(stub):
 @pytest.mark.parametrize(
     ("text", "settings", "code", "cause"),
     [
-        (SMALL_NL, ["tolerance=1"], 2, "unknown option 'tolerance'"),
+        (SMALL_NL, ["TimeLimit=soon"], 2, "invalid value for time_limit"),
         (SMALL_NL, ["tol=-1"], 2, "invalid value for tol"),
         (SMALL_NL, ["max_iter=1.5"], 2, "invalid value for max_iter"),
         (SMALL_NL, ["objno=2"], 2, "first objective"),
@@ -158,3 +158,20 @@ def test_pyomo_solves_a_quadratic_objective(agppa):
     model.goal.set_value((model.chairs - 6) ** 2 + (model.tables - 6) ** 2)
     assert pyo.check_optimal_termination(agppa.solve(model))
     assert (model.chairs.value, model.tables.value, model.dual[model.hours]) == pytest.approx((4, 2, -4))
+
+
+def test_options_of_other_solvers_are_translated_or_get_a_warning(stub):
+    run = run_agppa(
+        stub,
+        "-AMPL",
+        "solver=pdlp",
+        "TimeLimit=60",
+        "run_crossover=off",
+        "presolve=off",
+        "outlev=1",
+        "mipgap=0.1",
+        "cuts=2",
+    )
+    assert run.returncode == 0 and " pdhg\n" in run.stderr
+    for text in (run.stderr, stub.with_suffix(".sol").read_text()):
+        assert "mipgap is ignored; agppa's nearest option is tol" in text and "cuts is ignored" in text
