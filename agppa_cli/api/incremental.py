@@ -25,7 +25,7 @@ from agppa_cli.solver.start import Start
 from agppa_cli.system.blas_threads import one_blas_thread
 
 RESIZED = 0.05  # a model that has changed in size by less than this share keeps its estimate of the memory
-FEW_ROWS = 300  # BLAS keeps to one thread on a basis of this size, so there is no need to set its limit
+SHORT_VECTOR = 10_000  # BLAS keeps to one thread on such vectors, so pivots need not take the time to set its limit
 
 
 class Solver:
@@ -139,7 +139,7 @@ class Solver:
         else:
             start = self._given_start(model, identities, options, warm_start)
         basis = start.basis
-        with nullcontext() if basis and identities.rows.size <= FEW_ROWS else one_blas_thread():
+        with nullcontext() if basis and max(model.matrix.shape) <= SHORT_VECTOR else one_blas_thread():
             result = solve_model(model, options, hooks, start, self._sized[1])
         if result.solution and (result.status == "optimal" or not (self._last and self._last.basis)):
             self._last = _own_copy(result.solution)

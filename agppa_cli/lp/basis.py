@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agppa_kernels.runtime.arrays import Mask, Vec
+from agppa_kernels.runtime.arrays import Vec
 
 STATUSES = ("basic", "lower", "upper", "zero")  # the last is for a free one that is not basic
 
@@ -27,8 +27,3 @@ class Ranges(NamedTuple):
     cost_high: Vec
     bound_low: Vec
     bound_high: Vec
-
-
-def have_status(statuses: NDArray[np.str_], status: str) -> Mask:
-    """``statuses == status`` in a tenth of the time, as the first letters tell the statuses apart."""
-    return np.ascontiguousarray(statuses).view(np.uint32)[:: statuses.itemsize // 4] == ord(status[0])

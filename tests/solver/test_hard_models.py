@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from agppa_cli import read_model, solve
+from agppa_cli.lp.accuracy.verification import verify_point
 from support.outside import MODELS, needs_models
 from support.random_lp import make_model, solvable_model
 from support.reference import e2, solve_with_highs
@@ -94,3 +95,15 @@ def test_a_withheld_optimum_names_the_test_that_failed():
     )
     assert result.status == "iteration_limit"
     assert "E2 is met, but row" in result.message
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_vertex_whose_objective_nearly_cancels_is_optimal(seed):
+    """The rows leave one point, far inside the bounds, where terms near 1e6 add up to 1e-4."""
+    rng = np.random.default_rng(seed)
+    A, x, c = rng.normal(size=(30, 30)), 1e6 * rng.normal(size=30), rng.normal(size=30)
+    c[0] += (1e-4 - c @ x) / x[0]
+    model = make_model(A, c, A @ x, A @ x, np.full(30, -1e7), np.full(30, 1e7))
+    result = solve(model, inner="simplex")
+    assert result.status == "optimal" and result.solution.objective == pytest.approx(1e-4, abs=1e-6)
+    assert not verify_point(model, result.solution.x, result.solution.duals, None).failures(1e-5)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agppa_cli.lp.accuracy.beyond_rounding import beyond_rounding
 from agppa_cli.lp.accuracy.relative_errors import LINE_TOLS, RelativeErrors
 from agppa_cli.lp.accuracy.rounding import without_residue
 from agppa_cli.lp.certificates import Certificate, Kind, check_certificate
@@ -123,7 +124,7 @@ def _lines(model: Model, kkt: Kkt, point: Point, has_duals: bool) -> dict[str, L
         Line(worst.error, names[worst.line] if worst.error else None)
         for worst, names in zip(lines.worst(point, products), (model.row_names, model.column_names), strict=True)
     )
-    measured = kkt.measure(point, products)
+    measured = beyond_rounding(kkt, point).cleared if kkt.program.Q is None else kkt.measure(point, products)
     worth, gap = Line(lines.worth(measured), None), Line(lines.gap(measured), None)
     return {"row": row, "column": column, "worth": worth, "own_gap": gap} if has_duals else {"row": row}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from agppa_cli.lp.accuracy.relative_errors import LINE_TOLS, RelativeErrors
 from agppa_cli.lp.accuracy.rounding import without_residue
-from agppa_cli.lp.basis import Ranges, Statuses, have_status
+from agppa_cli.lp.basis import Ranges, Statuses
 from agppa_cli.lp.certificates import Certificate, check_certificate, describe
 from agppa_cli.lp.model import Model, Point, Program
 from agppa_cli.lp.residuals import Kkt, Measurement, Products
@@ -16,6 +16,7 @@ from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import ROUGH_PRICES, Result, Solution, Status
 from agppa_cli.text import exact, told_apart
 from agppa_kernels.runtime.arrays import Vec
+from agppa_kernels.simplex.report import make_exact
 
 FEASIBILITY_TOL = 1e-8  # a ray proves a model unbounded only beside a point that is feasible to this tolerance
 ACCURATE = 1e-8  # at this error the duals are right as prices, even if the point is not exact
@@ -95,9 +96,9 @@ def _solution(model: Model, program: Program, ending: Ending, products: Products
     reduced = program.c - products.priced
     activities = products.activity
     if basis := ending.basis:  # what the basis makes exact is given without the rounding errors of the products
-        reduced[have_status(basis.columns, "basic")] = 0.0
-        activities = np.where(have_status(basis.rows, "lower"), model.row_lower, activities)
-        activities = np.where(have_status(basis.rows, "upper"), model.row_upper, activities)
+        letters = basis.columns.view(np.uint32), basis.rows.view(np.uint32)
+        activities = activities.copy()
+        make_exact(*letters, program.row_lower, program.row_upper, reduced, activities)
     objective = model.sense * measured.primal_value + model.offset + 0.0
     return Solution(
         x + 0.0,

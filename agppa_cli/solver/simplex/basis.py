@@ -93,7 +93,9 @@ class Basis:
         form = self.form
         has_moved, is_repriced = follow_numbers(self.variables, self.state, form.lower, form.upper, form.cost)
         self.has_exact_values &= not has_moved
-        self.has_exact_duals &= not is_repriced
+        if is_repriced:
+            self.has_exact_duals = False
+            self.y.fill(0.0)  # from which few costs give a sparse solve
         self.is_optimal = False
 
     def take_point(self, point: Point) -> None:

@@ -1,11 +1,14 @@
 """The LU factor of a largest independent set among some columns of [A, -I], completed by columns of -I."""
 
+from contextlib import nullcontext
+
 import numpy as np
 
-from agppa_cli.solver.simplex.dense import dense_pivots
+from agppa_cli.solver.simplex.dense import PANEL, dense_pivots
 from agppa_cli.solver.simplex.form import ComputationalForm
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_cli.solver.usage import Usage
+from agppa_cli.system.blas_threads import one_blas_thread
 from agppa_cli.system.tasks import Task
 from agppa_kernels.lu import markowitz
 from agppa_kernels.lu.records import (
@@ -57,7 +60,8 @@ def factorise(
     entries = e.entries[: progress["found"]]
     rank = e.lines["rank"].copy()
     if outcome == markowitz.DENSE:
-        entries = np.concatenate((entries, *(yield from dense_pivots(e, rank, usage))))
+        with one_blas_thread() if progress["rows_left"] > PANEL else nullcontext():  # a loop's solve has set no limit
+            entries = np.concatenate((entries, *(yield from dense_pivots(e, rank, usage))))
     usage.add(ENTRY_WORK * entries.size + LINE_WORK * rank.size)
     return _factor(entries, rank, chosen, columns.start.size - 1)
 

@@ -39,19 +39,25 @@ def subtract_accurately(K: Rows, u: Vec, total: Vec, errors: Vec) -> None:
 
 
 @helper
-def _correct(solution: Vec, change: Sparse, count: int) -> bool:
-    """Apply a correction. Returns whether it was the last that is needed."""
+def _correct(solution: Vec, change: Sparse, count: int, may_go_on: bool) -> bool:
+    """Apply a correction. Returns whether it was the last that is needed.
+
+    Entries that may be its own errors become 0, or a solution of zeros would never be reached. Another round brings
+    back any that were true.
+    """
     size = 0.0
     for k in range(count):
         solution[change.where[k]] += change.value[k]
         size = max(size, abs(change.value[k]))
+    is_last = size == 0
     for entry in solution:
         if size <= LAST_DIGIT * abs(entry):
-            for k in range(count):
-                if abs(solution[change.where[k]]) < CORRECTION_ERROR * size:
-                    solution[change.where[k]] = 0.0
-            return True
-    return size == 0
+            is_last = True
+            break
+    for k in range(count if is_last or may_go_on else 0):
+        if abs(solution[change.where[k]]) < CORRECTION_ERROR * size:
+            solution[change.where[k]] = 0.0
+    return is_last
 
 
 @helper
@@ -65,7 +71,8 @@ def _refine_values(t: Tableau, values: Vec, most_rounds: int) -> tuple[int, bool
             entry = residual[i]
             t.column.where[uint64(count)], residual[uint64(count)] = i, entry
             count += entry != 0
-        if _correct(values, t.spare, solve(t.factor, PLAIN, t.column, wide(0), count, t.spare, DISCARD, 0.0)):
+        count = solve(t.factor, PLAIN, t.column, wide(0), count, t.spare, DISCARD, 0.0)
+        if _correct(values, t.spare, count, done + 1 < most_rounds):
             return done + 1, True
     return most_rounds, False
 
@@ -82,7 +89,7 @@ def _refine_duals(t: Tableau, costs: Vec, y: Vec, reduced: Vec, most_rounds: int
             t.column.where[uint64(priced)], t.column.value[uint64(priced)] = j, reduced[j]
             priced += (t.state[j] == BASIC) & (reduced[j] != 0)
         count = solve(t.factor, TRANSPOSED, t.column, wide(0), priced, t.spare, DISCARD, 0.0)
-        rounds, is_enough = rounds + 1, _correct(y, t.spare, count)
+        rounds, is_enough = rounds + 1, _correct(y, t.spare, count, rounds + 1 < most_rounds)
     for k in range(count):  # the last correction, of which y may be too coarse to hold anything
         i = t.spare.where[k]
         for at in range(uint64(t.rows.start[i]), uint64(t.rows.start[i + 1])):

@@ -97,3 +97,10 @@ def test_the_search_of_rows_that_all_fail_the_threshold_is_bounded():
     finish(basis.factorise(np.arange(m + 2) < 2, 1e-2))
     assert basis.basic[:2].all()
     assert basis.usage.work < 1000 * m
+
+
+def test_refinement_reaches_a_solution_of_zeros():
+    rng = np.random.default_rng(0)
+    basis = basis_of(rng.normal(size=(30, 30)), np.ones(30, bool))
+    assert not basis.solve_values(np.r_[rng.normal(size=30), np.zeros(30)]).any()
+    assert not basis.solve_duals(np.zeros(60), rng.normal(size=30))[0].any()

@@ -3,6 +3,7 @@
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
+from agppa_cli.lp.accuracy.beyond_rounding import beyond_rounding
 from agppa_cli.lp.accuracy.last_digits import rounding_ceilings, with_rounded_duals, with_rounded_values
 from agppa_cli.lp.accuracy.relative_errors import LEAST_FLOORS, LINE_TOLS, MOST_FLOORS, Floors, RelativeErrors
 from agppa_cli.lp.model import Point, Program
@@ -79,19 +80,39 @@ class Optimality:
 
     def of_best_rounding(self, point: Point, is_vertex: bool = False) -> Graded:
         """Of ``point``, or of one that differs in the last digits if only those keep it from being accepted."""
-        graded = self.of(point)
+        of = self._of_vertex if is_vertex and self._is_strict and self._program.Q is None else self.of
+        graded = of(point)
         tol = self._options.tol
         if not graded.grade.rejected or tol < FINEST_TOL or not self._is_strict:
             return graded
         if is_vertex and graded.measured.residuals.primal > tol and graded.errors.row <= ROUNDING_LEVEL:
-            graded = self.of(with_rounded_values(self._program, point, tol / 2 * (1 + self.kkt.b_norm)))
+            graded = of(with_rounded_values(self._program, point, tol / 2 * (1 + self.kkt.b_norm)))
         rows_hold = graded.errors.row <= LINE_TOLS * tol  # which no duals can help
         if graded.grade.rejected and rows_hold and (is_vertex or self.may_be_rounding(graded.measured)):
             allowed = tol * self.lines.objective_size(graded.measured), tol * (1 + graded.measured.cost_norm)
             if rounded := with_rounded_duals(self._program.tangent(graded.point.x), graded.point, *allowed):
                 self._roundings += 1
-                return min(graded, self.of(rounded), key=lambda each: each.grade)
+                return min(graded, of(rounded), key=lambda each: each.grade)
         return graded
+
+    def _of_vertex(self, point: Point) -> Graded:
+        """Of a linear program. As for any point, the floors are sought only if they could decide."""
+        products, measured, cleared, worst_row, worst_column = beyond_rounding(self.kkt, point)
+        tol = self._options.tol
+        residual = self.residual(measured)
+        errors = Errors(residual, worst_row, worst_column, *self._of_objective(cleared, LEAST_FLOORS))
+        if (found := grade(errors, tol)).rejected or found.score > tol:
+            floors = self.lines.floors if residual <= tol else MOST_FLOORS
+            row, column = self.lines.worst_with(floors, self.lines.terms(point), products)
+            errors = Errors(residual, row.error, column.error, *self._of_objective(cleared, floors))
+            found = grade(errors, tol)
+        return Graded(point, measured, errors, found, products)
+
+    def _of_objective(self, measured: Measurement, floors: Floors) -> tuple[float, float, float]:
+        """The last three of the errors."""
+        lines = self.lines
+        in_total = lines.worth(measured, self._program.offset, floors)
+        return lines.worth(measured, 0.0, floors), in_total, lines.gap(measured, floors)
 
     def may_be_rounding(self, measured: Measurement) -> bool:
         """Whether the gap and the dual violations are all that a point lacks, and rounding errors could cause them."""
