@@ -14,6 +14,7 @@ from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
 from agppa_cli.solver.result import Result
 from agppa_cli.text import printable
+from agppa_kernels.runtime import loading
 
 TABLES = {"text": tables.text, "values": tables.values, "csv": tables.csv, "sol": tables.sol, "highs": tables.highs}
 WITHOUT_POINT = ("json", "report", "brief")  # they can hold a result that has none
@@ -57,7 +58,8 @@ def write_solution(
     """Write ``result`` if the format holds it. Only JSON calls ``times``, once, when all the rest is written."""
     chunks: Iterable[bytes] = ()
     if format == "json":
-        from agppa_cli.formats.solutions.documents import json_document
+        with loading.timed():  # imports count as start-up
+            from agppa_cli.formats.solutions.documents import json_document
 
         chunks = json_document(model, result, times, conflict, repair)
     elif format in ("report", "brief"):
