@@ -15,8 +15,8 @@ LAYERS = {
     "agppa_cli.solver.control": ["phases", "finishing", "scheduling", "attempt", "measuring", "context tuning"],
     "agppa_cli.formats": ["mps lp_format nl npz solutions", "printing parsing", "files"],
 }
-# The table of methods is below the attempts, but a quadratic program's own solve is above them and makes several.
-UPWARD = {"agppa_cli.solver.quadratic.solve"}
+# The table of methods is below the attempts, but a quadratic program's own solve, with its routes, is above them.
+UPWARD = {"agppa_cli.solver.quadratic.solve", "agppa_cli.solver.quadratic.short_route"}
 
 
 def modules():

@@ -21,7 +21,7 @@ from agppa_cli.solver.result import Progress, Result, Solution
 from agppa_cli.solver.simplex.forecast import is_tiny
 from agppa_cli.solver.simplex.starting_basis import StartingBasis
 from agppa_cli.solver.solve import NO_HOOKS, solve_model
-from agppa_cli.solver.start import Start
+from agppa_cli.solver.start import Kept, Start
 from agppa_cli.system.blas_threads import one_blas_thread
 
 RESIZED = 0.05  # a model that has changed in size by less than this share keeps its estimate of the memory
@@ -37,6 +37,8 @@ class Solver:
     whole or not at all. Copies and pickles are independent Solvers.
     """
 
+    _quadratic: Kept | None = None  # what the last solves of a quadratic objective have learnt
+
     def __init__(self, model: Model, options: Options | None = None, **option_values: Any) -> None:
         require_model(model)
         self._options = options_with(options or Options(), option_values)
@@ -47,7 +49,7 @@ class Solver:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy or a pickle leaves the factor behind, and goes on from the basis of the last point."""
-        return vars(self) | {"_kept": None}
+        return vars(self) | {"_kept": None, "_quadratic": None}
 
     def __copy__(self) -> "Solver":
         """Two Solvers cannot share a model, so this is a deep copy too."""
@@ -139,7 +141,10 @@ class Solver:
         else:
             start = self._given_start(model, identities, options, warm_start)
         basis = start.basis
-        with nullcontext() if basis and max(model.matrix.shape) <= SHORT_VECTOR else one_blas_thread():
+        if model.hessian is not None:
+            self._quadratic = Kept.after_edits(self._quadratic, self._model.revision, warm_start is not None)
+            start = Start(start.find_point, basis, self._quadratic)
+        with nullcontext() if (basis or start.kept) and max(model.matrix.shape) <= SHORT_VECTOR else one_blas_thread():
             result = solve_model(model, options, hooks, start, self._sized[1])
         if result.solution and (result.status == "optimal" or not (self._last and self._last.basis)):
             self._last = _own_copy(result.solution)

@@ -8,6 +8,7 @@ import numpy as np
 
 from agppa_cli.lp.model import Point, Program
 from agppa_cli.lp.sparse import Matrix, for_kernel
+from agppa_kernels.curved_products import curved_products
 from agppa_kernels.residuals import (
     column_sums,
     keep_supported,
@@ -133,6 +134,21 @@ def term_sums(program: Program, point: Point) -> Products:
     return sums
 
 
+def with_terms(program: Program, point: Point) -> tuple[Products, Products]:
+    """The products of a quadratic program's point, and their ``term_sums``.
+
+    Unlike a basis, an active set cannot make Qx exact, and a far bound would magnify its last digits. So a reduced cost
+    that is only a rounding error becomes 0.
+    """
+    assert program.Q is not None
+    x, y = for_kernel(point.x), for_kernel(point.y)
+    products = np.zeros(y.size), np.zeros(x.size), np.zeros(x.size)
+    terms = Products(np.zeros(y.size), np.zeros(x.size))
+    parts = program.A.columns, program.Q.columns, program.c
+    curved_products(*parts, x, y, ROUNDED_AWAY, *products, terms.activity, terms.priced)
+    return Products(*products), terms
+
+
 class Units(NamedTuple):
     """The factors that undo a scaling. An empty vector stands for ones.
 
@@ -169,8 +185,7 @@ class Kkt:
         x, y = point
         lp = self.program
         if self._in_order:  # summed in the plain order, as whoever checks the last digits will
-            products = Products(lp.A.times(x), lp.A.transposed_times(y)).with_curvature(lp.Q, x)
-            return products if lp.Q is None else _without_rounding_errors(lp, point, products)
+            return Products(lp.A.times(x), lp.A.transposed_times(y)) if lp.Q is None else with_terms(lp, point)[0]
         return Products(lp.coupling.times(x)[0], lp.coupling.transposed_times(y)[0]).with_curvature(lp.Q, x)
 
     def measure(self, point: Point, products: Products | None = None) -> Measurement:
@@ -203,10 +218,3 @@ class Kkt:
         units = self._units
         size = norm(gradient) if self._in_order else max(units.objective * norm(gradient / units.x), self.c_norm)
         return float(x @ Qx), size
-
-
-def _without_rounding_errors(program: Program, point: Point, products: Products) -> Products:
-    """Unlike a basis, an active set cannot make Qx exact, and a far bound would magnify its last digits."""
-    terms = np.abs(program.c) + term_sums(program, point).priced
-    is_rounding = np.abs(program.c - products.priced) <= ROUNDED_AWAY * terms
-    return products._replace(priced=np.where(is_rounding & (terms < np.inf), program.c, products.priced))

@@ -1,9 +1,11 @@
 """How much memory a solve needs. The sizes are fitted to the peaks that benchmarks.run reports."""
 
+from functools import cached_property
+
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import NumberedNames
 from agppa_cli.lp.products.passes import LARGE, leanest_rows
-from agppa_cli.system.machine import INTERPRETER_BYTES
+from agppa_cli.system.machine import INTERPRETER_BYTES, machine_bytes
 
 # Per nonzero: the model (12) and APPROX's working set, or half as much if all values are alike and none is stored.
 NONZERO_BYTES, ALIKE_BYTES = 22, 11
@@ -11,6 +13,28 @@ COPY_BYTES = 12  # per nonzero up to LARGE: for scaled values, and again for the
 PRESOLVE_BYTES = 16  # likewise for a model with equalities, which presolve nearly always copies
 QUADRATIC_BYTES = 48  # per entry of Q: as read, scaled, and without its diagonal
 LINE_BYTES, SINGLETON_BYTES = 150, 60  # the vectors, for each row and column; presolve takes out most singletons
+UNNOTICED_BYTES = 32 << 20  # within the error of the estimate, so always allowed
+
+
+class Memory:
+    """That of one solve. It is looked into only on demand, as that takes longer than solving a tiny model."""
+
+    def __init__(self, model: Model, limit: int | None, own_bytes: int | None) -> None:
+        self._model = model
+        self._limit = limit
+        self._own_bytes = own_bytes or (solve_bytes(model) if model.matrix.nnz > LARGE else None)  # before the peak
+
+    @cached_property
+    def own(self) -> int:
+        return self._own_bytes or solve_bytes(self._model)
+
+    @property
+    def left(self) -> int:
+        """For a factorisation."""
+        return (machine_bytes() if self._limit is None else self._limit) - self.own
+
+    def has_room_for(self, size: int) -> bool:
+        return (size <= UNNOTICED_BYTES and self._limit is None) or size <= self.left
 
 
 def solve_bytes(model: Model) -> int:

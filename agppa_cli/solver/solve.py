@@ -1,7 +1,7 @@
 """A solve from top to bottom: presolve, scale, iterate, finish exactly, postsolve, verify on the model as read."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def solve_model(
     """``own_bytes`` is the memory of a solve of this model without a factor, if the caller knows it."""
     context = Context.of(model, options, hooks, own_bytes)
     program = model.minimization()
-    solve = solve_program if program.Q is None else _quadratic_solve(model)
+    solve = solve_program if program.Q is None else partial(_quadratic_solve(), model)
     # A point that overflows gets an infinite error and is dropped.
     with teamwork(_threads(options, hooks)), np.errstate(all="ignore"):
         meant = without_residue(program, options.tol)
@@ -44,10 +44,11 @@ def solve_model(
         return result_of(model, program, ending, options, context)
 
 
-def _quadratic_solve(model: Model) -> Solve:
+@cache
+def _quadratic_solve() -> Callable[..., Ending]:
     with loading.timed():  # a linear program does not wait for this code
         from agppa_cli.solver.quadratic.solve import solve_quadratic
-    return partial(solve_quadratic, model)
+    return solve_quadratic
 
 
 def _threads(options: Options, hooks: Hooks) -> int:

@@ -13,7 +13,7 @@ from agppa_cli.solver.linalg import matrix
 from agppa_cli.solver.simplex.tuning import SIMPLEX
 from agppa_cli.system import team
 from support.random_lp import make_model, solvable_model
-from support.random_qp import CURVATURES, planted
+from support.random_qp import CURVATURES, planted, tangent_e2
 from support.reducible_lp import reducible_program
 from support.reference import solve_with_highs
 
@@ -78,6 +78,15 @@ def test_edits_and_pivots_from_a_kept_basis():
     assert solver.solve().solution.objective == pytest.approx(solve_with_highs(solver.model).objective)
 
 
+@pytest.mark.parametrize("kind", CURVATURES)
+def test_edits_and_updates_of_a_kept_active_set(kind):
+    model, rng = planted(3, kind, 20, 30)[0], np.random.default_rng(0)
+    solver = Solver(model.with_fields(lower=np.maximum(model.lower, -9), upper=np.minimum(model.upper, 9)))
+    for _ in range(4):
+        assert tangent_e2(solver.model, solver.solve().solution) < 1e-9
+        solver.set_costs(range(30), model.c + 0.05 * rng.normal(size=30))
+
+
 def extreme_model(rng):
     """Numbers from 1e-300 to 1e300, which overflow in any formula that is not guarded."""
     rows, columns = rng.integers(1, 5, 2)
@@ -97,3 +106,13 @@ def test_extreme_numbers_end_in_a_status_and_not_in_an_exception(seed, inner, is
     options = {"preset": "paper" if is_paper else "tuned", "parameters": {"sigma0": 1e300} if has_huge_sigma else {}}
     result = solve(extreme_model(np.random.default_rng(seed)), inner=inner, presolve=False, max_iter=60, **options)
     assert (result.solution is None) != (result.certificate is None)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@settings(max_examples=40)
+@given(st.integers(0, 10**6))
+def test_extreme_numbers_do_so_on_the_short_route_too(seed):
+    solver = Solver(extreme_model(np.random.default_rng(seed)), time_limit=0.02)
+    solver.set_Q(sp.diags_array(10 ** np.random.default_rng(seed).uniform(-300, 300, solver.model.c.size)))
+    for result in (solver.solve(), solver.solve()):
+        assert (result.solution is None) != (result.certificate is None)

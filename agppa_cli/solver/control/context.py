@@ -6,16 +6,14 @@ from typing import NamedTuple, TypeVar
 from agppa_cli.lp.model import Form, Model
 from agppa_cli.lp.residuals import Residuals
 from agppa_cli.solver.hooks import Hooks
-from agppa_cli.solver.memory import solve_bytes
+from agppa_cli.solver.memory import UNNOTICED_BYTES, Memory
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Progress, Status
 from agppa_cli.solver.state import part
 from agppa_cli.solver.usage import Usage
-from agppa_cli.system.machine import machine_bytes
 from agppa_cli.system.tasks import Task
 
 T = TypeVar("T")
-LEAST_BASIS_BYTES = 32 << 20  # within the error of the estimate of a solve's memory, so always allowed
 
 
 class Context(NamedTuple):
@@ -24,8 +22,7 @@ class Context(NamedTuple):
     time_limit: float
     form: Form
     sense: float
-    own_bytes: int  # of a first-order solve
-    factor_bytes: int  # the memory left for a factorisation
+    memory: Memory
 
     @classmethod
     def of(cls, model: Model, options: Options, hooks: Hooks, own_bytes: int | None = None) -> "Context":
@@ -34,13 +31,21 @@ class Context(NamedTuple):
         if saved := part(hooks.resume or {}, "meter"):
             usage.restore_state(saved)
         form = model.natural_form if options.form == "auto" else options.form
-        memory = machine_bytes() if options.memory_limit is None else options.memory_limit
-        own_bytes = own_bytes or solve_bytes(model)
-        return cls(usage, hooks, options.time_limit, form, model.sense, own_bytes, memory - own_bytes)
+        return cls(usage, hooks, options.time_limit, form, model.sense, Memory(model, options.memory_limit, own_bytes))
+
+    @property
+    def own_bytes(self) -> int:
+        """Of a first-order solve."""
+        return self.memory.own
+
+    @property
+    def factor_bytes(self) -> int:
+        """The memory left for a factorisation."""
+        return self.memory.left
 
     @property
     def basis_bytes(self) -> int:
-        return max(self.factor_bytes, LEAST_BASIS_BYTES)
+        return max(self.factor_bytes, UNNOTICED_BYTES)
 
     def limit_reached(self) -> Status | None:
         if self.usage.wants_more_iterations:

@@ -18,16 +18,20 @@ ROUNDED_Q = (
 )
 
 
-def admission(model: Model, program: Program, options: Options, has_basis: bool, memory: float) -> Task[bool]:
-    """Returns True, or raises an UnsupportedModel."""
+def refuse_meaningless(options: Options, has_basis: bool) -> None:
     meaningless = {
         "ranges": options.ranging,
         f"use for the inner solver {options.inner}": options.inner in ("pdhg", "simplex"),
         "vertex and no basis": options.needs_vertex or has_basis,
         "use for AGPPAi": options.agppai,
     }
-    if wanted := next((what for what, is_asked in meaningless.items() if is_asked), None):
-        raise UnsupportedModel(f"the objective is quadratic, so the model has no {wanted}")
+    for what, is_asked in meaningless.items():
+        if is_asked:
+            raise UnsupportedModel(f"the objective is quadratic, so the model has no {what}")
+
+
+def admission(model: Model, program: Program, memory: float) -> Task[bool]:
+    """Returns True if the model is convex, and else raises an UnsupportedModel."""
     if flaw := (yield from convexity_flaw(model, program, memory)):
         raise UnsupportedModel(flaw)
     return True

@@ -14,21 +14,52 @@ from agppa_cli.solver.control.context import Context
 from agppa_cli.solver.control.ending import Ending, without_objective
 from agppa_cli.solver.control.measuring.optimality import Optimality
 from agppa_cli.solver.options import Options
-from agppa_cli.solver.quadratic.admission import admission, rounding_flaw
+from agppa_cli.solver.quadratic.admission import admission, refuse_meaningless, rounding_flaw
+from agppa_cli.solver.quadratic.compact.solver import CompactSolver
 from agppa_cli.solver.quadratic.loose_bounds import without_loose_bounds
+from agppa_cli.solver.quadratic.short_route import by_short_route, open_route
 from agppa_cli.solver.simplex.forecast import has_cheap_pivots
-from agppa_cli.solver.start import Start
+from agppa_cli.solver.start import Kept, Start
+from agppa_cli.system.blas_threads import one_blas_thread
 
 
 def solve_quadratic(model: Model, program: Program, options: Options, context: Context, start: Start) -> Ending:
     """``program`` is the model's minimisation. Raises an UnsupportedModel if it must be refused."""
-    if not context.complete(admission(model, program, options, start.basis is not None, context.factor_bytes)):
+    refuse_meaningless(options, start.basis is not None)
+    kept = start.kept or Kept()
+    solver = open_route(program, options, context, kept)
+    if not (kept.is_convex or _is_admitted(model, program, context, kept, solver)):
         return Ending(context.limit_reached() or "interrupted", project(program, start.point(program)))
-    ending = _by_relaxation(program, options, context, start) or _settled(program, options, context, start)
-    if ending.status in ("optimal", "stalled") and options.rules.tests_own_terms:
+    ending = solver and by_short_route(solver, program, options, context, start, kept)
+    if not ending:
+        del solver
+        kept.solver = kept.solver if start.kept else None  # so that there is only one factor in memory
+        ending = _by_long_route(program, options, context, start, kept)
+    if ending.status in ("optimal", "stalled") and options.rules.tests_own_terms and not kept.is_plainly_convex:
         x = ending.point.x if ending.status == "optimal" else None
-        if flaw := context.complete(rounding_flaw(program, x, context.factor_bytes)):
-            raise UnsupportedModel(flaw)
+        with one_blas_thread():
+            if flaw := context.complete(rounding_flaw(program, x, context.factor_bytes)):
+                raise UnsupportedModel(flaw)
+    return ending
+
+
+def _is_admitted(model: Model, program: Program, context: Context, kept: Kept, solver: CompactSolver | None) -> bool:
+    """False if a limit ends the test of convexity."""
+    assert program.Q is not None
+    if solver and solver.is_light and context.complete(solver.system.is_plainly_convex(program.Q, context.usage)):
+        kept.is_convex = kept.is_plainly_convex = True
+    else:
+        with one_blas_thread():
+            kept.is_convex = bool(context.complete(admission(model, program, context.factor_bytes)))
+    return kept.is_convex
+
+
+def _by_long_route(program: Program, options: Options, context: Context, start: Start, kept: Kept) -> Ending:
+    before = context.usage.effort
+    with one_blas_thread():
+        ending = _by_relaxation(program, options, context, start) or _settled(program, options, context, start)
+    if ending.status == "optimal":
+        kept.cold_effort = max(kept.cold_effort, context.usage.effort - before)  # a good start makes one cheap
     return ending
 
 

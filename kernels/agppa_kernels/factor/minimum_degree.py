@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from agppa_kernels.factor.layout import Graph
 from agppa_kernels.runtime.arrays import Int32, Int64
 from agppa_kernels.runtime.jit import inlined, kernel
 from agppa_kernels.runtime.records import record_type, wide
@@ -43,6 +44,31 @@ class Quotient(NamedTuple):
     by_hash: Int32  # likewise; its size is a power of two
     order: Int32  # as long as there are nodes to place
     tally: Tally  # one record
+
+
+@kernel
+def set_up(graph: Graph, hub_degree: float, q: Quotient) -> int:
+    """Fill in the graph, where the records start as zeros. Returns the number of nodes that are not hubs.
+
+    Hubs are the nodes above this degree. They have no weight, so they drop out of each list when it is first read.
+    """
+    q.by_score[:] = NONE
+    q.by_hash[:] = NONE
+    q.tally[0].used = graph.nodes.size
+    for at in range(graph.nodes.size):
+        q.pool[at] = graph.nodes[at]
+    others = 0
+    for index in range(q.nodes.size):
+        node, length = q.nodes[index], graph.start[index + 1] - graph.start[index]
+        node.start, node.member = graph.start[index], index
+        node.degree += length
+        if length > hub_degree:
+            for neighbour in graph.nodes[node.start : node.start + length]:
+                q.nodes[neighbour].degree -= 1
+        else:
+            node.weight, node.length = 1, length
+            others += 1
+    return others
 
 
 @inlined

@@ -23,9 +23,11 @@ generators = st.integers(0, 10**6).map(np.random.default_rng)
 
 
 def assert_optimum(model, optimum, **options):
-    result = solve(model, **options)
-    assert (result.status, result.solution.objective) == ("optimal", pytest.approx(optimum, rel=1e-6, abs=1e-9))
-    return result.solution
+    """By the default route, and by the long one alone."""
+    results = [solve(model, **options), solve(model, max_iter=10**9, **options)]
+    for result in results:
+        assert (result.status, result.solution.objective) == ("optimal", pytest.approx(optimum, rel=1e-6, abs=1e-9))
+    return min((result.solution for result in results), key=lambda solution: solution.exact)
 
 
 @pytest.mark.parametrize("tol", [1e-5, 1e-8])
@@ -145,6 +147,6 @@ def test_the_test_of_a_dense_q_pauses_after_each_block(deficit):
 def test_the_search_for_a_certificate_shows_no_progress(monkeypatch):
     monkeypatch.setattr(ActiveSetFinish, "run", lambda _: iter(()))
     events, model = [], build_model([0, 0], [[1, 1], [1, -2]], Q=np.eye(2), row_lower=2)
-    solve(model, hooks=Hooks(progress=events.append, note=events.append))
+    solve(model, max_iter=10**9, hooks=Hooks(progress=events.append, note=events.append))
     search = next(place for place, event in enumerate(events) if "looking for a proof" in str(event))
     assert all(isinstance(event, str) for event in events[search:])

@@ -18,6 +18,8 @@ from support.random_qp import CURVATURES, objective, planted, tangent_e2
 
 CASES = Path(__file__).parents[2] / "data" / "qp"
 seeds, kinds = st.integers(0, 10**6), st.sampled_from(CURVATURES)
+LONG_ROUTE = {"max_iter": 10**9}
+routes = st.sampled_from([{}, LONG_ROUTE, LONG_ROUTE | {"presolve": False}])
 
 
 def rows_of(table):
@@ -36,10 +38,10 @@ def test_the_cases_from_bug_reports(case):
 
 
 @settings(max_examples=200)
-@given(seeds, kinds, st.sampled_from([1e-8, 1e-3, 1.0, 1e6]), st.booleans(), st.booleans(), st.sampled_from([0, 8, 20]))
-def test_a_planted_optimum_is_found(seed, kind, scale, maximize, presolve, rows):
+@given(seeds, kinds, st.sampled_from([1e-8, 1e-3, 1.0, 1e6]), st.booleans(), routes, st.sampled_from([0, 8, 20]))
+def test_a_planted_optimum_is_found(seed, kind, scale, maximize, route, rows):
     model, x = planted(seed, kind, rows, scale=scale, maximize=maximize)
-    result = solve(model, presolve=presolve)
+    result = solve(model, **route)
     solution = result.solution
     assert (result.status, result.vertex) == ("optimal", False)
     assert solution.objective == pytest.approx(objective(model, x), rel=1e-6, abs=1e-6)
@@ -49,9 +51,10 @@ def test_a_planted_optimum_is_found(seed, kind, scale, maximize, presolve, rows)
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_finish_is_exact_where_the_optimum_is_unique(seed):
+@pytest.mark.parametrize("route", [{}, LONG_ROUTE], ids=["short", "long"])
+def test_the_finish_is_exact_where_the_optimum_is_unique(seed, route):
     model, x = planted(seed, "dense")
-    solution = solve(model, tol=1e-3).solution
+    solution = solve(model, tol=1e-3, **route).solution
     assert solution.exact and solution.x == pytest.approx(x, abs=1e-10)
 
 

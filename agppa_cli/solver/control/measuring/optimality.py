@@ -1,13 +1,13 @@
 """All the tests of a point of the program as read, as the numbers that ``termination`` grades."""
 
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from agppa_cli.lp.accuracy.beyond_rounding import beyond_rounding
 from agppa_cli.lp.accuracy.last_digits import rounding_ceilings, with_rounded_duals, with_rounded_values
 from agppa_cli.lp.accuracy.relative_errors import LEAST_FLOORS, LINE_TOLS, MOST_FLOORS, Floors, RelativeErrors
 from agppa_cli.lp.model import Point, Program
-from agppa_cli.lp.residuals import Kkt, Measurement, Products
+from agppa_cli.lp.residuals import Kkt, Measurement, Products, with_terms
 from agppa_cli.lp.vectors import LONG
 from agppa_cli.solver.control.measuring.termination import Errors, Grade, grade
 from agppa_cli.solver.options import Options
@@ -46,20 +46,25 @@ class Optimality:
         return Errors(self.residual(measured), gap=self.lines.gap(measured) if is_small else 0.0)
 
     def of(self, point: Point) -> Graded:
-        products = self.kkt.products(point)
+        products, *terms = with_terms(self._program, point) if self._program.Q else (self.kkt.products(point),)
         measured = self.kkt.measure(point, products)
-        errors = self._with_lines(point, products, measured) if self._is_strict else Errors(self.residual(measured))
+        is_strict = self._is_strict
+        errors = self._with_lines(point, products, measured, terms) if is_strict else Errors(self.residual(measured))
         return Graded(point, measured, errors, grade(errors, self._options.tol), products)
 
-    def _with_lines(self, point: Point, products: Products, measured: Measurement) -> Errors:
-        """The floors take many passes to find, so they are sought only if they could decide."""
+    def _with_lines(self, point: Point, products: Products, measured: Measurement, terms: list[Products]) -> Errors:
+        """The floors take many passes to find, so they are sought only if they could decide.
+
+        ``terms`` holds the point's term sums while they are known.
+        """
         lines = self.lines
         tol = self._options.tol
         residual = self.residual(measured)
-        terms = cache(partial(lines.terms, point))
 
         def errors_with(floors: Floors) -> Errors:
-            row, column = lines.worst_with(floors, terms(), products)
+            if not terms:
+                terms.append(lines.terms(point))
+            row, column = lines.worst_with(floors, terms[0], products)
             worth = lines.worth(measured, 0.0, floors)
             in_total = lines.worth(measured, self._program.offset, floors)
             return Errors(residual, row.error, column.error, worth, in_total, lines.gap(measured, floors))
@@ -74,7 +79,7 @@ class Optimality:
         if not at_worst.rejected and at_best.score > tol:
             return strict
         if self._is_long and "floors" not in vars(lines):  # beside the terms, their search would set the peak of memory
-            terms.cache_clear()
+            terms.clear()
             return_freed_memory()
         return errors_with(lines.floors)
 

@@ -1,0 +1,1 @@
+"""The compact solver of quadratic programs, whose whole iterations run in kernels."""
