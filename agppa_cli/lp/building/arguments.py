@@ -25,6 +25,7 @@ INFINITE_BOUND = 1e20  # a bound of this size or more is no bound, as in MPS fil
 # By this share of their two diagonal entries, an entry may differ from its mirror image, as after a product in float32.
 SKEW_ROUNDING = 5e-6
 MAX_INDEX = np.iinfo(np.int32).max
+PLAIN_TYPES = (list, np.ndarray, int)  # which need no slower test for being sparse or masked
 
 
 def real_array(argument: str, value: Any) -> Vec:
@@ -178,10 +179,10 @@ def _compressed_entries(matrix: Any) -> Entries | None:
 def index_vector(argument: str, value: Any, size: int, place_of: Callable[[str], int], distinct: bool = True) -> Int64:
     """Places among ``size``, from one number or name, or from a sequence of them."""
     given = np.asarray(value).tolist() if hasattr(value, "__array__") else value
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        given = [given]
-    elif isinstance(given, set | frozenset | bytes):  # a set has no order in which to take values
+    if isinstance(given, (set, frozenset, bytes)):  # a set has no order in which to take values
         raise ValueError(f"{argument} must be a sequence of whole numbers or names, not a {type(given).__name__}")
+    if isinstance(given, str) or not hasattr(given, "__iter__"):
+        given = [given]
     places = [each if type(each) is int else _place(argument, each, place_of) for each in given]
     for place in (min(places), max(places)) if places else ():
         if not 0 <= place < size:
@@ -217,11 +218,11 @@ def symmetric_matrix(argument: str, value: Any, size: int) -> "csc_array | None"
 
 def _is_sparse(value: Any) -> bool:
     """Whoever has a sparse array has imported SciPy already."""
-    return "scipy.sparse" in sys.modules and scipy_sparse().issparse(value)
+    return type(value) not in PLAIN_TYPES and "scipy.sparse" in sys.modules and scipy_sparse().issparse(value)
 
 
 def _is_masked(value: Any) -> bool:
-    return "numpy.ma" in sys.modules and np.ma.is_masked(value)
+    return type(value) not in PLAIN_TYPES and "numpy.ma" in sys.modules and np.ma.is_masked(value)
 
 
 def _own_columns(argument: str, source: Any) -> "csc_array":

@@ -19,6 +19,7 @@ from agppa_cli.lp.building.arguments import (
     symmetric_matrix,
     truth_value,
 )
+from agppa_cli.lp.building.naming import NameSource
 from agppa_cli.lp.building.sides import Indices, NewBounds, Side
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.sparse import Matrix, new_starts
@@ -40,6 +41,8 @@ class Identities(NamedTuple):
 
 
 def _places(now: Int64, earlier: Int64) -> Int64:
+    if 0 < earlier.size <= now.size and now[earlier.size - 1] == earlier[-1]:  # so none has gone
+        return np.arange(earlier.size)
     return earlier.searchsorted(now[: now.searchsorted(earlier[-1], "right") if earlier.size else 0])
 
 
@@ -88,14 +91,14 @@ class EditableModel:
     def __getstate__(self) -> tuple[Any, ...]:
         """Views would come apart in a copy or a pickle, so those are made from the model as edited."""
         model = self.current()[0]
-        return model, *((side.source, side.next_name) for side in (self._now.columns, self._now.rows))
+        return model, *((side.source.first_names, side.next_name) for side in (self._now.columns, self._now.rows))
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         model, *namings = state
         now = EditableModel(model)._now
         columns, rows = (
-            side._replace(source=source, next_name=next_name)
-            for side, (source, next_name) in zip((now.columns, now.rows), namings, strict=True)
+            side._replace(source=NameSource(side.source.prefix, first_names), next_name=next_name)
+            for side, (first_names, next_name) in zip((now.columns, now.rows), namings, strict=True)
         )
         self._now = now._replace(columns=columns, rows=rows)
 

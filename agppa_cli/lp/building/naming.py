@@ -1,9 +1,9 @@
 """The names of the columns, or of the rows, of a model that is being edited."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
-from itertools import count, islice
+from itertools import count
 
 from agppa_cli.lp.building.arguments import unique_names
 from agppa_cli.lp.names import Names
@@ -45,23 +45,24 @@ class NameSource:
     """Makes up names that have never been in the model, so that matching a result by name stays right."""
 
     def __init__(self, prefix: str, first_names: Names) -> None:
-        self._prefix = prefix
-        self._first_names = first_names
+        self.prefix = prefix
+        self.first_names = first_names
 
     @cached_property
     def _taken(self) -> set[str]:
-        return set(self._first_names)
+        return set(self.first_names)
 
     def make_up(self, size: int, number: int) -> tuple[list[str], int]:
         """So many names from ``number`` on, and the number to go on from."""
-        numbers = list(islice(self._free_numbers(number), size))
-        return [f"{self._prefix}{each}" for each in numbers], numbers[-1] + 1 if numbers else number
+        names = list[str]()
+        while len(names) < size:
+            if (name := f"{self.prefix}{number}") not in self._taken:
+                names.append(name)
+            number += 1
+        return names, number
 
     def accept(self, given: Iterable[str], size: int, number: int) -> tuple[list[str], int]:
         """A caller's names, and the number from which no made-up name will be one of them."""
-        names = unique_names("names", given, size, self._prefix).tolist()
-        endings = (name.removeprefix(self._prefix) for name in names if name.startswith(self._prefix))
+        names = unique_names("names", given, size, self.prefix).tolist()
+        endings = (name.removeprefix(self.prefix) for name in names if name.startswith(self.prefix))
         return names, max((number, *(int(ending) + 1 for ending in endings if NUMBER.fullmatch(ending))))
-
-    def _free_numbers(self, first: int) -> Iterator[int]:
-        return (number for number in count(first) if f"{self._prefix}{number}" not in self._taken)

@@ -85,7 +85,8 @@ class Side(NamedTuple):
         if stop > identity_room.size:
             room = np.hstack((self.numbers, np.empty((3, stop))))
             identity_room = np.append(self.identities, np.empty(stop, np.int64))
-        room[:, start:stop] = costs, *bounds
+        room[COSTS, start:stop] = costs
+        room[LOWER, start:stop], room[UPPER, start:stop] = bounds
         identity_room[start:stop] = np.arange(self.issued, self.issued + added)
         self.directory.write(start, new_names)
         naming = self.names, self.directory, self.source, next_name
