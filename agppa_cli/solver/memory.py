@@ -1,4 +1,4 @@
-"""How much memory a solve needs. The sizes are fitted to the peaks that benchmarks.run reports."""
+"""How much memory a solve needs. The sizes are fitted to the peaks that benchmarks.paper reports."""
 
 from functools import cached_property
 
@@ -7,12 +7,13 @@ from agppa_cli.lp.names import NumberedNames
 from agppa_cli.lp.products.passes import LARGE, leanest_rows
 from agppa_cli.system.machine import INTERPRETER_BYTES, machine_bytes
 
-# Per nonzero: the model (12) and APPROX's working set, or half as much if all values are alike and none is stored.
-NONZERO_BYTES, ALIKE_BYTES = 22, 11
-COPY_BYTES = 12  # per nonzero up to LARGE: for scaled values, and again for the transpose in the primal form
-PRESOLVE_BYTES = 16  # likewise for a model with equalities, which presolve nearly always copies
+# Per nonzero: the model (12) and APPROX's working set. A matrix whose values are all alike stores none (4), and as a
+# rule it has a smaller set, since it comes from a model of covering or of a network.
+NONZERO_BYTES, ALIKE_BYTES = 19, 5.5
+COPY_BYTES = 12  # per nonzero of a matrix that is not LARGE: for scaled values, and for the primal form's transpose
+PRESOLVE_BYTES = 16  # per nonzero up to LARGE, for a model with equalities, which presolve nearly always copies
 QUADRATIC_BYTES = 48  # per entry of Q: as read, scaled, and without its diagonal
-LINE_BYTES, SINGLETON_BYTES = 150, 60  # the vectors, for each row and column; presolve takes out most singletons
+LINE_BYTES, SINGLETON_BYTES = 100, 60  # the vectors, for each row and column; presolve takes out most singletons
 UNNOTICED_BYTES = 32 << 20  # within the error of the estimate, so always allowed
 
 
@@ -41,12 +42,13 @@ def solve_bytes(model: Model) -> int:
     """An estimate for a first-order solve, the model and the interpreter included. A factor comes on top."""
     A = model.matrix
     matrix = (ALIKE_BYTES if A.data.strides == (0,) else NONZERO_BYTES) * A.nnz
-    has_values = leanest_rows(A).value.size > 1
-    copies = COPY_BYTES * (has_values + (model.natural_form == "primal")) + PRESOLVE_BYTES * (model.m_E > 0)
+    if A.nnz <= LARGE:
+        matrix += COPY_BYTES * A.nnz * ((leanest_rows(A).value.size > 1) + (model.natural_form == "primal"))
+    matrix += PRESOLVE_BYTES * min(A.nnz, LARGE) if model.m_E else 0
     singletons = sum(min(max(2 * lines - A.nnz, 0), lines) for lines in A.shape)  # at least
     vectors = LINE_BYTES * (sum(A.shape) - singletons) + SINGLETON_BYTES * singletons
     names = sum(
         each.text_bytes for each in (model.row_names, model.column_names) if not isinstance(each, NumberedNames)
     )
     matrix += QUADRATIC_BYTES * Q.nnz if (Q := model.hessian) else 0
-    return INTERPRETER_BYTES + matrix + copies * min(A.nnz, LARGE) + vectors + names
+    return INTERPRETER_BYTES + int(matrix) + vectors + names
