@@ -40,9 +40,10 @@ def sparse_transposed_times(K: Coupling, v: Vec) -> tuple[Vec, int]:
 
 
 def _selection(K: Coupling, rows: Idx, columns: Idx) -> "Selection":
-    outer, inner = (columns, rows) if K.transposed else (rows, columns)
-    factors = (taken(K.outer, outer), taken(K.inner, inner)) if K.is_scaled else (K.outer, K.inner)
-    return Selection(K.stored, inner.size, K.sign, K.transposed, *factors, outer, choice_of(inner, K.width))
+    lines, places = (columns, rows) if K.transposed else (rows, columns)
+    outer = taken(K.outer, lines) if K.is_scaled else K.outer
+    inner = taken(K.inner, places) if K.is_scaled else K.inner
+    return Selection(K.stored, places.size, K.sign, K.transposed, outer, inner, lines, choice_of(places, K.width))
 
 
 @dataclass(frozen=True, eq=False)
