@@ -111,7 +111,7 @@ def _key(variable: Any) -> int:
 
 def _model(lp: Any, variables: list[Any], by_name: dict[str, Any]) -> Model:
     constraints = by_name.values()
-    objective = pulp.lpSum([]) if lp.objective is None else lp.objective
+    objective = {} if lp.objective is None else lp.objective  # PuLP makes one up only for a solve
     column = {_key(variable): position for position, variable in enumerate(variables)}
     starts = [0]
     columns = []
@@ -129,7 +129,7 @@ def _model(lp: Any, variables: list[Any], by_name: dict[str, Any]) -> Model:
         row_upper=[_bound(constraint.getUb(), np.inf) for constraint in constraints],
         lower=[_bound(variable.lowBound, -np.inf) for variable in variables],
         upper=[_bound(variable.upBound, np.inf) for variable in variables],
-        offset=float(objective.constant),
+        offset=float(getattr(objective, "constant", 0.0)),
         row_names=by_name,
         column_names=fit_names(variable.name for variable in variables),
         maximize=lp.sense == pulp.LpMaximize,

@@ -1,9 +1,12 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from packaging.version import Version
 
 from agppa_cli.adapters.cvxpy import Agppa, find_conflict
 from support.recipes import names_after_recipe
+
+recent = pytest.mark.skipif(Version(cp.__version__) < Version("1.9"), reason="needs CVXPY 1.9")
 
 
 def random_problem(sense):
@@ -69,6 +72,7 @@ def test_a_new_solver_object_starts_from_the_last_point_too():
     assert (problem.solve(solver=Agppa(), max_iter=0), problem.status) == (pytest.approx(optimum), "optimal")
 
 
+@recent
 def test_a_quadratic_objective_agrees_with_clarabel():
     linear = random_problem(cp.Minimize)
     x, factor = cp.hstack(linear.variables()), np.random.default_rng(1).normal(size=(3, 6))
@@ -88,7 +92,7 @@ def test_the_name_works_in_a_solver_path_and_changes_no_default():
     assert "AGPPA" in cp.installed_solvers()
 
 
-@pytest.mark.parametrize("is_curved", [False, True])
+@pytest.mark.parametrize("is_curved", [False, pytest.param(True, marks=recent)])
 def test_new_parameters_anywhere_edit_the_same_solver(is_curved):
     rng = np.random.default_rng(0)
     A, b, c, weight = cp.Parameter((3, 4)), cp.Parameter(3), cp.Parameter(4), cp.Parameter(nonneg=True)
@@ -104,6 +108,7 @@ def test_new_parameters_anywhere_edit_the_same_solver(is_curved):
     assert all(solver is solvers[0] for solver in solvers)
 
 
+@recent
 def test_an_infeasible_problem_has_a_farkas_vector_and_a_conflict():
     x, spare = cp.Variable((2, 3), nonneg=True, name="x"), cp.Variable(name="spare")
     supply, demand = cp.sum(x, axis=1) == [1, 9], x[0, 1:] >= [2, 0]
