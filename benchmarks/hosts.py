@@ -2,8 +2,8 @@
 
     python -m benchmarks.hosts [pyomo] [cobra] [skfolio]
 
-The models ship with those packages, or are made here. Times are the processor's, in one process, and include the host's
-own work. The two solvers take turns, so that a change in the machine's speed meets both.
+It needs the extra bench-hosts. The models ship with those packages, or are made here. Times are the processor's, in one
+process, and include the host's own work. The two solvers take turns, so that both meet the same load.
 """
 
 import importlib
@@ -17,6 +17,7 @@ import numpy as np
 
 from benchmarks.timing import markdown
 
+AGREEMENT = 1e-6
 RESOLVES = 200
 TURNS = 8  # parts into which a long analysis is cut
 
@@ -26,7 +27,7 @@ class Row(NamedTuple):
     peer: str
     seconds: float
     peer_seconds: float
-    difference: float  # the largest between the two solvers' values, over 1 plus their size
+    differences: np.ndarray  # between the two solvers' values, each over 1 plus its size
 
 
 def compared(task: str, peer: str, turns: list[tuple[Callable[[], Any], Callable[[], Any]]], count: int = 1) -> Row:
@@ -40,7 +41,7 @@ def compared(task: str, peer: str, turns: list[tuple[Callable[[], Any], Callable
             seconds[side] += time.process_time() - start
     ours, theirs = (np.concatenate(each).astype(float) for each in values)
     differences = np.where(np.isnan(ours) & np.isnan(theirs), 0.0, np.abs(ours - theirs) / (1 + np.abs(theirs)))
-    return Row(task, peer, seconds[0] / count, seconds[1] / count, differences.max())
+    return Row(task, peer, seconds[0] / count, seconds[1] / count, differences)
 
 
 def transport(sources: int, sinks: int) -> Any:
@@ -121,14 +122,17 @@ HOSTS = {"pyomo": pyomo_rows, "cobra": cobra_rows, "skfolio": skfolio_rows}
 
 def cells(row: Row) -> list[str]:
     times = (f"{seconds:.3g} s" if seconds >= 0.1 else f"{1e3 * seconds:.3g} ms" for seconds in row[2:4])
-    return [row.task, row.peer, *times, f"{row.seconds / row.peer_seconds:.2f}", f"{row.difference:.0e}"]
+    agreeing = f"{np.count_nonzero(row.differences <= AGREEMENT):,} of {row.differences.size:,}"
+    ratio = f"{row.seconds / row.peer_seconds:.2f}"
+    return [row.task, row.peer, *times, ratio, agreeing, f"{row.differences.max():.0e}"]
 
 
 @click.command()
 @click.argument("hosts", nargs=-1, type=click.Choice(list(HOSTS)))
 def main(hosts: tuple[str, ...]) -> None:
     rows = [cells(row) for host in hosts or HOSTS for row in HOSTS[host]()]
-    click.echo(markdown(("Task", "Peer", "agppa", "The peer", "Ratio of times", "Largest difference"), rows))
+    headings = ("Task", "Peer", "agppa", "The peer", "Ratio of times", "Values that agree", "Largest difference")
+    click.echo(markdown(headings, rows))
 
 
 if __name__ == "__main__":
