@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from agppa_cli import build_model, solve
-from agppa_cli.adapters.advice import warn_if_rough
+from agppa_cli.adapters.running import warn_if_rough
 from agppa_cli.display.summary import outcome_rows
 from agppa_cli.solver.control.finishing import vertex_phase
 from support.reference import solve_with_highs
