@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 from contextlib import suppress
+from functools import cache
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's numbers for the settings below
 MOST_KEPT = 128 << 20  # bytes at the end of the heap
@@ -36,7 +37,12 @@ def return_freed_memory() -> None:
     _call("malloc_trim", ctypes.c_size_t(0))
 
 
+@cache
+def _c_library() -> ctypes.CDLL:
+    return ctypes.CDLL(None)
+
+
 def _call(name: str, *arguments: object) -> None:
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
-            getattr(ctypes.CDLL(None), name)(*arguments)
+            getattr(_c_library(), name)(*arguments)

@@ -75,7 +75,7 @@ def test_a_bad_variable_is_named():
         ("--memory-limit 4X", "4X"),
         (f"--memory-limit {'9' * 400}", "--memory-limit"),
         ("--checkpoint-every 0", "--checkpoint-every"),
-        ("--inner barrier", "barrier"),
+        ("--inner sifting", "sifting"),
         ("--set gamma", "NAME=NUMBER"),
         ("--set gamma=2", "gamma"),
         ("--set beta=1", "beta"),

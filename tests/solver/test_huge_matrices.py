@@ -66,6 +66,9 @@ def packed_entries(K):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs sparse files")
 @pytest.mark.parametrize("first", [2**31 - 3, 2**32 - 3])
 def test_kernels_reach_entries_past_32_bits(first, tmp_path):
+    resource = pytest.importorskip("resource")
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        pytest.skip("needs 50 GB of addresses")
     dense = np.arange(1.0, 13).reshape(3, 4)
     columns = np.memmap(tmp_path / "columns", np.uint32, "w+", shape=first + 12)
     values = np.memmap(tmp_path / "values", np.float64, "w+", shape=first + 12)

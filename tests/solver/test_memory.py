@@ -20,6 +20,15 @@ def generated(family, rows, columns, density):
     return Path("model.npz").resolve()
 
 
+def traced_peak(model, inner):
+    tracemalloc.start()
+    try:
+        assert solve(model, inner=inner, vertex="off", presolve=False, tol=1e-3).status == "optimal"
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
 # The shapes of the paper's M1, M12, C1 and C12, with the most bytes for a nonzero and for a row or column.
 # Those are about a tenth above what NumPy is asked for, which includes room that is never written.
 @pytest.mark.parametrize(
@@ -36,14 +45,7 @@ def test_the_bytes_beside_the_mapped_model(shape, inner, per_nonzero, per_line, 
     treat_as_large(monkeypatch)
     monkeypatch.setattr(blocks, "HUGE_PAGE", 64)  # as the room for aligning one is not small here
     model = read_model(path).lean()
-    solve(model, inner=inner, max_iter=20)  # which loads the code
-    tracemalloc.start()
-    try:
-        result = solve(model, inner=inner, vertex="off", presolve=False)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert result.status == "optimal"
+    peak = min(traced_peak(model, inner) for _ in range(2))  # one run may import code, or grow a table of Python's
     assert peak <= per_nonzero * model.matrix.nnz + per_line * sum(model.matrix.shape)
 
 

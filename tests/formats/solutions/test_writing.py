@@ -80,7 +80,7 @@ def test_json_and_npz_keep_every_frozen_field():
 @pytest.mark.parametrize("certificate", [None, Certificate("farkas", np.array([-1.0, 0.5]))])
 def test_json_without_a_point_has_every_field(certificate):
     document = strict_json(written("json", sample_model(), result_without_point("infeasible", certificate)))
-    later = "vertex", "pivots", "warnings", "conflict", "unused_seconds", "exact", "rough", "relaxation"
+    later = "vertex", "pivots", "warnings", "conflict", "unused_seconds", "exact", "rough", "relaxation", "repair"
     assert set(document) == {*JSON_FIELDS, *later}
     assert document["vertex"] is False
     assert document["objective"] is document["e2"] is None

@@ -14,6 +14,7 @@ from agppa_cli.solver.control.ending import Ending
 from agppa_cli.solver.control.finishing.vertex_phase import last_warm_effort
 from agppa_cli.solver.control.measuring.optimality import Optimality
 from agppa_cli.solver.control.measuring.termination import final_status
+from agppa_cli.solver.control.scheduling.methods import PIVOTS_LABEL
 from agppa_cli.solver.failures import MethodFailure
 from agppa_cli.solver.method import Direction, Vertex
 from agppa_cli.solver.options import Options
@@ -23,7 +24,7 @@ from agppa_cli.solver.simplex.starting_basis import StartingBasis
 
 def pivot_from_kept(program: Program, options: Options, context: Context, start: StartingBasis) -> Ending:
     usage = context.usage
-    usage.switch_to("simplex")
+    usage.switch_to(PIVOTS_LABEL)
     last_effort = last_warm_effort(program, options, usage)
     limit = None
     try:

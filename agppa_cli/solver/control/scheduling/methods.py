@@ -32,6 +32,9 @@ class Identity(StrEnum):
     ACTIVE_SET = "active set"
 
 
+PIVOTS_LABEL = Identity.CROSSOVER.value  # under which results count all pivots
+
+
 def _chosen(*choices: Identity, by_default: bool = False, if_linear: bool = False) -> Callable[[Attempt], bool]:
     """A test for a method that these values of --inner ask for, or that takes its turns if --inner leaves it open."""
 
@@ -146,7 +149,7 @@ METHODS = (
         work=ByViolations,
         bytes=lambda attempt: _unless_huge(attempt, _sparse_basis_bytes(attempt)),
         traits=Trait.RUNS_ONCE,
-        label=Identity.CROSSOVER.value,
+        label=PIVOTS_LABEL,
     ),
     MethodRecord(
         Identity.CROSSOVER,
