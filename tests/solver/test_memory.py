@@ -37,7 +37,7 @@ def traced_peak(model, inner):
         (("random", 5_000, 1_000, 0.1), "approx", 16, 100),
         (("random", 100_000, 5_000, 1e-3), "approx", 14, 110),
         (("covering", 2_000, 10_000, 0.05), "approx", 4, 100),
-        (("covering", 5_000, 100_000, 1e-3), "pdhg", 4, 85),
+        (("covering", 5_000, 100_000, 1e-3), "pdhg", 4, 110),
     ],
 )
 def test_the_bytes_beside_the_mapped_model(shape, inner, per_nonzero, per_line, small, monkeypatch):

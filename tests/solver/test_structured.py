@@ -7,7 +7,7 @@ import pytest
 
 from agppa_cli import solve
 from agppa_cli.lp.presolve import forecast
-from agppa_cli.solver.first_order import blocks
+from agppa_cli.solver.first_order import blocks, working_sets
 from agppa_cli.solver.interior.tuning import INTERIOR
 from agppa_cli.solver.linalg import matrix
 from agppa_cli.system.tasks import finish
@@ -39,8 +39,11 @@ def test_approx_in_tiles(kind, monkeypatch):
     assert result.solution.objective == pytest.approx(solve_with_highs(model).objective, rel=1e-4)
 
 
-def test_a_step_that_overshoots_its_working_set_is_not_taken():
+@pytest.mark.parametrize("as_large", [False, True])
+def test_a_step_that_overshoots_its_working_set_is_not_taken(as_large, monkeypatch):
     """With boxed columns its error looks small. Taking such steps costs about four times the passes."""
+    if as_large:
+        monkeypatch.setattr(working_sets, "LARGE", 0)
     result = solve(model_of("matching", 1e6), inner="approx", vertex="off")
     assert result.status == "optimal" and result.passes < 900
 

@@ -41,7 +41,7 @@ class PaceTuning:
     runaway: float = 5.0  # at this multiple of its length, the step's start is nearer to its solution than its end is
     widespread: float = 0.25  # but only if the set missed this share of its size, as a local error is quickly mended
     growth: int = 4  # of the set after an overshoot, in this step and in the next; otherwise it at most doubles
-    # The set of a large matrix decides the peak of memory, so it is exchanged rather than enlarged.
+    # A thrifty set, which is that of a large matrix, is exchanged rather than enlarged.
     large_growth: float = 1.3  # in place of ``growth``
     shedding_rounds: int = 5  # in which it drops what is idle; after them it only grows, so that the step ends
     guesses: float = 0.25  # it takes in at most this share of its size in coordinates that have yet to come loose

@@ -51,13 +51,18 @@ class Part(NamedTuple):
 
 
 class WorkingSet:
-    """The coordinates of u and v that are free to move. The others keep their values in ``base``."""
+    """The coordinates of u and v that are free to move. The others keep their values in ``base``.
 
-    def __init__(self, problem: Subproblem, base: Pair) -> None:
+    The set of a large matrix decides the peak of memory. So it is thrifty, unless it is told to be ``generous``:
+    it takes in fewer coordinates, at the risk of missing more.
+    """
+
+    def __init__(self, problem: Subproblem, base: Pair, generous: bool = False) -> None:
         self._problem = problem
         self._base = base
         self._in_v, self._in_u = (np.zeros(size, np.bool_) for size in problem.shape)
         self._has_shed = False
+        self.is_thrifty = self.is_large and not generous
         self.rows = self.columns = np.empty(0, np.uint32)
 
     @property
@@ -122,8 +127,7 @@ class WorkingSet:
 
         Far from the optimum nearly all of v looks loose, though a vertex frees no more of v than of u. So only the
         loosest come in: as many as the larger side of the set holds, or as make it hold the ``wanted`` number of v.
-        The set of a large matrix takes in fewer, as it decides the peak of memory. If any coordinate comes in, the set
-        is widened by ``spare``.
+        If any does, the set is widened by ``spare``.
         """
         on_u, on_v = self._forces(now, before)
         admit_loose(on_u, admit_inside(on_u, self._in_u), math.inf, self._in_u)
@@ -131,7 +135,7 @@ class WorkingSet:
         present = np.count_nonzero(self._in_v)
         usual = max(np.count_nonzero(self._in_u), present)
         guesses = math.inf
-        if self.is_large:
+        if self.is_thrifty:
             guesses = PACE.least_room + PACE.guesses * max(np.count_nonzero(self._in_u), np.count_nonzero(now.v))
             usual = usual // 2 if self._has_shed else usual
         room = PACE.least_room + int(max(usual, wanted - present))

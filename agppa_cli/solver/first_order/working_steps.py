@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from agppa_cli.lp.model import Point
+from agppa_cli.lp.vectors import entrywise
 from agppa_cli.solver.first_order.descent import METHODS, Follow, descend
 from agppa_cli.solver.first_order.forms import SaddleForm
 from agppa_cli.solver.first_order.pace import Pace
@@ -63,13 +64,13 @@ class WorkingSteps:
             del end
             overshoot = working.overshoot(whole.pair)
             if has_overshot := overshoot.is_harmful(length):
-                self._pace.wanted = int((PACE.large_growth if working.is_large else PACE.growth) * working.rows.size)
+                self._pace.wanted = int((PACE.large_growth if working.is_thrifty else PACE.growth) * working.rows.size)
             u = u if overshoot.is_runaway(length) else whole.pair.u
             self._latest = u.copy
             resuming = False
             yield (candidate := self._form.candidate(whole.pair))
             is_solved = problem.accepts(whole) and not has_overshot
-            if has_overshot and working.is_large and self._pace.rounds <= PACE.shedding_rounds:
+            if has_overshot and working.is_thrifty and self._pace.rounds <= PACE.shedding_rounds:
                 working.shed(whole.pair)
             if is_solved or not working.grow(whole.pair, base, self._pace.wanted, PACE.spare):
                 self._ends = (whole.pair, base.without_v())
@@ -80,7 +81,8 @@ class WorkingSteps:
 
     def _first_set(self, problem: Subproblem, base: Pair, before: Pair) -> WorkingSet:
         """The last step's set if that will do, which spares copying and packing it."""
-        working = WorkingSet(problem, base)
+        # A boxed v pushes back only so hard, so u runs far where the set lacks one, and no later step makes up for it.
+        working = WorkingSet(problem, base, generous=_has_box(problem.g.h))
         working.grow(base, before, self._pace.wanted)
         if self._part and working.fits_closely(self._part):
             working.adopt(self._part.rows, self._part.columns)
@@ -149,6 +151,10 @@ class WorkingSteps:
         if last := part(state, "last"):
             self._ends = Pair(**last), Pair(**part(state, "before"))
         self._pace = Pace(**{name: value.item() for name, value in part(state, "pace").items()})
+
+
+def _has_box(h: Separable) -> bool:
+    return bool(entrywise(lambda lower, upper: (lower < upper) & np.isfinite(upper - lower), h.lower, h.upper).any())
 
 
 def _carried_on(h: Separable, u: Vec, before: Vec, columns: Idx) -> Vec:
