@@ -37,6 +37,12 @@ class Names(Sequence[str]):
         """The length of ``packed``."""
         return len(self.packed)
 
+    @property
+    def longest_bytes(self) -> int:
+        """The length of the longest name."""
+        ends = (np.flatnonzero(np.frombuffer(chunk, np.uint8) == ord(END)) for chunk in self.chunks())
+        return max((int(np.diff(each, prepend=-1).max()) - 1 for each in ends), default=0)
+
     def as_numbered(self) -> "NumberedNames | None":
         """The same names as a pattern, if they follow one."""
         first = self._count and NUMBERED.fullmatch(self.packed[: self.packed.find(END)].decode())
@@ -113,6 +119,10 @@ class NumberedNames(Names):
     @property
     def text_bytes(self) -> int:
         return sum((len(self.prefix.encode()) + digits + 1) * len(numbers) for digits, numbers in self._by_digits())
+
+    @property
+    def longest_bytes(self) -> int:
+        return len(self[-1].encode()) if self._count else 0
 
     def as_numbered(self) -> "NumberedNames":
         return self

@@ -180,13 +180,20 @@ def write_npz(stream: BinaryIO, model: Model, solution: Solution, status: Status
 
 def _write_names(member: IO[bytes], names: Names) -> None:
     """An array of strings, in chunks, as it takes four bytes per character of the longest name for every name."""
-    longest = max((int(_lengths(chunk).max()) for chunk in names.chunks()), default=1) or 1
-    dtype = f"<U{longest}"
-    np.lib.format.write_array_header_1_0(member, {"descr": dtype, "fortran_order": False, "shape": (len(names),)})
+    longest = names.longest_bytes or 1
+    header = {"descr": f"<U{longest}", "fortran_order": False, "shape": (len(names),)}
+    np.lib.format.write_array_header_1_0(member, header)
     for chunk in names.chunks():
-        member.write(np.array(Names(chunk).tolist(), dtype).tobytes())
+        member.write(_padded(chunk, longest).tobytes())
 
 
-def _lengths(packed: bytes) -> np.ndarray:
-    """Of the names, in bytes."""
-    return np.diff(np.flatnonzero(np.frombuffer(packed, np.uint8) == ord(END)), prepend=-1) - 1
+def _padded(packed: bytes, width: int) -> np.ndarray:
+    """The names, at four bytes for each character. A run of names of one length needs no splitting."""
+    text = np.frombuffer(packed, np.uint8)
+    stride = packed.index(END) + 1
+    count = packed.count(END)
+    if not (packed.isascii() and count * stride == text.size and (text[stride - 1 :: stride] == ord(END)).all()):
+        return np.array(Names(packed).tolist(), f"<U{width}")
+    letters = np.zeros((count, width), "<u4")
+    letters[:, : stride - 1] = text.reshape(count, stride)[:, :-1]
+    return letters

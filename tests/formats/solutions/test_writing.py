@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agppa_cli import api
 from agppa_cli.errors import FileError
 from agppa_cli.formats.format_names import EXTENSIONS, format_for
 from agppa_cli.formats.solutions import RunTimes, check_format, holds_result, write_solution
@@ -200,3 +201,12 @@ def test_writing_holds_less_than_the_vector(tmp_path, format):
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     assert peak < result.solution.x.nbytes
+
+
+@pytest.mark.parametrize("names", [["ab", "cd", "ef"], ["a", "bcd", "ef"], ["é", "ab", "cd"], ["x8", "x9", "x10"]])
+def test_npz_holds_names_of_equal_and_of_unequal_lengths(names, tmp_path):
+    model = api.build_model([1, 1, 1], column_names=names)
+    for each in (model, model.with_fields(column_names=model.column_names.as_numbered() or model.column_names)):
+        api.write_solution(tmp_path / "x.npz", each, api.solve(each))
+        with np.load(tmp_path / "x.npz") as arrays:
+            assert (arrays["column_names"].tolist(), arrays["row_names"].size) == (names, 0)
