@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import NumberedNames
 from agppa_cli.lp.products.passes import LARGE, leanest_rows
@@ -13,7 +15,7 @@ NONZERO_BYTES, ALIKE_BYTES = 19, 5.5
 COPY_BYTES = 12  # per nonzero of a matrix that is not LARGE: for scaled values, and for the primal form's transpose
 PRESOLVE_BYTES = 16  # per nonzero up to LARGE, for a model with equalities, which presolve nearly always copies
 QUADRATIC_BYTES = 48  # per entry of Q: as read, scaled, and without its diagonal
-LINE_BYTES, SINGLETON_BYTES = 100, 60  # the vectors, for each row and column; presolve takes out most singletons
+LINE_BYTES, SINGLETON_BYTES = 100, 45  # the vectors, for each row and column; presolve takes out most singletons
 UNNOTICED_BYTES = 32 << 20  # within the error of the estimate, so always allowed
 
 
@@ -45,7 +47,8 @@ def solve_bytes(model: Model) -> int:
     if A.nnz <= LARGE:
         matrix += COPY_BYTES * A.nnz * ((leanest_rows(A).value.size > 1) + (model.natural_form == "primal"))
     matrix += PRESOLVE_BYTES * min(A.nnz, LARGE) if model.m_E else 0
-    singletons = sum(min(max(2 * lines - A.nnz, 0), lines) for lines in A.shape)  # at least
+    fewest_singleton_rows = min(max(2 * A.shape[0] - A.nnz, 0), A.shape[0])
+    singletons = fewest_singleton_rows + int(np.count_nonzero(np.diff(A.indptr) == 1))
     vectors = LINE_BYTES * (sum(A.shape) - singletons) + SINGLETON_BYTES * singletons
     names = sum(
         each.text_bytes for each in (model.row_names, model.column_names) if not isinstance(each, NumberedNames)
