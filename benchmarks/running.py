@@ -7,7 +7,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import click
 import numpy as np
@@ -36,14 +36,12 @@ USAGE_ERROR = 2
 Fields = dict[str, Any]
 
 
-def run_child(
-    folder: Path, solver: str, *arguments: object, timeout: float | None = None, stdin: IO[bytes] | None = None
-) -> tuple[int, str]:
+def run_child(folder: Path, solver: str, *arguments: object, timeout: float | None = None) -> tuple[int, str]:
     """The exit code and the last line on stderr. The user's AGPPA_* options are left out, but for the cache."""
     kept = {name: text for name, text in os.environ.items() if not name.startswith("AGPPA_") or "CACHE" in name}
     command = [sys.executable, "-m", "benchmarks.child", str(folder), solver, *map(str, arguments)]
     environment = kept | dict.fromkeys(THREAD_VARIABLES, "1")
-    child = subprocess.run(command, cwd=ROOT, env=environment, stdin=stdin, capture_output=True, timeout=timeout)
+    child = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, timeout=timeout)
     return child.returncode, child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
 
 

@@ -14,7 +14,7 @@ from agppa_cli.adapters.options import FIELDS, LOG_FILE, SHOW, translate
 from agppa_cli.api.incremental import Solver
 from agppa_cli.api.warm_start import WarmStart
 from agppa_cli.display import summary
-from agppa_cli.display.algebra import conflict_lines
+from agppa_cli.display.algebra import conflict_lines, labelled
 from agppa_cli.display.plain import PlainDisplay
 from agppa_cli.display.units import duration
 from agppa_cli.errors import UnsupportedModel
@@ -23,7 +23,7 @@ from agppa_cli.lp.certificates import Certificate, describe
 from agppa_cli.lp.conflict import conflict_of
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
-from agppa_cli.solver.explain import thinned
+from agppa_cli.solver.explain import QUICK_EFFORT, thinned
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import ROUGH_PRICES, Progress, Result
@@ -34,7 +34,6 @@ Namer = Callable[[], tuple[Iterable[str], Iterable[str]]]  # gives the host's na
 NUMBERED_NAME = re.compile(r"\b[rcx]\d+\b")  # as a Solver and linopy make them up
 FLAG = re.compile(r"--(\w+) (\S+)")  # in the command's advice, which a host's user follows with an option
 RELAX = "relax"
-QUICK_EFFORT = 2e8  # a fraction of a second, to find the few rows or columns that a summary names
 
 
 class Settings(NamedTuple):
@@ -186,4 +185,4 @@ def _cause(model: Model, certificate: Certificate) -> tuple[str, summary.Rows]:
     if certificate.kind != "ray":
         lines = conflict_lines(conflict_of(model, certificate, minimal), None)[1:] if minimal else []
         lines = lines or ["the adapter's find_conflict gives a minimal one"]
-    return describe(model, certificate), [("" if place else "conflict", line) for place, line in enumerate(lines)]
+    return describe(model, certificate), labelled("conflict", lines)

@@ -9,19 +9,17 @@ from typing import NamedTuple
 
 from agppa_cli import api
 from agppa_cli.commands.job import Job
-from agppa_cli.display.algebra import conflict_lines, ray_lines, repair_lines
+from agppa_cli.display.algebra import conflict_lines, labelled, ray_lines, repair_lines
 from agppa_cli.formats.files.atomic import is_stream
 from agppa_cli.lp.certificates import Certificate, describe
 from agppa_cli.lp.conflict import Conflict, conflict_of
 from agppa_cli.lp.mending import Repair, obstacle
 from agppa_cli.lp.model import Model
-from agppa_cli.solver.explain import thinned
+from agppa_cli.solver.explain import QUICK_EFFORT, thinned
 from agppa_cli.solver.hooks import Hooks
 from agppa_cli.solver.options import Options
 from agppa_cli.solver.result import Result
 from agppa_cli.text import printable
-
-QUICK_EFFORT = 2e8  # a fraction of a second, for an explanation that no one asked for
 
 
 class Explanation(NamedTuple):
@@ -51,7 +49,7 @@ def explain(
         warn(f"{job.repair} is not written: {printable(reason)}")
         return cause
     repair = api.find_repair(model, options(), hooks=hooks)
-    return cause._replace(rows=cause.rows + _labelled("repair", repair_lines(repair, job.repair)), repair=repair)
+    return cause._replace(rows=cause.rows + labelled("repair", repair_lines(repair, job.repair)), repair=repair)
 
 
 def _cause(model: Model, certificate: Certificate, path: str | None, options: Options, hooks: Hooks) -> Explanation:
@@ -59,11 +57,11 @@ def _cause(model: Model, certificate: Certificate, path: str | None, options: Op
     certificate, minimal = thinned(model, certificate, options, hooks, math.inf if path else QUICK_EFFORT)
     reason = describe(model, certificate)
     if certificate.kind == "ray":
-        return Explanation(reason, _labelled("ray", ray_lines(model, certificate.vector)))
+        return Explanation(reason, labelled("ray", ray_lines(model, certificate.vector)))
     if not (path or minimal):
         return Explanation(reason, [("conflict", "--conflict FILE finds and writes a minimal one")])
     conflict = conflict_of(model, certificate, minimal)
-    return Explanation(reason, _labelled("conflict", conflict_lines(conflict, path)), conflict)
+    return Explanation(reason, labelled("conflict", conflict_lines(conflict, path)), conflict)
 
 
 def write_conflict(path: str, conflict: Conflict | None, warn: Callable[[str], None]) -> None:
@@ -83,7 +81,3 @@ def _write(path: str, model: Model | None, noun: str, warn: Callable[[str], None
         api.write_model(path, model, on_warning=warn)
     elif not is_stream(path) and os.path.exists(path):
         warn(f"{path} is from an earlier run: this one has no {noun} to write")
-
-
-def _labelled(label: str, lines: list[str]) -> list[tuple[str, str]]:
-    return [("" if position else label, line) for position, line in enumerate(lines)]

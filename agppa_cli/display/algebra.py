@@ -45,3 +45,8 @@ def ray_lines(model: Model, ray: Vec) -> list[str]:
         return []
     moves = ", ".join(f"{model.column_names[j]}{GLUE}{ray[j]:+.6g}" for j in moved.tolist())
     return wrapped(f"{moves} changes the objective by {model.c @ ray:+.6g}, and can be repeated for ever", WIDTH)
+
+
+def labelled(label: str, lines: list[str]) -> list[tuple[str, str]]:
+    """The lines as rows of the summary, of which only the first has the label."""
+    return [("" if position else label, line) for position, line in enumerate(lines)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agppa_cli.lp.accuracy.rounding import without_residue
+from agppa_cli.lp.certificates.certificate import contradictory
 from agppa_cli.lp.certificates.conditions import CANCELLATION
 from agppa_cli.lp.model import Model
 from agppa_cli.lp.names import Names
@@ -36,7 +37,7 @@ class Repair:
 def obstacle(model: Model) -> str | None:
     """Why no change of row bounds makes the model feasible, if none does."""
     meant = without_residue(model.minimization())
-    if (crossed := (meant.lower > meant.upper) | (meant.lower == np.inf) | (meant.upper == -np.inf)).any():
+    if (crossed := contradictory(meant, "column_bounds")).any():
         name = model.column_names[int(crossed.argmax())]
         return f"no change of row bounds helps, as no value lies within the bounds of column {name}"
     if (endless := (meant.row_lower == np.inf) | (meant.row_upper == -np.inf)).any():

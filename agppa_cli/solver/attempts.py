@@ -56,7 +56,7 @@ def solve_aside(program: Program, options: Options, context: Context, start: Sta
 
 
 def _attempt(program: Program, options: Options, context: Context, start: Start) -> Ending:
-    if start.basis and start.basis.is_kept and not context.hooks.is_watched and program.A.can_be_factorised:
+    if start.basis and start.basis.is_kept and not context.hooks.is_watched:
         return pivot_from_kept(program, options, context, start.basis)
     checkpoints = Checkpoints(options, context)
     if start.basis:

@@ -18,6 +18,7 @@ from agppa_cli.solver.simplex.basis import Basis
 from agppa_cli.solver.simplex.crossover import guess_basis, push
 from agppa_cli.solver.simplex.method import optimal_vertex
 
+QUICK_EFFORT = 2e8  # a fraction of a second, for an explanation that no one asked for
 SET_UP_WORK = 300  # for each nonzero of the certificate's rows or columns, before the first pivot
 # A vertex whose smallest parts are lost in rounding errors is no proof. With this share of the last proof added it is
 # one, and the search goes on from there in relative terms. Each round so resolves six more orders of magnitude.

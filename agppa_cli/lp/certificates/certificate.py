@@ -66,7 +66,7 @@ def check_certificate(program: Program, certificate: Certificate) -> Verdict:
     if kind in REASONS:
         flaws = [conditions.flaw(vector) for conditions in standards(program, kind)]
         return Verdict(None in flaws, REASONS[kind][None if None in flaws else flaws[-1]])
-    if _contradictory(without_residue(program), kind)[vector != 0].all():
+    if contradictory(without_residue(program), kind)[vector != 0].all():
         return Verdict(True, f"no value lies within the bounds of the marked {noun}s")
     return Verdict(False, f"the bounds of a marked {noun} do not contradict each other")
 
@@ -86,7 +86,7 @@ def plain_contradiction(program: Program) -> Certificate | None:
     """A certificate from bounds that cross or are infinite on the wrong side, or from an empty row that excludes 0."""
     program = without_residue(program)
     for kind in ("column_bounds", "row_bounds"):
-        if (marked := _contradictory(program, kind)).any():
+        if (marked := contradictory(program, kind)).any():
             return Certificate(kind, marked.astype(float))
     above = program.row_lower > 0
     below = program.row_upper < 0
@@ -123,7 +123,8 @@ def describe(model: Model, certificate: Certificate) -> str:
     return f"No value lies within the bounds of {listed}: {names[first] if count > 1 else 'it'} has {bounds}."
 
 
-def _contradictory(program: Program, kind: str) -> Mask:
+def contradictory(program: Program, kind: str) -> Mask:
+    """The rows, or else the columns, within whose own bounds no value lies."""
     lower, upper = (program.row_lower, program.row_upper) if kind == "row_bounds" else (program.lower, program.upper)
     return (lower > upper) | (lower == np.inf) | (upper == -np.inf)
 

@@ -192,9 +192,6 @@ class WorkingSet:
     def whole_u(self, small_u: Vec) -> Vec:
         return _with_entries(self._base.u, self.columns, small_u)
 
-    def whole_v(self, small_v: Vec) -> Vec:
-        return _with_entries(self._base.v, self.rows, small_v)
-
 
 def _hold_of_rank(forces: Forces, typical: float, member: Mask, rank: float, guesses: float = math.inf) -> float:
     """The hold that about ``rank`` of the loose coordinates outside ``member`` are below, if there are so many."""

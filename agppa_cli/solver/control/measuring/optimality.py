@@ -65,9 +65,7 @@ class Optimality:
             if not terms:
                 terms.append(lines.terms(point))
             row, column = lines.worst_with(floors, terms[0], products)
-            worth = lines.worth(measured, 0.0, floors)
-            in_total = lines.worth(measured, self._program.offset, floors)
-            return Errors(residual, row.error, column.error, worth, in_total, lines.gap(measured, floors))
+            return Errors(residual, row.error, column.error, *self._of_objective(measured, floors))
 
         if not residual <= tol:
             return errors_with(MOST_FLOORS)
