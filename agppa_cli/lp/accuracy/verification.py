@@ -119,12 +119,14 @@ def verify_point(model: Model, x: Vec, duals: Vec | None, stated_objective: floa
 def _lines(model: Model, kkt: Kkt, point: Point, has_duals: bool) -> dict[str, Line]:
     """The solver's own tests beyond E2."""
     lines = RelativeErrors(without_residue(kkt.program))
-    products = kkt.products(point)
+    if kkt.program.Q is None:
+        products, _, measured, _, _ = beyond_rounding(kkt, point)
+    else:
+        measured = kkt.measure(point, products := kkt.products(point))
     row, column = (
         Line(worst.error, names[worst.line] if worst.error else None)
         for worst, names in zip(lines.worst(point, products), (model.row_names, model.column_names), strict=True)
     )
-    measured = beyond_rounding(kkt, point).cleared if kkt.program.Q is None else kkt.measure(point, products)
     worth, gap = Line(lines.worth(measured), None), Line(lines.gap(measured), None)
     return {"row": row, "column": column, "worth": worth, "own_gap": gap} if has_duals else {"row": row}
 

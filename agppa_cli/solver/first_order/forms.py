@@ -1,8 +1,13 @@
 """Carries steps and points between a program's (x, y) and the (u, v) of its primal or dual form."""
 
+from functools import cached_property
+
+import numpy as np
+
 from agppa_cli.lp.model import Form, Point, Program
 from agppa_cli.lp.residuals import Products
 from agppa_cli.lp.transforms.saddle import saddle_of
+from agppa_cli.lp.vectors import entrywise
 from agppa_cli.solver.first_order.norms import Norms
 from agppa_cli.solver.first_order.subproblem import Pair, Subproblem
 from agppa_cli.solver.method import Candidate
@@ -18,6 +23,12 @@ class SaddleForm:
         self._primal = form == "primal"
         self.usage = usage
         self.norms = Norms(self._saddle.K, usage)
+
+    @cached_property
+    def has_boxed_v(self) -> bool:
+        """Whether any coordinate of v lies between two finite bounds."""
+        g = self._saddle.g
+        return bool(entrywise(lambda low, high: (low < high) & np.isfinite(high - low), g.lower, g.upper).any())
 
     def subproblem(self, step: Step) -> Subproblem:
         of_x, of_y = (step.center.x, step.sigma_x), (step.center.y, step.sigma_y)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 import numpy as np
 
 from agppa_cli.lp.model import Point
-from agppa_cli.lp.vectors import entrywise
 from agppa_cli.solver.first_order.descent import METHODS, Follow, descend
 from agppa_cli.solver.first_order.forms import SaddleForm
 from agppa_cli.solver.first_order.pace import Pace
@@ -82,7 +81,7 @@ class WorkingSteps:
     def _first_set(self, problem: Subproblem, base: Pair, before: Pair) -> WorkingSet:
         """The last step's set if that will do, which spares copying and packing it."""
         # A boxed v pushes back only so hard, so u runs far where the set lacks one, and no later step makes up for it.
-        working = WorkingSet(problem, base, generous=_has_box(problem.g.h))
+        working = WorkingSet(problem, base, generous=self._form.has_boxed_v)
         working.grow(base, before, self._pace.wanted)
         if self._part and working.fits_closely(self._part):
             working.adopt(self._part.rows, self._part.columns)
@@ -151,10 +150,6 @@ class WorkingSteps:
         if last := part(state, "last"):
             self._ends = Pair(**last), Pair(**part(state, "before"))
         self._pace = Pace(**{name: value.item() for name, value in part(state, "pace").items()})
-
-
-def _has_box(h: Separable) -> bool:
-    return bool(entrywise(lambda lower, upper: (lower < upper) & np.isfinite(upper - lower), h.lower, h.upper).any())
 
 
 def _carried_on(h: Separable, u: Vec, before: Vec, columns: Idx) -> Vec:
