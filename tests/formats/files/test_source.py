@@ -134,7 +134,10 @@ def test_a_line_may_be_longer_than_a_chunk_up_to_the_limit(monkeypatch):
 
 def test_the_limits_on_entries_and_memory(monkeypatch):
     monkeypatch.setattr(limits, "MAX_COUNT", 4000)
-    assert "is past the limit of 4,000" in refusal(large_text(5000))
+    assert "COLUMNS is past the limit of 4,000 entries" in refusal(large_text(5000))
+    monkeypatch.setattr(limits, "MAX_COUNT", 20_000)  # which holds for the matrix's entries only if they need sorting
+    assert read(large_text(5000))[0].matrix.nnz == 40_000
+    assert "COLUMNS is past the limit of 20,000 entries" in refusal(large_text(5000, last_name="x0"))
     monkeypatch.setattr(limits, "UNCHECKED_BYTES", 0)
     monkeypatch.setattr(limits, "machine_bytes", lambda: 10 << 20)
     assert "out of memory: the model does not fit in the 10 MiB" in refusal(FREE)
