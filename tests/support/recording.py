@@ -2,38 +2,37 @@
 
     PYTHONPATH=tests python -m support.recording
 
-This makes the folder of the present version in tests/data/releases/. With a folder's name as the argument, it records
-whichever release is first on the path. A file that is there already is never replaced.
+This makes the folder of the present version in tests/data/releases/. A file that is there already is never replaced.
 """
 
 import json
 import shutil
-import sys
 import tempfile
 from pathlib import Path
+from typing import get_args
 
 import agppa_cli
+from agppa_cli.commands.exit_codes import UNFINISHED
+from agppa_cli.formats.format_names import EXTENSIONS
+from agppa_cli.solver.options import Inner
 from support import surface
 from support.command import run_agppa
 
-UNFINISHED = 3
-INNERS = ("auto", "approx", "katyusha", "adares", "newton", "interior", "pdhg", "simplex")
 CHECKPOINTS = {  # the model and the options of each
-    **{inner: ("mix.mps", {"inner": inner}) for inner in INNERS},
+    **{inner: ("mix.mps", {"inner": inner}) for inner in get_args(Inner)},
     "paper": ("mix.mps", {"preset": "paper"}),
     **{f"quadratic-{inner}": ("portfolio.lp", {"inner": inner}) for inner in ("auto", "approx", "interior")},
 }
-FORMATS = {"text": "txt"} | {name: name for name in ("values", "csv", "json", "npz", "sol", "highs", "bas")}
 
 
 def write_solutions(folder):
-    for name, extension in FORMATS.items():
-        run_agppa("solve", "models/mix.mps", "--format", name, "-o", f"solutions/mix.{extension}", cwd=folder)
+    for name, extension in EXTENSIONS.items():
+        run_agppa("solve", "models/mix.mps", "--format", name, "-o", f"solutions/mix{extension}", cwd=folder)
     run_agppa("solve", "models/short_staffed.mps", "-o", "solutions/short_staffed.json", cwd=folder)
 
 
 def write_checkpoint(folder, name):
-    """From the middle of a solve. Nothing is left if the release lacks the method or cannot read the model."""
+    """From the middle of a solve. Nothing is left if the method finishes in one iteration."""
     (model, options), path = CHECKPOINTS[name], folder / "checkpoints" / f"{name}.checkpoint"
     flags = [word for option, value in options.items() for word in (f"--{option}", value)]
     for limit in (30, 4, 1):
@@ -75,4 +74,4 @@ def copy_if_absent(source, destination):
 
 
 if __name__ == "__main__":
-    record(surface.RELEASES / (sys.argv[1] if sys.argv[1:] else agppa_cli.__version__))
+    record(surface.RELEASES / agppa_cli.__version__)
